@@ -1,0 +1,40 @@
+"""The system, its units, and the formulas for the energy that an ion loses to the chain."""
+
+from .asymptotes import fast_asymptote, slow_asymptote, slow_prefactor
+from .chain import Chain
+from .checks import ValidityWarning
+from .drift import DriftVelocity, drift_velocities
+from .exclusion import TruncatedLoss, exclusion_edge, truncate, truncated_loss
+from .gaussian import Gaussian
+from .loss import PassLoss, single_pass, stopping_power
+from .potential import Potential
+from .shapes import FunctionPotential, SymbolicPotential, TabulatedPotential, Yukawa
+from .steady import steady_loss
+from .system import System
+from .units import Units
+
+__all__ = [
+    "Chain",
+    "DriftVelocity",
+    "FunctionPotential",
+    "Gaussian",
+    "PassLoss",
+    "Potential",
+    "SymbolicPotential",
+    "System",
+    "TabulatedPotential",
+    "TruncatedLoss",
+    "Units",
+    "ValidityWarning",
+    "Yukawa",
+    "drift_velocities",
+    "exclusion_edge",
+    "fast_asymptote",
+    "single_pass",
+    "slow_asymptote",
+    "slow_prefactor",
+    "steady_loss",
+    "stopping_power",
+    "truncate",
+    "truncated_loss",
+]

@@ -1,0 +1,117 @@
+"""The chain of masses: its band of modes and the correlation functions built from it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import limits
+from .checks import Array, Values, real_array, set_real, whole, within
+
+
+@dataclass(frozen=True)
+class Chain:
+    """An infinite chain of pinned, harmonically coupled masses, in reduced units.
+
+    Parameters
+    ----------
+    omega_fast
+        Top of the band, W ≥ 1. The bottom is 1.
+    spacing
+        Lattice spacing α.
+    temperature
+        ω_T = k_B T/ħΩ_slow. Zero keeps the zero-point motion; `None` is a chain at rest.
+
+    Examples
+    --------
+    >>> chain = Chain(omega_fast=10, spacing=40, temperature=10)
+    >>> print(f"{chain.covariance(0):.4f}")
+    1.0083
+    """
+
+    omega_fast: float
+    spacing: float
+    temperature: float | None
+
+    def __post_init__(self) -> None:
+        set_real(self, "omega_fast", 1, limits.OMEGA_FAST)
+        set_real(self, "spacing", *limits.LENGTH)
+        if self.temperature is not None:
+            set_real(self, "temperature", 0, limits.TEMPERATURE)
+
+    def dispersion(self, theta: ArrayLike) -> Values:
+        """Mode frequency ω(θ) = √(1 + (W² − 1) sin²θ). The band spans θ from 0 to π/2."""
+        return np.sqrt(1 + (self.omega_fast**2 - 1) * np.sin(real_array("theta", theta)) ** 2)
+
+    def response(self, time: ArrayLike, separation: int = 0) -> Values:
+        """Recoil kernel Γ_l(τ) = ⟨cos 2lθ sin(2πωτ)/ω⟩ between masses l sites apart."""
+        return self._average(lambda w, t: np.sin(2 * np.pi * w * t) / w, time, separation)
+
+    def covariance(self, time: ArrayLike, separation: int = 0) -> Values:
+        """Covariance of displacements, C_l(τ) = ⟨cos 2lθ cos(2πωτ) coth(ω/2ω_T)/2ω⟩."""
+        return self._average(
+            lambda w, t: np.cos(2 * np.pi * w * t) * mode_variance(self, w), time, separation
+        )
+
+    def broadening(self, time: ArrayLike) -> Values:
+        """C̃(τ) = C₀(0) − C₀(τ), summed as 2 sin² so that short times keep their digits."""
+        return self._average(
+            lambda w, t: 2 * np.sin(np.pi * w * t) ** 2 * mode_variance(self, w), time, 0
+        )
+
+    @cached_property
+    def displacement_variance(self) -> float:
+        """C₀(0), the mean square displacement of a mass."""
+        return float(self.covariance(0))
+
+    @cached_property
+    def velocity_variance(self) -> float:
+        """−C₀″(0), the mean square velocity of a mass."""
+        return float(
+            self._average(lambda w, t: (2 * np.pi * w) ** 2 * mode_variance(self, w), 0, 0)
+        )
+
+    def _average(
+        self, term: Callable[[Array, Array], Array], time: ArrayLike, separation: int
+    ) -> Values:
+        times = real_array("time", time)
+        separation = whole("separation", separation, -int(limits.MODES), limits.MODES)
+        theta = band_nodes(self, np.abs(times).max(initial=0), abs(separation))
+        within("times × modes", times.size * theta.size, limits.EVALUATIONS)
+        omega, weight = self.dispersion(theta), np.cos(2 * separation * theta) / theta.size
+        result = np.empty(times.size)
+        for rows in chunks(times.size, theta.size):
+            result[rows] = term(omega, times.reshape(-1, 1)[rows]) @ weight
+        return result.reshape(times.shape)[()]
+
+
+def mode_variance(chain: Chain, omega: Array) -> Array:
+    """Mean square amplitude of a mode, coth(ω/2ω_T)/2ω."""
+    if chain.temperature is None:
+        return np.zeros_like(omega)
+    # Below 0.01 the hyperbolic tangent is 1 to rounding for every mode.
+    return 0.5 / (omega * np.tanh(omega / (2 * max(chain.temperature, 0.01))))
+
+
+def band_nodes(chain: Chain, duration: float, separation: int = 0) -> Array:
+    """Angles θ at which a plain mean gives ⟨·⟩ to rounding, for times up to `duration`.
+
+    The midpoint rule with n nodes is exact below the harmonic 4n in θ. The phase 2πωτ reaches the
+    harmonic 2πτ(W − 1), with an Airy tail; the zero of ω at complex θ adds a geometric tail.
+    """
+    top = chain.omega_fast
+    harmonic = 2 * math.pi * duration * (top - 1)
+    count = separation / 2 + 1
+    if top > 1:
+        count += harmonic / 4 + 3 * harmonic ** (1 / 3) + 10 / math.asinh((top**2 - 1) ** -0.5) + 2
+    within("the number of modes", count, limits.MODES, "the time is too long or the ion too slow")
+    return (np.arange(int(count), dtype=float) + 0.5) * (np.pi / 2 / int(count))
+
+
+def chunks(rows: int, row_size: int, budget: int = 2**14) -> list[slice]:
+    """Slices that cover `rows` in blocks of about `budget` elements, which stay in the cache."""
+    step = max(1, budget // max(row_size, 1))
+    return [slice(start, min(start + step, rows)) for start in range(0, rows, step)]

@@ -1,0 +1,90 @@
+"""The exclusion zone: losses so large that the ion cannot pass the next mass."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import erfcx, ndtr
+
+from .checks import Array, Values, real_array, speeds
+from .loss import single_pass
+from .system import System
+
+
+@dataclass(frozen=True)
+class TruncatedLoss:
+    """The chance that a loss reaches `edge`, and the moments of the losses that stay below it."""
+
+    edge: Values
+    capture_probability: Values
+    mean: Values
+    variance: Values
+
+    @property
+    def std(self) -> Values:
+        """The standard deviation of the losses below the edge."""
+        return np.sqrt(self.variance)
+
+
+def exclusion_edge(system: System, speed: ArrayLike) -> Values:
+    """The loss that leaves the ion at the capture energy: Δ_ex = E − max(max Φ, 0)."""
+    return system.kinetic_energy(speeds(speed)) - system.capture_energy
+
+
+def truncated_loss(system: System, speed: ArrayLike, model: str = "paper") -> TruncatedLoss:
+    """Capture probability in one pass, and the moments of the loss of the ions that go on.
+
+    Examples
+    --------
+    >>> from chaindrag.analytics import Chain, Gaussian
+    >>> system = System(Chain(10, 40, 10), Gaussian(20, 4))
+    >>> loss = truncated_loss(system, 60, model="refined")
+    >>> print(f"{loss.edge:.2f} {loss.capture_probability:.1e}")
+    25.59 4.9e-06
+    """
+    loss = single_pass(system, speed, model)
+    return truncate(loss.mean, loss.variance, exclusion_edge(system, speed))
+
+
+def truncate(mean: ArrayLike, variance: ArrayLike, edge: ArrayLike) -> TruncatedLoss:
+    """Cut a normal distribution off above `edge`. The arguments broadcast.
+
+    With ξ = (edge − mean)/σ and h = ψ(ξ)/Ψ(ξ), the mean falls by σh and the variance is
+    σ²(1 − ξh − h²). At zero variance the result is the limit of these: min(mean, edge), and zero.
+
+    Examples
+    --------
+    >>> cut = truncate(0, 1, edge=-10_000)
+    >>> print(f"{cut.mean:.6f} {cut.std:.6e}")
+    -10000.000100 1.000000e-04
+    """
+    mean, variance, edge = np.broadcast_arrays(
+        real_array("mean", mean), real_array("variance", variance, 0), real_array("edge", edge)
+    )
+    std = np.sqrt(variance)
+    with np.errstate(all="ignore"):
+        xi = np.where(std > 0, (edge - mean) / std, np.where(mean < edge, np.inf, -np.inf))
+    # erfcx keeps ψ/Ψ finite where both underflow. At 37 the ratio is already 10⁻²⁹⁸.
+    near = np.clip(xi, -3, 37)
+    hazard = np.where(xi > 37, 0, np.sqrt(2 / np.pi) / erfcx(-near / np.sqrt(2)))
+    gap, shrink = _far_tail(np.maximum(-xi, 3))
+    far = xi < -3
+    return TruncatedLoss(
+        edge=edge.copy()[()],
+        capture_probability=ndtr(-xi)[()],
+        mean=np.where(far, edge - std * gap, mean - std * hazard)[()],
+        variance=(variance * np.where(far, shrink, 1 - hazard * (near + hazard)))[()],
+    )
+
+
+def _far_tail(t: Array) -> tuple[Array, Array]:
+    """h − t and 1 + th − h² for ξ = −t, where both would cancel to nothing.
+
+    Laplace's continued fraction h = t + 1/(t + 2/(t + …)) gives them from its first two tails.
+    Sixty-four levels reach rounding from t = 3 up.
+    """
+    second = np.zeros_like(t)
+    for level in range(64, 1, -1):
+        second = level / (t + second)
+    first = 1 / (t + second)
+    return first, first * (second - first)

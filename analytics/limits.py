@@ -1,0 +1,43 @@
+"""Every limit on input, in reduced units. Past a limit the refusal is immediate and names it."""
+
+# Parameters. The outer bounds of lengths, masses and amplitudes only keep powers from overflowing.
+SPEED = (1e-3, 1e7)
+LENGTH = (1e-4, 1e7)
+MASS = (1e-6, 1e6)
+AMPLITUDE = 1e8
+OMEGA_FAST = 1e3
+TEMPERATURE = 1e5
+
+# Single passes.
+SPEEDS = 2e6  # speeds in one call
+MODES = 2e6  # nodes of an average over the band
+TIME_SAMPLES = 1e8  # samples of one pass in the paper's model
+PATH_SAMPLES = 3e5  # samples of one pass in the refined model
+EVALUATIONS = 4e9  # integrand evaluations in one call: about a minute
+WAVENUMBERS = 2048  # cosines that represent a general potential
+TABLE_POINTS = 1e5  # rows of a tabulated potential
+ROOTS = 1e6  # candidate resonances at one speed
+
+# Walks and ranges.
+PARTICLES = 1e8
+PASSES = 1e7  # passes of one particle in a sampled walk
+PARTICLE_PASSES = 5e10
+HISTORY = 1e8  # numbers kept as histories
+RANGE_PASSES = 1e12  # beyond this, one pass changes the energy by less than rounding allows
+GRID_NODES = 2e4  # nodes of the energy grid, for a mean range
+DENSE_NODES = 3000  # nodes of the energy grid, for a distribution
+LAUNCHES = 1e4  # launch speeds in one range calculation
+
+# The integrator and the references.
+SAMPLES = 1e7
+RING = 65536
+STEPS = 2e7  # time steps of one trajectory
+SITE_STEPS = 2e12  # masses × steps × realisations: some hours on one core
+DIGITS = 200
+REFERENCE_TERMS = 3e7  # arbitrary-precision terms in one reference value
+
+# Files and the command line.
+FILE_BYTES = 1e7
+GRID_POINTS = 1e6
+SWEEP_POINTS = 1e4
+WORKERS = 256

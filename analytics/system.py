@@ -1,0 +1,75 @@
+"""An ion, the chain it moves along and the potential between them."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import limits
+from .chain import Chain
+from .checks import Values, real, real_array, set_real
+from .potential import Potential
+from .profile import Profile
+
+
+@dataclass(frozen=True)
+class System:
+    """An ion of `mass` μ (in chain masses) that meets each mass of `chain` through `potential`.
+
+    Examples
+    --------
+    >>> from chaindrag.analytics import Gaussian
+    >>> system = System(Chain(10, 40, 10), Gaussian(amplitude=20, width=4), mass=1)
+    >>> print(f"{system.capture_speed:.2f}")
+    39.74
+    """
+
+    chain: Chain
+    potential: Potential
+    mass: float = 1.0
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.chain, Chain):
+            raise TypeError(f"chain must be a Chain, not {type(self.chain).__name__}")
+        if not isinstance(self.potential, Potential):
+            raise TypeError(
+                f"potential must be a Potential, not {type(self.potential).__name__}; "
+                "wrap a plain function in FunctionPotential"
+            )
+        set_real(self, "mass", *limits.MASS)
+        profile_of(self)  # refuse an unusable shape now, not at the first calculation
+
+    def kinetic_energy(self, speed: ArrayLike) -> Values:
+        """E = μv²/8π²."""
+        return self.mass / (8 * np.pi**2) * real_array("speed", speed) ** 2
+
+    def speed(self, kinetic_energy: ArrayLike) -> Values:
+        """The speed at which the ion has this kinetic energy."""
+        return np.sqrt(8 * np.pi**2 / self.mass * real_array("kinetic_energy", kinetic_energy, 0))
+
+    @property
+    def capture_energy(self) -> float:
+        """The least kinetic energy that carries the ion past a mass: max(max Φ, 0)."""
+        return profile_of(self).barrier
+
+    @property
+    def capture_speed(self) -> float:
+        """The speed at the capture energy. It is zero for a purely attractive potential."""
+        return math.sqrt(8 * np.pi**2 / self.mass * self.capture_energy)
+
+    def broadened_potential(self, x: ArrayLike, time: float | None = None) -> Values:
+        """Φ blurred by the chain's motion over `time`: Φ_q → Φ_q exp(−q²C̃(τ)/2).
+
+        Without `time` the blur is C₀(0), which gives the thermally averaged potential V(x).
+        """
+        blur = self.chain.displacement_variance
+        if time is not None:
+            blur = float(self.chain.broadening(real("time", time)))
+        position = real_array("x", x)
+        return profile_of(self).blurred(position.ravel(), blur)[0].reshape(position.shape)[()]
+
+
+def profile_of(system: System) -> Profile:
+    """The numerical face of the system's potential."""
+    return system.potential._profile
