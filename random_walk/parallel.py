@@ -1,0 +1,99 @@
+"""Independent tasks, run here or on an executor, with one result for one seed."""
+
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Executor
+from functools import partial
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+
+from ..analytics import limits
+from ..analytics.checks import collected_warnings, warn, within
+
+Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+
+def split(total: int, most: int, rng: Seed) -> list[tuple[int, np.random.SeedSequence]]:
+    """Cut `total` samples into blocks of at most `most`, each with a seed of its own.
+
+    The blocks depend on nothing else, so the result does not depend on who runs them.
+    """
+    try:
+        generator = np.random.default_rng(rng)
+    except (TypeError, ValueError) as error:
+        raise type(error)(
+            f"rng must be a non-negative integer, a NumPy Generator or None; got {rng!r}"
+        ) from None
+    count = -(-total // most)
+    seeds = np.random.SeedSequence(generator.integers(2**63, size=4).tolist()).spawn(count)
+    return [((total + i) // count, seed) for i, seed in enumerate(seeds)]
+
+
+def run_tasks(
+    function: Callable[[Task], Result],
+    tasks: Sequence[Task],
+    executor: Executor | None,
+    progress: bool,
+) -> list[Result]:
+    """`function` of each task, in order. An error or Ctrl-C cancels the tasks still waiting."""
+    if executor is None:
+        return [function(task) for task in _watched(tasks, progress)]
+    futures = []
+    try:
+        for task in tasks:
+            futures.append(executor.submit(function, task))
+        # In order: `as_completed` takes every future's lock, and Ctrl-C then leaves them held.
+        return [future.result() for future in _watched(futures, progress)]
+    finally:
+        for future in futures:
+            future.cancel()
+
+
+def _watched(items: Sequence[Task], progress: bool) -> Iterable[Task]:
+    if not progress:
+        return items
+    from tqdm import tqdm
+
+    # disable=None shows the bar only on a terminal.
+    bar: Iterable[Task] = tqdm(items, unit="block", leave=False, disable=None)
+    return bar
+
+
+def sweep(
+    function: Callable[..., Result],
+    systems: Iterable[Any],
+    *args: Any,
+    executor: Executor | None = None,
+    progress: bool = False,
+    **kwargs: Any,
+) -> list[Result]:
+    """Call ``function(system, *args, **kwargs)`` for each system, on `executor` if one is given.
+
+    Warnings from other processes are issued again in this one. For a sampling function pass an
+    integer `rng`, so that each system gets the same seed wherever it runs.
+
+    Examples
+    --------
+    >>> from chaindrag.analytics import Chain, Gaussian, System, single_pass
+    >>> systems = [System(Chain(10, 40, t), Gaussian(2, 4)) for t in (0, 10)]
+    >>> [f"{loss.std:.4f}" for loss in sweep(single_pass, systems, 120)]
+    ['0.1886', '0.3565']
+    """
+    systems = list(systems)
+    within("the points of a sweep", len(systems), limits.SWEEP_POINTS)
+    if isinstance(kwargs.get("rng"), np.random.Generator):
+        raise TypeError("rng must be an integer in a sweep: workers cannot share a Generator")
+    outcomes = run_tasks(partial(_recorded, function, args, kwargs), systems, executor, progress)
+    for _, messages in outcomes:
+        for message in messages:
+            warn(message)
+    return [result for result, _ in outcomes]
+
+
+def _recorded(
+    function: Callable[..., Result], args: tuple[Any, ...], kwargs: dict[str, Any], system: Any
+) -> tuple[Result, list[str]]:
+    with collected_warnings() as messages:
+        return function(system, *args, **kwargs), messages

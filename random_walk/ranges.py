@@ -1,0 +1,195 @@
+"""How far an ion gets before it is first captured."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..analytics import limits
+from ..analytics.checks import Array, Values, real, real_array, speeds, warn, within
+from ..analytics.models import get_model
+from ..analytics.roots import bisect
+from ..analytics.system import System
+from .solvers import Solver, make_solver
+from .table import MomentTable
+
+
+@dataclass(frozen=True, eq=False)
+class Range:
+    """The distribution of the number of passes N completed before the first capture.
+
+    The attributes are shaped like the launch speeds. The methods return that shape followed by
+    the shape of their argument. An ion that never stops has an infinite mean and a NaN spread.
+    """
+
+    mean_passes: Values
+    std_passes: Values
+    mean_error: Values  #: estimated numerical error of `mean_passes`
+    spacing: float
+    _solver: Solver = field(repr=False)
+    _launch: Array = field(repr=False)
+
+    @property
+    def mean_distance(self) -> Values:
+        """The mean range as a length."""
+        return self.mean_passes * self.spacing
+
+    @property
+    def std_distance(self) -> Values:
+        """The straggling as a length."""
+        return self.std_passes * self.spacing
+
+    def survival(self, passes: ArrayLike) -> Values:
+        """P(N ≥ passes)."""
+        n = np.ceil(real_array("passes", passes))
+        return self._each(lambda survival: survival(n), n)
+
+    def probability(self, passes: ArrayLike) -> Values:
+        """P(N = passes)."""
+        n = real_array("passes", passes)
+        return self._each(lambda s: np.maximum(s(n) - s(n + 1), 0) * (n == np.floor(n)), n)
+
+    def quantile(self, share: ArrayLike) -> Values:
+        """The least n with P(N ≤ n) ≥ share, for a share from 10⁻⁶ to 1 − 10⁻⁶."""
+        left = 1 - real_array("share", share, 1e-6, 1 - 1e-6)
+
+        def invert(survival: Any) -> Array:
+            # Bisect in log(n + 1), so that every length of range is found to the nearest pass.
+            def excess(log: Array) -> Array:
+                return np.asarray(left - survival(np.floor(np.expm1(log)) + 1))
+
+            log = bisect(excess, np.zeros_like(left), np.full_like(left, 690))
+            return np.where(excess(log) < 0, np.inf, np.floor(np.expm1(log)))
+
+        return self._each(invert, left)
+
+    def _each(self, function: Callable[[Any], Array], argument: Array) -> Values:
+        within("the size of the result", self._launch.size * argument.size, limits.HISTORY)
+        results = [function(self._solver.survival(energy)) for energy in self._launch.flat]
+        return np.reshape(np.array(results, float), self._launch.shape + argument.shape)[()]
+
+
+def stopping_range(system: System, speed: ArrayLike, model: str = "paper") -> Range:
+    """The range of an ion launched midway between two masses, without sampling.
+
+    This solves the Markov chain that `walk` samples, to better than 0.1%; a warning says if the
+    error estimate is larger. A launch at or below the capture speed has range zero.
+
+    Examples
+    --------
+    >>> from chaindrag.analytics import Chain, Gaussian
+    >>> result = stopping_range(System(Chain(10, 40, 10), Gaussian(20, 4)), 120)
+    >>> print(f"{result.mean_passes:.1f} ± {result.std_passes:.1f}")
+    215.8 ± 80.3
+    >>> result.quantile([0.05, 0.5, 0.95])
+    array([113., 202., 367.])
+    """
+    table, launch = prepare(system, speed, model)
+    solver = make_solver(table, launch.max(initial=0))
+    mean, std = solver.moments(launch.ravel())
+    error = solver.error(launch.ravel())
+    if np.isinf(mean).any():
+        warn("the ion never stops: its loss vanishes before it is captured")
+    if (poor := error > 1e-3 * mean + 1e-12).any():
+        warn(f"the range {mean[poor][0]:g} is resolved only to ± {error[poor][0]:.2g} passes")
+    mean, std, error = np.reshape([mean, std, error], (3, *launch.shape))
+    return Range(mean, std, error, system.chain.spacing, solver, launch)
+
+
+def csda_range(
+    system: System, speed: ArrayLike, model: str = "paper", *, final_speed: float | None = None
+) -> Values:
+    """The continuous-slowing-down range α∫dE/⟨Δ⟩, a length.
+
+    The integral runs down to `final_speed`, by default the capture speed. Where the mean loss is
+    negative on the way, as the refined one often is near capture, this range is undefined: the
+    result is NaN, with a warning.
+
+    Examples
+    --------
+    >>> from chaindrag.analytics import Chain, Gaussian
+    >>> print(f"{csda_range(System(Chain(10, 40, 10), Gaussian(20, 4)), 120):.0f}")
+    8174
+    """
+    low = system.capture_energy
+    if final_speed is not None:
+        low = float(system.kinetic_energy(real("final_speed", final_speed, system.capture_speed)))
+    table, launch = prepare(system, speed, model)
+    passes = np.array([_slowing_integral(table, low, e) if e > low else 0.0 for e in launch.flat])
+    if np.isnan(passes).any():
+        energy = table.nodes(launch.max())
+        highest = system.speed(energy[table(energy)[0] < 0].max(initial=low))
+        warn(
+            "the continuous-slowing-down range is undefined: the mean loss is negative up to "
+            f"reduced speed {highest:.4g}; give a final_speed above that, or use stopping_range"
+        )
+    if np.isinf(passes).any():
+        warn("the ion never stops: its loss vanishes before it is captured")
+    return system.chain.spacing * passes.reshape(launch.shape)[()]
+
+
+def launch_speed(system: System, distance: ArrayLike, model: str = "paper") -> Values:
+    """The launch speed whose mean range is `distance`: the inverse of `stopping_range`.
+
+    On a chain at rest, where the range rises in whole passes, it is the least speed that suffices.
+
+    Examples
+    --------
+    >>> from chaindrag.analytics import Chain, Gaussian
+    >>> print(f"{launch_speed(System(Chain(10, 40, 10), Gaussian(20, 4)), 215.8 * 40):.1f}")
+    120.0
+    """
+    within("the number of distances", np.size(distance), limits.LAUNCHES)
+    spacing, floor = system.chain.spacing, system.capture_energy
+    target = real_array("distance", distance, 1e-6 * spacing, limits.RANGE_PASSES * spacing)
+    passes, chosen = target.ravel() / spacing, get_model(model)
+    low, high = floor * (1 + 1e-12), max(4 * floor, float(system.kinetic_energy(20)))
+    table = MomentTable.build(system, chosen, floor, high)
+    while True:
+        solver = make_solver(table, high)
+        shortest, longest = solver.moments(np.array([low, high]))[0]
+        if longest >= passes.max(initial=0):
+            break
+        high *= 2
+        within("the launch speed", system.speed(high), limits.SPEED[1])
+        table = solver.table.extended(high)
+    if np.any(passes < shortest):
+        raise ValueError(
+            f"distance must be at least {shortest * spacing:.6g}, the mean range from just above "
+            f"the capture speed; got {target.min():g}"
+        )
+    lower, upper = np.full_like(passes, low), np.full_like(passes, high)
+    energy = bisect(lambda e: solver.moments(e)[0] - passes, lower, upper, steps=44)
+    if np.isinf(solver.moments(energy)[0]).any():
+        raise ValueError("no launch speed gives that range: the ion never stops")
+    speed = system.speed(energy).reshape(target.shape)
+    solver.table.check_launch(speed)
+    return speed[()]
+
+
+def prepare(system: System, speed: ArrayLike, model: str) -> tuple[MomentTable, Array]:
+    """Validate launch speeds, and return a table that covers them and their energies."""
+    chosen, speed = get_model(model), speeds(speed)
+    within("the number of launch speeds", speed.size, limits.LAUNCHES)
+    launch = np.asarray(system.kinetic_energy(speed))
+    top = float(launch.max()) if launch.size else 1.0
+    table = MomentTable.build(system, chosen, system.capture_energy, top)
+    table.check_launch(speed)
+    return table, launch
+
+
+def _slowing_integral(table: MomentTable, low: float, high: float) -> float:
+    """∫dE/⟨Δ⟩: NaN if the mean is negative somewhere, infinite if it vanishes."""
+    edges = table.nodes(high)
+    edges = np.concatenate([[low], edges[edges > low]])
+    nodes, rule = np.polynomial.legendre.leggauss(4)
+    half = np.diff(edges)[:, None] / 2
+    energy = edges[:-1, None] + half * (1 + nodes)
+    mean, error = table(energy)[0], table.errors(energy)[0]
+    if np.any(mean < -error) and not table.deterministic:
+        return np.nan
+    if np.any(mean <= np.maximum(error, 1e-16 * np.maximum(energy, table.lowest))):
+        return np.inf
+    return float(np.sum(half * rule / mean))

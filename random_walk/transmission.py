@@ -1,0 +1,109 @@
+"""The ions that are still moving after a given thickness, and their speeds."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..analytics import limits
+from ..analytics.checks import Array, Values, real_array, within
+from ..analytics.system import System
+from .deterministic import Deterministic
+from .grid import DEGREE, EnergyGrid, doubled
+from .ranges import prepare
+from .table import MomentTable
+
+_BINS = 200
+_FEWEST = 1e-9  # a smaller share of survivors cannot be told from rounding
+
+
+@dataclass(frozen=True, eq=False)
+class Transmission:
+    """The share of ions that cross a thickness uncaptured, and the distribution of their speeds.
+
+    `speed` and `probability` have a last axis of 200 equal bins: their centres, and the share of
+    all launched ions in each, so that `probability` sums to `surviving`. Where fewer than one ion
+    in 10⁹ survives the share is zero and the speeds are NaN.
+    """
+
+    surviving: Values
+    mean_speed: Values
+    std_speed: Values
+    speed: Array
+    probability: Array
+
+
+def transmission(
+    system: System, speed: ArrayLike, thickness: ArrayLike, model: str = "paper"
+) -> Transmission:
+    """Follow ions through the whole cells in `thickness`, a length. It broadcasts with `speed`.
+
+    Examples
+    --------
+    >>> from chaindrag.analytics import Chain, Gaussian
+    >>> result = transmission(System(Chain(10, 40, 10), Gaussian(20, 4)), 120, thickness=4000)
+    >>> print(f"{result.surviving:.3f} {result.mean_speed:.1f} {result.std_speed:.1f}")
+    0.978 95.2 16.3
+    """
+    spacing = system.chain.spacing
+    length = real_array("thickness", thickness, 0, limits.RANGE_PASSES * spacing)
+    table, launch = prepare(system, speed, model)
+    launch, passes = np.broadcast_arrays(launch, np.floor(length / spacing * (1 + 1e-12)))
+    within("the number of speeds and thicknesses", launch.size, limits.LAUNCHES)
+
+    summary, bins = np.empty((3, launch.size)), np.empty((2, launch.size, _BINS))
+    for i, (energy, n) in enumerate(zip(launch.flat, passes.flat, strict=True)):
+        sharp = table.deterministic or n == 0 or energy <= table.floor
+        centres, probability = (_sharp if sharp else _spread)(table, energy, int(n))
+        surviving = min(probability.sum(), 1.0)
+        mean = centres[0] if sharp or not surviving else probability @ centres / surviving
+        variance = probability @ (centres - mean) ** 2 / (surviving or np.nan)
+        # Sheppard's correction takes out the variance that binning adds.
+        variance -= (centres[1] - centres[0]) ** 2 / 12
+        summary[:, i], bins[:, i] = (surviving, mean, np.sqrt(variance)), (centres, probability)
+    return Transmission(*summary.reshape(3, *launch.shape), *bins.reshape(2, *launch.shape, _BINS))
+
+
+def _nobody() -> tuple[Array, Array]:
+    return np.full(_BINS, np.nan), np.zeros(_BINS)
+
+
+def _sharp(table: MomentTable, launch: float, passes: int) -> tuple[Array, Array]:
+    """Without noise every ion has the same speed, and the first bin holds them all."""
+    (done,), (energy,) = Deterministic(table).advance(np.array([launch]), passes)
+    if done < passes:
+        return _nobody()
+    return np.full(_BINS, table.system.speed(energy)), np.eye(1, _BINS)[0]
+
+
+def _spread(table: MomentTable, launch: float, passes: int) -> tuple[Array, Array]:
+    from scipy.interpolate import BSpline
+    from scipy.sparse.linalg import spsolve
+
+    grid = EnergyGrid(table, launch, coarseness=0.75, follow=True)
+    # The averages of the basis functions over the survivors, advanced by binary powers of P.
+    averages = grid.step_from(np.array([launch])).matrix.toarray()[0]
+    generator, left = grid.generator(), passes - 1
+    while left and np.abs(averages).sum() > _FEWEST:
+        if left % 2:
+            averages = averages + averages @ generator
+        left //= 2
+        generator = doubled(generator) if left else generator
+    if averages.sum() < _FEWEST:
+        return _nobody()
+
+    # The density is the spline that has those averages.
+    nodes, rule = np.polynomial.legendre.leggauss(DEGREE + 1)
+    half = np.diff(grid.edges)[:, None] / 2
+    energy = (grid.edges[:-1, None] + half * (1 + nodes)).ravel()
+    basis = grid.basis(energy)
+    gram = basis.T @ basis.multiply((half * rule).reshape(-1, 1))
+    below = BSpline(grid.knots, spsolve(gram.tocsc(), averages), DEGREE).antiderivative()
+
+    share = below(grid.edges) / averages.sum()
+    first, last = np.argmax(share > 1e-6) - 1, np.argmax(share > 1 - 1e-6)
+    system = table.system
+    slowest, fastest = system.speed(grid.edges[[first, last]])
+    edges = np.linspace(slowest, fastest, _BINS + 1)
+    probability = np.maximum(np.diff(below(system.kinetic_energy(edges))), 0)
+    return (edges[1:] + edges[:-1]) / 2, probability * (averages.sum() / probability.sum())
