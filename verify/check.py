@@ -1,0 +1,47 @@
+"""One comparison of a calculated value with a reference."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+#: Standard errors allowed to a sampled value. By chance, one check in 16,000 would exceed it.
+SIGMAS = 4.0
+#: χ² per point allowed against the authors' single-pass means, whose errors ignore correlations.
+CORRELATED_CHI_SQUARE = 5.0
+
+
+@dataclass(frozen=True)
+class Check:
+    """`calculator` must be within `tolerance` of `reference`, unless it is a `known_miss`."""
+
+    quantity: str
+    calculator: float
+    reference: float
+    tolerance: float
+    known_miss: bool = False
+
+    @property
+    def verdict(self) -> str:
+        """``"pass"``; ``"miss"`` for a known shortcoming of the paper; otherwise ``"FAIL"``."""
+        difference = abs(self.calculator - self.reference)
+        if difference <= self.tolerance:
+            return "pass"
+        return "miss" if self.known_miss and math.isfinite(difference) else "FAIL"
+
+
+def worst(quantity: str, values: ArrayLike, references: ArrayLike, relative: float) -> Check:
+    """The pair that is furthest apart, of several that must agree to a relative tolerance."""
+    value, reference = np.ravel(values).astype(float), np.ravel(references).astype(float)
+    i = np.argmax(np.abs(value / reference - 1))  # a NaN counts as the largest
+    return Check(quantity, value[i], reference[i], relative * abs(reference[i]))
+
+
+def chi_square(quantity: str, differences: ArrayLike, errors: ArrayLike) -> Check:
+    """χ² per point, which must not exceed 1 by more than chance allows."""
+    from scipy.special import chdtri, ndtr
+
+    z = np.divide(differences, errors)
+    limit = chdtri(z.size, 2 * ndtr(-SIGMAS)) / z.size
+    return Check(f"{quantity}: χ²/point", float(np.mean(z**2)), 0.0, float(limit))
