@@ -89,7 +89,7 @@ def trajectory_loss(figure: Any, runs: Runs) -> str:
     figure.set_size_inches(13, 4.4)
     for ax, memory in zip(figure.subplots(1, 3, sharey=True), (1, 10, 100), strict=True):
         run = runs.trajectories(memory)
-        _loss_panel(ax, run.loss_by_speed(_BINS), False, "simulation")
+        _loss_panel(ax, run.loss_by_speed(_BINS, last_pass=False), False, "simulation")
         ax.set_title(f"memory {memory}")
         ax.label_outer()
     return f"{_STRONG}; {runs.stated(run.passes.size, 250, 'trajectories each')}"
@@ -97,7 +97,7 @@ def trajectory_loss(figure: Any, runs: Runs) -> str:
 
 def truncation(figure: Any, runs: Runs) -> str:
     run = runs.trajectories(100)
-    _loss_panel(figure.subplots(), run.loss_by_speed(_BINS), True, "simulation")
+    _loss_panel(figure.subplots(), run.loss_by_speed(_BINS, last_pass=False), True, "simulation")
     return f"{_STRONG}; {runs.stated(run.passes.size, 250, 'trajectories')}"
 
 

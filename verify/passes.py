@@ -42,10 +42,15 @@ class Trajectories:
     passes: NDArray[np.int64]
     running: NDArray[np.bool_]
     _tally: Array = field(repr=False)
+    _last: NDArray[np.bool_] = field(repr=False)
 
-    def loss_by_speed(self, bins: int | ArrayLike = 20) -> BinnedLoss:
-        """The losses of all completed passes, in a number of bins of speed or between edges."""
-        return bin_losses(self._tally, bins)
+    def loss_by_speed(self, bins: int | ArrayLike = 20, *, last_pass: bool = True) -> BinnedLoss:
+        """The losses of the completed passes, in a number of bins of speed or between edges.
+
+        The last pass before an ion turns is often the large loss that traps it, and weighs heavily
+        near capture. The authors' published losses match those with ``last_pass=False``.
+        """
+        return bin_losses(self._tally[:, last_pass | ~self._last], bins)
 
 
 def simulate_passes(
@@ -125,10 +130,11 @@ def simulate_trajectories(
     )
     blocks = run_tasks(function, split(count, 2 * block, rng), executor, progress)
 
-    passes, turned, _, before, loss = (np.concatenate(part) for part in zip(*blocks, strict=True))
+    passes, turned, before, loss, last = (np.concatenate(p) for p in zip(*blocks, strict=True))
     if not turned.all():
         warn(f"{np.sum(~turned)} of {count} ions had not turned round at max_passes={max_passes}")
-    return Trajectories(passes, ~turned, np.array([before, np.ones_like(loss), loss, loss**2]))
+    tally = np.array([before, np.ones_like(loss), loss, loss**2])
+    return Trajectories(passes, ~turned, tally, last)
 
 
 def _paired_mean(values: Array) -> tuple[float, float]:
@@ -143,16 +149,20 @@ def _single_passes(
     system: System, speed: float, options: dict[str, Any], task: tuple[int, Seed]
 ) -> Array:
     """The loss of each ion in a block; NaN where it did not pass."""
-    _, _, ion, _, loss = _fly(system, speed, 1, options, task)
+    passes, _, _, loss, _ = _fly(system, speed, 1, options, task)
     losses = np.full(task[0], np.nan)
-    losses[ion] = loss
+    losses[passes > 0] = loss
     return losses
 
 
 def _fly(
     system: System, speed: float, max_passes: int, options: dict[str, Any], task: tuple[int, Seed]
 ) -> tuple[Any, ...]:
-    """For each ion its passes and whether it turned; for each pass its ion, speed and loss."""
+    """Follow a block of ions.
+
+    For each ion: its passes, and whether it turned. For each pass, ion by ion: the speed before
+    it, its loss, and whether it was the last before a turn.
+    """
     (count, seed), spacing = task, system.chain.spacing
     # A hair past the midpoint, so that the launch does not count as a crossing.
     start = np.full((count, 1), spacing / 2 * (1 + 1e-12))
@@ -178,4 +188,7 @@ def _fly(
             simulation.keep(going)
             ions = ions[going]
     empty = (np.empty(0, np.intp), np.empty(0), np.empty(0))
-    return passes, turned, *(np.concatenate(part) for part in zip(empty, *records, strict=True))
+    ion, before, loss = (np.concatenate(part) for part in zip(empty, *records, strict=True))
+    order = np.argsort(ion, kind="stable")
+    last = (np.diff(ion[order], append=-1) != 0) & turned[ion[order]]
+    return passes, turned, before[order], loss[order], last

@@ -70,7 +70,7 @@ def trajectories(memory: int, full: bool) -> Iterator[Check]:
     yield Check(f"{name}: range", run.passes.mean(), row.mean_passes, SIGMAS * error)
 
     rows = (table := load("published_trajectory_loss"))[table.memory == memory]
-    binned = run.loss_by_speed([*rows.speed_from, rows.speed_to[-1]])
+    binned = run.loss_by_speed([*rows.speed_from, rows.speed_to[-1]], last_pass=False)
     enough = binned.passes >= 20
     errors = np.hypot(rows["std"] / np.sqrt(np.maximum(binned.passes, 1)), rows.mean_error)
     yield chi_square(f"{name}: loss by speed", (binned.mean - rows["mean"])[enough], errors[enough])
@@ -91,7 +91,10 @@ def drift_histogram(temperature: float, full: bool) -> Iterator[Check]:
 
 
 def drift_locking(full: bool) -> Iterator[Check]:
-    """Ions launched off the fixed points of a chain at rest settle on them."""
+    """Ions launched off the fixed points of a chain at rest settle on them.
+
+    The ring is long: on a shorter one, the waves that come round jostle an ion by a per cent.
+    """
     system = paper_system(2, None)
     drifts = [drift for drift in drift_velocities(system, 0.01) if drift.order in (2, 3)]
     midway = np.array([drift.midway_speed for drift in drifts])
@@ -99,11 +102,11 @@ def drift_locking(full: bool) -> Iterator[Check]:
         system,
         0.97 * midway,
         0.01,
-        600,
+        500,
         memory=None,
         snapshots=40,
         ions_per_ring=1,
-        ring=1024,
+        ring=4096,
         rng=1,
     )
     settled = run.midway_speed[20:].mean(axis=0)

@@ -116,6 +116,7 @@ def test_reflected_ions_are_counted():
 def test_trajectories_account_for_every_pass():
     run = simulate_trajectories(paper_system(), 55, 12, ring=128, rng=1)
     assert run.loss_by_speed().passes.sum() == run.passes.sum() > 12
+    assert run.loss_by_speed(last_pass=False).passes.sum() == np.maximum(run.passes - 1, 0).sum()
     with pytest.warns(ValidityWarning, match="had not turned round"):
         run = simulate_trajectories(paper_system(0), 55, 2, max_passes=7, ring=16)
     assert run.passes.tolist() == [7, 7]
