@@ -5,6 +5,7 @@ done beforehand, except in the whole-process row. A time is the median of five c
 """
 
 import math
+import os
 import platform
 import statistics
 import subprocess
@@ -137,6 +138,7 @@ def start_up():
         [str(Path(sys.executable).with_name("chaindrag")), "loss", "--speed", "80"],
         [sys.executable, "-c", "import numpy, scipy.special"],
     ]
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
     ours, bare = (
         seconds(lambda c=c: subprocess.run(c, check=True, capture_output=True), 15)
         for c in commands

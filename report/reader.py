@@ -14,8 +14,8 @@ from .numerals import to_number
 _SEPARATORS = (";", "\t", ",", "|", " ")
 _COMMENT = re.compile(r"^\s*(%|!|//).*|#(?![A-Z/]+[0!?]|N/A).*")  # but #N/A and its kin are cells
 _BLANK = re.compile(r"""[\s;,|"']*""")
-_NUMBER_LIKE = re.compile(r"""[\s"']*([-+−–=(.,]*\d|[-+−]?(nan|inf|infinity|n/a)\b|#)""", re.I)
-_THOUSANDS = re.compile(r"[-+−–]?[1-9][0-9]{0,2},[0-9]{3}")
+_DAMAGED = re.compile(r"\W*(\d|(nan|inf|infinity|n/a)\b)|#|[^\s,;]+ [-+.,\d]+$", re.I)
+_THOUSANDS = re.compile(r"[-+−–]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _POSITION = re.compile(r"(x|r|position|distance)\b", re.I)
 _ONE_OR_SEVERAL = "may be one number or several; use points for decimals, and one number a line"
 
@@ -90,6 +90,9 @@ def _parse(
     rows: list[tuple[_Line, list[str]]] = []
     for line in lines:
         cells = _split(line, separator)
+        if header and separator != " " and columns < len(cells) <= len(_split(header, separator)):
+            words = all(to_number(cell) is None for cell in cells[columns:])
+            cells = cells[:columns] if words else cells  # named columns of remarks
         bad = [cell for cell in cells if to_number(cell) is None]
         numbers = len(cells) - len(bad)
         alone = columns == 1 and not rows and line is lines[-1]  # a list may lie along one line
@@ -101,12 +104,11 @@ def _parse(
             rows.append((line, cells))
             continue
         cause = f"{bad[0][:40]!r} is not a finite number" if bad else ""
-        error = _LineError(line, cause or f"expected {columns} columns, found {len(cells)}")
         if rows or not bad:
-            raise error
+            raise _LineError(line, cause or f"expected {columns} columns, found {len(cells)}")
         # Text above the numbers is a title or a header, unless it could be a damaged first row.
-        if _NUMBER_LIKE.match(line.text) or (numbers and len(cells) == columns):
-            suspect = suspect or error
+        if _DAMAGED.match(line.text) or (numbers and len(cells) == columns):
+            suspect = suspect or _LineError(line, f"{cause}; if this is a title, start it with #")
         else:
             header, suspect = line, None
     if suspect:
@@ -121,7 +123,9 @@ def _check_decimal_marks(header: _Line | None, rows: list[tuple[_Line, list[str]
     if not commas:
         return
     line, cell = commas[0]
-    if points := [other for other, cell in cells if "." in cell]:
+    points = [other for other, cell in cells if "." in cell]
+    # Both marks can be decimal, unless one may group digits or a comma may separate columns.
+    if points and (len(rows[0][1]) == 1 or any(_THOUSANDS.fullmatch(cell) for _, cell in cells)):
         cause = f"{cell!r} has a comma, but line {points[0].number} has a decimal point"
         raise _LineError(line, f"{cause}; use one decimal mark and no thousands separators")
     if all(_THOUSANDS.fullmatch(cell) for _, cell in commas):

@@ -37,6 +37,8 @@ def read(tmp_path):
         f"2026 measurements\n{CLEAN}",
         "1500 0\n-.5 20.\n1e-3 12.25",
         '"x","phi"\n"-0,5","20"\n"0,001","12,25"\n"1500","0"\n',
+        "x,phi,remark\n-0.5,20,checked\n0.001,12.25,\n1500,0,far out\n",
+        "-0,5;20\n0,001;12.25\n1500;0\n",
         "phi,x\n20,-0.5\n12.25,0.001\n0,1500\n",
     ],
 )
@@ -63,6 +65,9 @@ def test_lists_of_speeds(read, data):
         ("0,20\n1,nan\n", 2, "line 2"),
         ("0,20\n1,__import__('os')\n", 2, "line 2"),
         ("80\n#N/A\n90\n", 1, "line 2"),
+        ("speed\nabout 80\n90\n", 1, "line 2: .*title"),
+        ("~80\n90\n", 1, "line 1"),
+        ("0,5;1.250\n1;2\n", 2, "line 1: .*one decimal mark"),
         ("nan\n90\n", 1, "line 1"),
         ("80\n1e999\n", 1, "line 2"),
         ("800\n1,200\n", 1, "line 2: .*decimals or thousands"),
