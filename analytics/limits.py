@@ -14,7 +14,7 @@ MODES = 2e6  # nodes of an average over the band
 TIME_SAMPLES = 1e8  # samples of one pass in the paper's model
 PATH_SAMPLES = 3e5  # samples of one pass in the refined model
 EVALUATIONS = 4e9  # integrand evaluations in one call: about a minute
-WAVENUMBERS = 2048  # cosines that represent a general potential
+WAVENUMBERS = 4096  # cosines that represent a general potential
 TABLE_POINTS = 1e5  # rows of a tabulated potential
 ROOTS = 1e6  # candidate resonances at one speed
 
@@ -24,7 +24,7 @@ PASSES = 1e7  # passes of one particle in a sampled walk
 PARTICLE_PASSES = 5e10
 HISTORY = 1e8  # numbers kept as histories
 RANGE_PASSES = 1e12  # beyond this, one pass changes the energy by less than rounding allows
-GRID_NODES = 2e4  # nodes of the energy grid, for a mean range
+GRID_NODES = 5e4  # nodes of the energy grid, for a mean range
 DENSE_NODES = 3000  # nodes of the energy grid, for a distribution
 LAUNCHES = 1e4  # launch speeds in one range calculation
 

@@ -25,7 +25,7 @@ from .system import System, profile_of
 
 #: The moments are held constant below this energy above capture, in units of max |Φ|.
 HOLD_MARGIN = 0.02
-_TOLERANCE = 1e-8
+_TOLERANCE = 1e-7  # on the change from twice the step, which far exceeds the true error
 _CALL_COST = 30_000  # fixed cost of one speed, in integrand evaluations
 
 
@@ -37,12 +37,12 @@ def hold_speed(system: System) -> float:
 def refined_moments(system: System, speed: Array) -> Array:
     """Rows of mean, variance and their errors, for a flat array of speeds."""
     distinct, inverse = np.unique(np.maximum(speed, hold_speed(system)), return_inverse=True)
-    field, resolution = MeanField(system), Resolution(system, nats=30)
+    field, resolution = MeanField(system), Resolution(system, nats=25)
     terms = resolution.phonons()
 
     # Mehler's terms cost four FFTs each; a general potential adds a sum over its wavenumbers.
     profile = profile_of(system)
-    samples = 4 * field.extent * (1 / (distinct * resolution.step(0)) + profile.bandwidth / np.pi)
+    samples = 4 * field.extent * (1 / (distinct * resolution.step(0)) + profile.bandwidth / 6)
     cost = profile.cost(system.chain.displacement_variance)
     work = np.sum(samples * (4 * terms + cost * (1 + terms / 100)) + _CALL_COST)
     within("the integrand evaluations", work, limits.EVALUATIONS, "use fewer or faster speeds")
@@ -52,7 +52,7 @@ def refined_moments(system: System, speed: Array) -> Array:
     for column, v in enumerate(distinct):
         path = Path(field, v)
         # A power of √2, so that neighbouring speeds share their table of correlations.
-        step = 2 ** (math.floor(2 * math.log2(resolution.step(2 * path.top_speed) / 2)) / 2)
+        step = 2 ** (math.floor(2 * math.log2(resolution.step(1.3 * path.top_speed) / 2)) / 2)
         # The bound does not know the harmonics of the path itself, so check against twice the step.
         for _ in range(5):
             count = 2 * int(path.duration / (2 * step))
@@ -99,6 +99,7 @@ def _integrate(
         n = np.arange(first, first + len(force))[:, None]
         # Rows of (C₀/C₀(0))ⁿ from the last one of the block before, and their time derivatives.
         ladder = np.cumprod(np.vstack([previous, np.where(n > 0, ratio, 1.0)]), axis=0)
+        ladder[np.abs(ladder) < 1e-30] = 0  # before they become slow subnormal numbers
         powers, rates = ladder[1:], n * ladder[:-1] * ratio1
         first, previous = first + n.size, ladder[-1]
         kernels = np.array([powers * gamma1 + rates * gamma, -powers * c2 - rates * c1])

@@ -13,8 +13,9 @@ from .gaussian import GaussianProfile
 from .profile import Profile
 
 _SAMPLES = 8 * limits.WAVENUMBERS
-# Shares of ∫|Φ| and of ∫Φ′² that may be left out. The first pair that fits the limit is used.
-_TOLERANCES = ((1e-12, 1e-17), (1e-9, 1e-12), (1e-6, 1e-8))
+# Shares of ∫|Φ| and of ∫Φ′² that may be left out, and the cosines that may be spent on reaching
+# them. The work of a pass grows as the square of that number.
+_TOLERANCES = ((1e-12, 1e-17, 256), (1e-9, 1e-12, 1024), (1e-6, 1e-8, limits.WAVENUMBERS))
 
 
 def sampled_profile(function: Callable[[Array], Values], noise: float = 0.0) -> Profile:
@@ -26,7 +27,7 @@ def sampled_profile(function: Callable[[Array], Values], noise: float = 0.0) -> 
     if not values.any():
         return GaussianProfile(0.0, 1.0)
     area = _tail_share(np.abs(values) * np.gradient(x))
-    for tolerance, power in _TOLERANCES:
+    for tolerance, power, most in _TOLERANCES:
         reach = x[min(int(np.count_nonzero(area > tolerance)), x.size - 1)]
         samples = _evaluate(function, np.linspace(0, reach, _SAMPLES + 1))
         if not np.isfinite(samples).all():
@@ -36,7 +37,7 @@ def sampled_profile(function: Callable[[Array], Values], noise: float = 0.0) -> 
         # Noise spreads to the highest wavenumbers, so stop soon after the signal sinks into it.
         signal = 2 * np.count_nonzero(tail > 2 * noise**2)
         count = max(8, min(int(np.count_nonzero(tail > power)), int(signal)))
-        if count <= limits.WAVENUMBERS:
+        if count <= most:
             uncertainty = max(10 * tolerance, noise / 10)
             return Spectrum(samples, reach, count, uncertainty, float(tail[count]) + 1e-15)
     raise ValueError(

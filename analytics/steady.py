@@ -42,10 +42,11 @@ def steady_loss(system: System, speed: ArrayLike) -> Values:
 def resonant_loss(system: System, speed: Array) -> Array:
     """`steady_loss` for a flat array of valid speeds."""
     chain, profile = system.chain, profile_of(system)
-    # ω runs from 1 to W, which bounds the roots. Beyond four bandwidths Φ_q² has underflowed.
+    # ω runs from 1 to W, which bounds the roots. Those a bandwidth past the first add nothing.
     slope = speed / chain.spacing
     first = np.floor(1 / slope) - 1
-    last = np.minimum(chain.omega_fast / slope, 2 * profile.bandwidth * chain.spacing / np.pi)
+    last = np.hypot(1 / slope, profile.bandwidth * chain.spacing / (2 * np.pi))
+    last = np.minimum(last, chain.omega_fast / slope)
     periods = int(np.max(last - first, initial=0)) + 2
     within("the resonances at one speed", periods, limits.ROOTS, "the spacing is too large")
     within("the integrand evaluations", 200.0 * periods * speed.size, limits.EVALUATIONS)

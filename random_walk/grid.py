@@ -46,7 +46,8 @@ class Step:
 
         rows, nodes = self.weights.shape
         size = rows * nodes
-        average = csr_array((self.weights.ravel(), np.arange(size), np.arange(0, size + 1, nodes)))
+        layout = (self.weights.ravel(), np.arange(size), np.arange(0, size + 1, nodes))
+        average = csr_array(layout, shape=(rows, size))
         return average @ self.basis
 
 
@@ -60,7 +61,12 @@ class EnergyGrid:
         self, table: MomentTable, launch: float, *, coarseness: float = 1.0, follow: bool = False
     ) -> None:
         self.table, self.top = _ceiling(table, launch)
-        anchors = [table.floor, self.top, launch] if follow else [table.floor, self.top]
+        anchors = [
+            table.floor,
+            self.top,
+            min(table.lowest, self.top),
+            *([launch] if follow else []),
+        ]
         self.edges = _cell_edges(self.table, np.array(anchors), _CELL * coarseness)
         self.knots = np.pad(self.edges, DEGREE, mode="edge")
         if table.floor < table.lowest < self.top:
@@ -161,6 +167,9 @@ def _cell_edges(table: MomentTable, anchors: Array, cell: float) -> Array:
     alive = (energy - mean + _TAIL * std > floor)[1:]
     change = np.abs(np.diff(mean)) + 2 * np.abs(np.diff(std))
     cells += 2 * alive * change * (density[1:] + density[:-1])
+    # So do their logarithms. A negative mean is a hill, crossed at odds of exp(−∫2|⟨Δ⟩|/Var dE).
+    uphill = np.diff(energy) * (np.maximum(-mean, 0) / std**2)[1:]
+    cells += alive * (2 * np.abs(np.diff(np.log(std))) + 2 * uphill) / cell
     position = np.concatenate([[0], np.cumsum(cells)])
     within("the energy grid", position[-1], limits.GRID_NODES, "the launch speed is too high")
     edges: Array = np.interp(np.linspace(0, position[-1], int(position[-1]) + 2), position, energy)

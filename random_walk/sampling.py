@@ -11,6 +11,7 @@ from ..analytics import limits
 from ..analytics.checks import Array, Values, real, speeds, warn, whole, within
 from ..analytics.models import get_model
 from ..analytics.system import System
+from .deterministic import Deterministic
 from .parallel import Seed, run_tasks, split
 from .table import MomentTable, rough_passes
 from .tally import BinnedLoss, bin_losses
@@ -95,6 +96,10 @@ def walk(
     top = float(launch.max()) if launch.size else 1.0
     table = MomentTable.build(system, chosen, system.capture_energy if exclusion else 0.0, top)
     expected = np.inf if bias > 0 else rough_passes(table, top, bias)
+    if (
+        table.deterministic and not bias
+    ):  # such an ion may step over the speeds where it would coast
+        expected = Deterministic(table).moments(launch)[0].max(initial=0)
     if max_passes is None:
         remedy = "the ion may never stop: give max_passes, or use stopping_range"
         within("the passes of one particle", expected, limits.PASSES, remedy)

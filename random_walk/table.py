@@ -13,7 +13,8 @@ from ..analytics.models import Model
 from ..analytics.system import System, profile_of
 from ..analytics.validity import check_validity
 
-_SPACING = 0.1  # of the nodes in log energy; a quintic spline is then good to about 10⁻⁸
+# Of the nodes in log energy. With the first, a quintic spline is usually good to about 10⁻⁸.
+_SPACINGS = (0.1, 0.04, 0.015)
 _LEAST_NODES = 13
 
 
@@ -29,19 +30,27 @@ class MomentTable:
     model: Model
     floor: float  #: an ion at or below this energy is captured
     lowest: float
+    spacing: float
     values: Array  #: axes ([mean, variance, their errors], node)
 
     @classmethod
     def build(cls, system: System, model: Model, floor: float, top: float) -> "MomentTable":
         """Tabulate up to at least the energy `top`."""
         lowest = _lowest_energy(system, model, floor, top)
-        return cls(system, model, floor, lowest, np.empty((4, 0))).extended(top)
+        previous = np.inf
+        for spacing in _SPACINGS:
+            table = cls(system, model, floor, lowest, spacing, np.empty((4, 0))).extended(top)
+            error = range_error(table, top)
+            if error < 1e-4 + 20 * profile_of(system).uncertainty or error > min(previous / 2, 10):
+                break  # good enough, or limited by the values themselves
+            previous = error
+        return table
 
     def extended(self, top: float) -> "MomentTable":
         """The same table with nodes added until it reaches `top`."""
         known = self.values.shape[1]
         span = math.log((max(top, self.lowest) - self._origin) / (self.lowest - self._origin))
-        count = max(_LEAST_NODES, math.floor(span / _SPACING) + 2)
+        count = max(_LEAST_NODES, math.floor(span / self.spacing) + 2)
         if count <= known:
             return self
         speed = self.system.speed(self._energies(np.arange(known, count, dtype=float)))
@@ -89,13 +98,13 @@ class MomentTable:
         return capture if capture < self.lowest and self.model.hold_speed(self.system) else 0.0
 
     def _energies(self, index: Array) -> Array:
-        return self._origin + (self.lowest - self._origin) * np.exp(_SPACING * index)
+        return self._origin + (self.lowest - self._origin) * np.exp(self.spacing * index)
 
     def _index(self, energy: Array) -> Array:
         if np.max(energy, initial=0) > self.top * (1 + 1e-12):
             raise ValueError(f"energy {np.max(energy):g} is above the table's top, {self.top:g}")
         above = np.maximum(energy, self.lowest) - self._origin
-        index: Array = np.log(above / (self.lowest - self._origin)) / _SPACING
+        index: Array = np.log(above / (self.lowest - self._origin)) / self.spacing
         return index
 
     @cached_property
@@ -160,8 +169,9 @@ def range_error(table: MomentTable, launch: float) -> float:
     if launch <= table.floor:
         return 0.0
     energy = table.nodes(launch)
-    middle, span = (energy[1:] + energy[:-1]) / 2, launch - table.floor
+    middle = (energy[1:] + energy[:-1]) / 2
     (mean, variance), (mean_error, variance_error) = table(middle), table.errors(middle)
+    span = middle - table.floor + np.sqrt(variance)  # how far an ion must diffuse to be captured
     rate = np.maximum(np.abs(mean) + variance / span, 1e-290)
     passes = np.diff(energy) / rate
     return float(passes / passes.sum() @ ((mean_error + variance_error / span) / rate))

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..analytics import limits
-from ..analytics.checks import Array, Values, real_array, within
+from ..analytics.checks import Array, Values, real_array, warn, within
 from ..analytics.system import System
 from .deterministic import Deterministic
 from .grid import DEGREE, EnergyGrid, doubled
@@ -76,20 +76,32 @@ def _sharp(table: MomentTable, launch: float, passes: int) -> tuple[Array, Array
     return np.full(_BINS, table.system.speed(energy)), np.eye(1, _BINS)[0]
 
 
-def _spread(table: MomentTable, launch: float, passes: int) -> tuple[Array, Array]:
-    from scipy.interpolate import BSpline
-    from scipy.sparse.linalg import spsolve
-
-    grid = EnergyGrid(table, launch, coarseness=0.75, follow=True)
-    # The averages of the basis functions over the survivors, advanced by binary powers of P.
-    averages = grid.step_from(np.array([launch])).matrix.toarray()[0]
+def _survivors(grid: EnergyGrid, launch: float, passes: int) -> Array:
+    """The averages of the basis functions over the ions, the captured ones counting as zero."""
+    averages: Array = grid.step_from(np.array([launch])).matrix.toarray()[0]
     generator, left = grid.generator(), passes - 1
-    while left and np.abs(averages).sum() > _FEWEST:
+    while left and np.abs(averages).sum() > _FEWEST:  # binary powers of P
         if left % 2:
             averages = averages + averages @ generator
         left //= 2
         generator = doubled(generator) if left else generator
-    if averages.sum() < _FEWEST:
+    return averages
+
+
+def _spread(table: MomentTable, launch: float, passes: int) -> tuple[Array, Array]:
+    from scipy.interpolate import BSpline
+    from scipy.sparse.linalg import spsolve
+
+    share = np.inf
+    for coarseness in (1.1, 0.75, 0.4, 0.2):
+        grid = EnergyGrid(table, launch, coarseness=coarseness, follow=True)
+        averages, table = _survivors(grid, launch, passes), grid.table
+        change, share = abs(averages.sum() - share), averages.sum()
+        if change < 2e-4 * share + _FEWEST:
+            break
+    else:
+        warn(f"the surviving share {share:.4g} is resolved only to ± {change:.2g}")
+    if share < _FEWEST:
         return _nobody()
 
     # The density is the spline that has those averages.
@@ -100,10 +112,10 @@ def _spread(table: MomentTable, launch: float, passes: int) -> tuple[Array, Arra
     gram = basis.T @ basis.multiply((half * rule).reshape(-1, 1))
     below = BSpline(grid.knots, spsolve(gram.tocsc(), averages), DEGREE).antiderivative()
 
-    share = below(grid.edges) / averages.sum()
-    first, last = np.argmax(share > 1e-6) - 1, np.argmax(share > 1 - 1e-6)
+    slower = below(grid.edges) / share
+    first, last = np.argmax(slower > 1e-6) - 1, np.argmax(slower > 1 - 1e-6)
     system = table.system
     slowest, fastest = system.speed(grid.edges[[first, last]])
     edges = np.linspace(slowest, fastest, _BINS + 1)
     probability = np.maximum(np.diff(below(system.kinetic_energy(edges))), 0)
-    return (edges[1:] + edges[:-1]) / 2, probability * (averages.sum() / probability.sum())
+    return (edges[1:] + edges[:-1]) / 2, probability * (share / probability.sum())

@@ -78,6 +78,25 @@ def test_millions_of_passes():
     assert median == pytest.approx(result.mean_passes, rel=0.003)
 
 
+def test_three_cumulants_take_over_for_a_heavy_ion(monkeypatch):
+    system, shares = paper_system(20, 0, mass=2), [1e-3, 0.3, 0.5, 0.99]
+    dense = stopping_range(system, [60, 700])
+    expected = dense.quantile(shares)
+    monkeypatch.setattr("chaindrag.random_walk.solvers._DENSE", 300)
+    result = stopping_range(system, [60, 700])
+    np.testing.assert_allclose(result.quantile(shares), expected, 1e-4)
+    np.testing.assert_allclose(1 - result.survival(expected[1])[1], shares, atol=1e-4)
+    heavy = stopping_range(paper_system(20, 0, mass=100), 1000)
+    assert heavy.quantile(0.5) == pytest.approx(heavy.mean_passes, rel=1e-4)
+
+
+def test_steep_moments_get_a_finer_table_and_grid(stretched):
+    system = paper_system(0.5, 0)
+    result = stopping_range(system, 60, "refined")
+    assert result.mean_error < 1e-3 * result.mean_passes
+    assert not stretched
+
+
 @settings(max_examples=12)
 @given(st.floats(5, 60), st.sampled_from([1, -1]), st.floats(0, 30), st.floats(1.01, 8))
 def test_probabilities_sum_to_one_and_give_the_moments(size, sign, temperature, energy):
@@ -118,6 +137,7 @@ def test_arrays_and_launches_below_capture():
         stopping_range(paper_system(), 60).mean_passes, 1e-5
     )
     assert stopping_range(paper_system(), 30).mean_passes == 0
+    assert launch_speed(paper_system(), []).shape == (0,)
     assert stopping_range(paper_system(), []).quantile(0.5).shape == (0,)
 
 

@@ -19,6 +19,7 @@ pytestmark = pytest.mark.usefixtures("stretched")
         (paper_system(-20, 0, mass=3), 40, "refined"),
         (paper_system(200, 0, mass=10), 200, "paper"),
         (paper_system(20, None), 120, "refined"),
+        (paper_system(-200, None), 200, "paper"),
     ],
 )
 def test_the_walk_agrees_with_the_solved_chain(system, speed, model):
