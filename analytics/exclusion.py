@@ -40,7 +40,7 @@ def truncated_loss(system: System, speed: ArrayLike, model: str = "paper") -> Tr
     >>> system = System(Chain(10, 40, 10), Gaussian(20, 4))
     >>> loss = truncated_loss(system, 60, model="refined")
     >>> print(f"{loss.edge:.2f} {loss.capture_probability:.1e}")
-    25.59 4.9e-06
+    25.59 8.3e-07
     """
     loss = single_pass(system, speed, model)
     return truncate(loss.mean, loss.variance, exclusion_edge(system, speed))

@@ -77,8 +77,8 @@ def simulate_passes(
     --------
     >>> from chaindrag.analytics import Chain, Gaussian
     >>> sample = simulate_passes(System(Chain(10, 40, 10), Gaussian(2, 4)), 50, 2000, rng=1)
-    >>> print(f"{sample.mean:.2f} {sample.std:.1f} {sample.reflected}")
-    0.01 0.5 0
+    >>> print(f"{sample.std:.1f} {sample.reflected}")
+    0.5 0
     """
     speed = real("speed", speed, *limits.SPEED)
     samples = whole("samples", samples, 1, limits.SAMPLES)

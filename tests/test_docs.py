@@ -1,0 +1,116 @@
+"""Every example in the docstrings and the manual runs, and gives what it shows."""
+
+import doctest
+import importlib
+import inspect
+import pkgutil
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import matplotlib
+import pytest
+import sympy
+
+from chaindrag.verify import derive
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PACKAGES = [
+    importlib.import_module(f"chaindrag.{name}")
+    for name in ("analytics", "random_walk", "verify", "report")
+]
+MODULES = [
+    importlib.import_module(module.name)
+    for package in PACKAGES
+    for module in pkgutil.iter_modules(package.__path__, f"{package.__name__}.")
+]
+
+# Stands in for a Slurm queue, with a Dask cluster on this machine.
+LOCAL_QUEUE = """
+from distributed import LocalCluster
+
+class SLURMCluster(LocalCluster):
+    def __init__(self, cores, processes, memory, walltime):
+        super().__init__(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0")
+
+    def scale(self, n=0, jobs=0):
+        return super().scale(n or min(jobs, 2))
+"""
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
+
+
+def every(language):
+    return [pytest.param(b, id=page.stem) for page in PAGES for b in blocks(page, language)]
+
+
+@pytest.mark.parametrize("module", [m for m in MODULES if ">>>" in inspect.getsource(m)])
+def test_docstrings(module):
+    failed, tried = doctest.testmod(module)
+    assert tried > failed == 0
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "pycon")], ids=lambda p: p.stem)
+def test_python_sessions(page, tmp_path, monkeypatch):
+    matplotlib.use("agg")
+    monkeypatch.chdir(tmp_path)
+    session = doctest.DocTestParser().get_doctest(
+        "\n".join(blocks(page, "pycon")), {}, page.name, None, 0
+    )
+    failed, tried = doctest.DocTestRunner().run(session)
+    assert tried > failed == 0
+
+
+@pytest.mark.parametrize("block", every("console"))
+def test_commands(block, cli):
+    shutil.copytree(ROOT / "examples", "examples")
+    command, expected = block.split("\n", 1)
+    assert cli(*shlex.split(command.removeprefix("$ chaindrag")))[:2] == (0, expected)
+
+
+@pytest.mark.parametrize("script", every("python"))
+def test_scripts(script, tmp_path):
+    if "dask" in script:
+        pytest.importorskip("distributed")
+    (tmp_path / "dask_jobqueue.py").write_text(LOCAL_QUEUE)
+    (tmp_path / "script.py").write_text(script, "utf-8")
+    result = subprocess.run(
+        [sys.executable, "script.py"], cwd=tmp_path, capture_output=True, timeout=200
+    )
+    assert result.returncode == 0, result.stderr.decode()
+
+
+def test_the_derivations_page_is_current():
+    page = (ROOT / "docs" / "derivations.md").read_text("utf-8")
+    for derivation in derive():
+        assert sympy.latex(derivation.formula) in page
+        assert all(text in page for text, _ in derivation.steps)
+
+
+@pytest.mark.parametrize("package", PACKAGES)
+def test_the_reference_has_every_public_name_with_its_true_arguments(package):
+    page = (ROOT / "docs" / "reference.md").read_text("utf-8")
+    for name in package.__all__:
+        entry = re.search(rf"`{name}(?:\((.*?)\))?`", page)
+        assert entry, name
+        if entry[1]:
+            shown = entry[1].split(", ")
+            assert list(inspect.signature(getattr(package, name)).parameters)[: len(shown)] == shown
+
+
+def test_the_map_of_the_code_has_every_file():
+    page = (ROOT / "docs" / "contributing.md").read_text("utf-8")
+    names = {module.__name__.rpartition(".")[2] for module in MODULES} - {"__main__"}
+    assert not [name for name in names if f"`{name}`" not in page]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http)([\w./-]+)[#)]", page.read_text("utf-8"))
+    assert not [target for target in targets if not (page.parent / target).exists()]
