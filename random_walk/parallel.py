@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
+from contextvars import Context, ContextVar
 from functools import partial
 from typing import Any, TypeAlias, TypeVar
 
@@ -13,6 +14,8 @@ from ..analytics.checks import collected_warnings, warn, within
 Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
 Task = TypeVar("Task")
 Result = TypeVar("Result")
+
+_showing = ContextVar("showing", default=False)
 
 
 def split(total: int, most: int, rng: Seed) -> list[tuple[int, np.random.SeedSequence]]:
@@ -38,27 +41,35 @@ def run_tasks(
     progress: bool,
 ) -> list[Result]:
     """`function` of each task, in order. An error or Ctrl-C cancels the tasks still waiting."""
-    if executor is None:
-        return [function(task) for task in _watched(tasks, progress)]
     futures = []
+    token = _showing.set(progress)
     try:
+        if executor is None:
+            return [function(task) for task in watched(tasks, "block")]
         for task in tasks:
-            futures.append(executor.submit(function, task))
+            futures.append(executor.submit(_unwatched, function, task))
         # In order: `as_completed` takes every future's lock, and Ctrl-C then leaves them held.
-        return [future.result() for future in _watched(futures, progress)]
+        return [future.result() for future in watched(futures, "block")]
     finally:
+        _showing.reset(token)
         for future in futures:
             future.cancel()
 
 
-def _watched(items: Sequence[Task], progress: bool) -> Iterable[Task]:
-    if not progress:
+def watched(items: Sequence[Task], unit: str, delay: float = 0) -> Iterable[Task]:
+    """The items, with a bar on a terminal if the enclosing `run_tasks` shows progress."""
+    if not _showing.get():
         return items
     from tqdm import tqdm
 
     # disable=None shows the bar only on a terminal.
-    bar: Iterable[Task] = tqdm(items, unit="block", leave=False, disable=None)
+    bar: Iterable[Task] = tqdm(items, unit=unit, leave=False, disable=None, delay=delay)
     return bar
+
+
+def _unwatched(function: Callable[[Task], Result], task: Task) -> Result:
+    """Run a task in a fresh context: a forked worker would inherit the parent's."""
+    return Context().run(function, task)
 
 
 def sweep(

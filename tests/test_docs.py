@@ -89,7 +89,8 @@ def test_scripts(script, tmp_path):
 def test_the_derivations_page_is_current():
     page = (ROOT / "docs" / "derivations.md").read_text("utf-8")
     for derivation in derive():
-        assert sympy.latex(derivation.formula) in page
+        # Versions of SymPy differ in where they print a dot.
+        assert sympy.latex(derivation.formula).replace(r"\cdot ", "") in page.replace(r"\cdot ", "")
         assert all(text in page for text, _ in derivation.steps)
 
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from ..analytics import limits
 from ..analytics.checks import Array, real, whole, within
 from ..analytics.system import System
+from ..random_walk.parallel import watched
 from .integrator import Simulation, default_step, neighbours
 
 Index = tuple[NDArray[np.intp], ...]
@@ -43,7 +44,7 @@ def plan(
 def stretches(simulation: Simulation, steps: int) -> Iterator[tuple[Array, Array]]:
     """Run for `steps`, yielding the track in pieces that share their end points."""
     piece = max(1, min(2000, 2**18 // simulation.position.size))
-    for start in range(0, steps, piece):
+    for start in watched(range(0, steps, piece), "stretch", delay=1):
         yield simulation.run(min(piece, steps - start))
 
 

@@ -1,6 +1,7 @@
 import csv
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -205,7 +206,7 @@ def test_progress_on_a_terminal_and_ctrl_c(workers, tmp_path):
     ) as process:
         os.close(terminal)
         seen = b""
-        while b"block/s" not in seen:
+        while not re.search(rb" [1-9]\d*/\d+ \[", seen):  # the bar has moved
             seen += os.read(master, 4096)
         os.killpg(process.pid, signal.SIGINT)
         try:
