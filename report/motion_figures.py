@@ -24,7 +24,7 @@ def _from_rest(runs: Runs) -> str:
 
 def trajectories(figure: Any, runs: Runs) -> str:
     figure.set_size_inches(13, 7)
-    masses, duration = 300, runs.size(200, 200)
+    masses, duration = 300, 200
     time = np.arange(0, duration + 0.1, 0.25)
     for row, amplitude in zip(
         figure.subplots(2, 3, sharex=True, sharey=True), (20, -20), strict=True
