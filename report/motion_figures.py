@@ -61,7 +61,7 @@ def trajectories(figure: Any, runs: Runs) -> str:
 
 def drift(figure: Any, runs: Runs) -> str:
     figure.set_size_inches(12, 8)
-    count, temperatures = runs.size(125, 1000), (0, 5, 25, 50)
+    count, temperatures = runs.size(100, 1000), (0, 5, 25, 50)
     launch = np.random.default_rng(1).integers(15, 61, count)
     systems = [paper_system(2, temperature) for temperature in temperatures]
     samples = sweep(simulate_drift, systems, launch, 0.01, **runs.options(1))
@@ -83,7 +83,8 @@ def drift(figure: Any, runs: Runs) -> str:
             ax.set(xlabel=Display().label("speed", "speed"), ylabel=f"ions at τ = {time:g}")
             ax.label_outer()
     axes[0, -1].legend(fontsize="small")
-    return f"Φ₀ = 2, λ = 4, α = 40, β = 0.01, memory 10; {runs.stated(count, 1000, 'ions')}"
+    ions = runs.stated(count, 1000, "ions")
+    return f"Φ₀ = 2, λ = 4, α = 40, β = 0.01, memory 10; {ions}; only speeds from 10 to 70 shown"
 
 
 def thermalisation(figure: Any, runs: Runs) -> str:
