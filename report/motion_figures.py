@@ -61,10 +61,10 @@ def trajectories(figure: Any, runs: Runs) -> str:
 
 def drift(figure: Any, runs: Runs) -> str:
     figure.set_size_inches(12, 8)
-    count, temperatures = runs.size(100, 1000), (0, 5, 25, 50)
+    count, ring, temperatures = runs.size(100, 1000), runs.size(1000, 2500), (0, 5, 25, 50)
     launch = np.random.default_rng(1).integers(15, 61, count)
     systems = [paper_system(2, temperature) for temperature in temperatures]
-    samples = sweep(simulate_drift, systems, launch, 0.01, **runs.options(1))
+    samples = sweep(simulate_drift, systems, launch, 0.01, ring=ring, **runs.options(1))
     axes = figure.subplots(5, 4, sharex=True, sharey=True)
     for column, temperature, sample in zip(axes.T, temperatures, samples, strict=True):
         column[0].set_title(rf"$\omega_T$ = {temperature}")
@@ -83,7 +83,7 @@ def drift(figure: Any, runs: Runs) -> str:
             ax.set(xlabel=Display().label("speed", "speed"), ylabel=f"ions at τ = {time:g}")
             ax.label_outer()
     axes[0, -1].legend(fontsize="small")
-    ions = runs.stated(count, 1000, "ions")
+    ions = f"{runs.stated(count, 1000, 'ions')}, ring of {ring}"
     return f"Φ₀ = 2, λ = 4, α = 40, β = 0.01, memory 10; {ions}; only speeds from 10 to 70 shown"
 
 

@@ -96,8 +96,8 @@ def simulate_drift(
     duration: float = 1000.0,
     *,
     snapshots: int = 4,
-    ions_per_ring: int = 25,
-    ring: int = 250,
+    ions_per_ring: int | None = None,
+    ring: int = 2500,
     step: float | None = None,
     memory: float | None = 10.0,
     rng: Seed = None,
@@ -106,20 +106,23 @@ def simulate_drift(
 ) -> DriftSample:
     """Integrate one ion for each launch `speed`, gaining `bias` per spacing.
 
-    The defaults are the paper's. The ions share rings in equal batches of at most `ions_per_ring`,
+    The ions share rings in equal batches of at most `ions_per_ring`, by default one for ten masses,
     and start at evenly spread midpoints. A memory shorter than one lap keeps an ion from meeting
     its own wake. The first snapshot is the launch.
+
+    The defaults are the paper's, except that the ring is ten times its box of 250 masses. So short
+    a ring has too few modes to act as a bath for long, and leaves the peaks too sharp.
     """
     launch, duration = speeds(speed).ravel(), real("duration", duration, 1e-6)
     whole("the number of ions", launch.size, 1, limits.SAMPLES)
     snapshots = whole("snapshots", snapshots, 1, limits.HISTORY // (3 * launch.size))
+    if ions_per_ring is None:
+        ions_per_ring = -(-whole("ring", ring, 1, limits.RING) // 10)
     rings = -(-launch.size // whole("ions_per_ring", ions_per_ring, 1, limits.RING))
     ions = -(-launch.size // rings)
     step, block = plan(system, launch.max(), duration, rings, ring, step, memory, ions)
     steps = math.ceil(duration / snapshots / step)
-    batches = np.resize(
-        launch, (rings, ions)
-    )  # spare places repeat the first ions, and are dropped
+    batches = np.resize(launch, (rings, ions))  # spare places repeat ions, and are dropped
     sizes, seeds = zip(*split(rings, block, rng), strict=True)
     tasks = list(zip(np.split(batches, np.cumsum(sizes)[:-1]), seeds, strict=True))
     options = {"ring": ring, "step": duration / snapshots / steps, "memory": memory}
