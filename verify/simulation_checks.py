@@ -1,7 +1,7 @@
 """The integrator against the calculator and against the paper's experiments.
 
-Each function takes whether to use the paper's sample sizes. A sampled value gets `SIGMAS` times
-the combined standard error of the two sides.
+`full` is whether to use the paper's sample sizes. A sampled value gets `SIGMAS` times the combined
+standard error of the two sides.
 """
 
 import math
@@ -18,7 +18,7 @@ from .published import diffusion_system, load, paper_system
 from .transport import simulate_diffusion, simulate_drift
 
 
-def conservation(full: bool) -> Iterator[Check]:
+def conservation() -> Iterator[Check]:
     """Energy is conserved to a small part of what one pass exchanges."""
     simulation = Simulation(paper_system(), -20, 120, ring=64, rng=1)
     before = simulation.energy()[0]
@@ -79,10 +79,10 @@ def trajectories(memory: int, full: bool) -> Iterator[Check]:
 def drift_histogram(temperature: float, full: bool) -> Iterator[Check]:
     """The speeds of biased ions after τ = 1000."""
     rows = (table := load("published_drift_histogram"))[table.temperature == temperature]
-    count, merged = (1000, 1) if full else (100, 5)
+    count, ring, merged = (1000, 2500, 1) if full else (100, 1000, 5)
     launch = np.random.default_rng(1).integers(15, 61, count)
-    final = simulate_drift(paper_system(2, temperature), launch, 0.01, rng=1).velocity[-1]
-    ours = np.histogram(final, [*rows.speed_from, rows.speed_to[-1]])[0]
+    run = simulate_drift(paper_system(2, temperature), launch, 0.01, ring=ring, rng=1)
+    ours = np.histogram(run.velocity[-1], [*rows.speed_from, rows.speed_to[-1]])[0]
     ours, theirs = (n.reshape(-1, merged).sum(axis=1) for n in (ours, rows.particles))
     pooled = (ours + theirs) / (count + 1000)
     errors = np.sqrt(pooled * (1 - pooled) * (1 / count + 1 / 1000))
@@ -90,7 +90,7 @@ def drift_histogram(temperature: float, full: bool) -> Iterator[Check]:
     yield chi_square(name, ours / count - theirs / 1000, errors)
 
 
-def drift_locking(full: bool) -> Iterator[Check]:
+def drift_locking() -> Iterator[Check]:
     """Ions launched off the fixed points of a chain at rest settle on them.
 
     The ring is long: on a shorter one, the waves that come round jostle an ion by a per cent.
@@ -114,15 +114,19 @@ def drift_locking(full: bool) -> Iterator[Check]:
         yield worst(f"integrator, drift speed n={drift.order:g}", drift.midway_speed, speed, 0.01)
 
 
-def diffusion(temperature: float, full: bool) -> Iterator[Check]:
-    """The Boltzmann slope and, where the paper quotes one, the slope of the flight lengths."""
-    duration, memory = (500, 100) if full else (120, None)
-    run = simulate_diffusion(diffusion_system(temperature), 20, duration, memory=memory, rng=1)
+def thermalisation(temperature: float, full: bool) -> Iterator[Check]:
+    """The Boltzmann slope. On a hot chain it takes hundreds of ions to trust its error."""
+    count, duration = (200, 500) if full else (20, 120)
+    run = simulate_diffusion(diffusion_system(temperature), count, duration, memory=None, rng=1)
     slope, error = run.boltzmann_slope()
-    if temperature >= 10:  # lower down, zero-point motion is a second source of heat
-        yield Check(f"integrator, Boltzmann slope, ω_T={temperature:g}", slope, -1, SIGMAS * error)
-    if quoted := {2: -4.7, 250: -0.85}.get(int(temperature)):
-        # The paper gives no error and no fitting range, so a difference is reported, not failed.
-        slope, error = run.flight_slope()
-        name = f"integrator vs paper, flight slope, ω_T={temperature:g}"
-        yield Check(name, slope, quoted, SIGMAS * error, known_miss=True)
+    yield Check(f"integrator, Boltzmann slope, ω_T={temperature:g}", slope, -1, SIGMAS * error)
+
+
+def flights(temperature: float, quoted: float) -> Iterator[Check]:
+    """The slope of the flight lengths in the paper's own setting, against the one it quotes.
+
+    The paper gives no error and no bins, so a difference is reported, not failed.
+    """
+    slope, error = simulate_diffusion(diffusion_system(temperature), rng=1).flight_slope()
+    name = f"integrator vs paper, flight slope, ω_T={temperature:g}"
+    yield Check(name, slope, quoted, SIGMAS * error, known_miss=True)

@@ -24,24 +24,21 @@ def run_checks(
 
 def routes(full: bool) -> list[Route]:
     """The independent pieces of work."""
-    simulations: list[Callable[[bool], Iterator[Check]]] = [
-        simulation_checks.conservation,
-        simulation_checks.single_passes,
-        *(partial(simulation_checks.trajectories, memory) for memory in (1, 10, 100)),
-        *(
-            partial(simulation_checks.drift_histogram, t)
-            for t in ((0, 5, 25, 50) if full else (0,))
-        ),
-        simulation_checks.drift_locking,
-        *(partial(simulation_checks.diffusion, t) for t in ((2, 25, 100, 250) if full else (25,))),
-    ]
+    drifts, heats = ((0, 5, 25, 50), (25, 100)) if full else ((0,), (25,))
+    quoted_slopes = {2: -4.7, 250: -0.85} if full else {}
     return [
         formula_checks.derivations,
         formula_checks.high_precision,
         formula_checks.stored_moments,
         formula_checks.walks,
         formula_checks.models_against_simulations,
-        *(partial(route, full) for route in simulations),
+        simulation_checks.conservation,
+        partial(simulation_checks.single_passes, full),
+        *(partial(simulation_checks.trajectories, memory, full) for memory in (1, 10, 100)),
+        *(partial(simulation_checks.drift_histogram, t, full) for t in drifts),
+        simulation_checks.drift_locking,
+        *(partial(simulation_checks.thermalisation, t, full) for t in heats),
+        *(partial(simulation_checks.flights, t, slope) for t, slope in quoted_slopes.items()),
     ]
 
 

@@ -53,7 +53,11 @@ class Diffusion:
         return rms, error / np.maximum(2 * rms, 1e-300)
 
     def boltzmann_slope(self) -> Estimate:
-        """The slope of ln P(E) against E/ω_T, by maximum likelihood. Equilibrium gives −1."""
+        """The slope of ln P(E) against E/ω_T, by maximum likelihood. Equilibrium gives −1.
+
+        On a hot chain rare, long flights carry much of the energy. A few tens of ions often have
+        none, and then give too steep a slope with too small an error.
+        """
         temperature = self.temperature or math.nan
         totals = np.array([[energy.size, energy.sum()] for energy in self.energies])
         return _jackknife(lambda t: -temperature * t[0] / t[1] if t[0] else math.nan, totals)
