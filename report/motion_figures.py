@@ -15,6 +15,7 @@ from .style import BLACK, BLUE, ORANGE, PINK
 
 _TIME = Display().label("time τ", "time")
 _TEMPERATURES = (1, 2, 5, 10, 25, 100, 250)
+_TRACK_DURATION = 200
 
 
 def _from_rest(runs: Runs) -> str:
@@ -24,7 +25,7 @@ def _from_rest(runs: Runs) -> str:
 
 def trajectories(figure: Any, runs: Runs) -> str:
     figure.set_size_inches(13, 7)
-    masses, duration = 300, 200
+    masses, duration = 300, _TRACK_DURATION
     time = np.arange(0, duration + 0.1, 0.25)
     for row, amplitude in zip(
         figure.subplots(2, 3, sharex=True, sharey=True), (20, -20), strict=True

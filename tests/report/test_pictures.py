@@ -78,9 +78,10 @@ def test_all_thirteen_figures(cli, monkeypatch):
     def short_drift(system, speed, bias, **options):
         return simulate_drift(system, speed, bias, 4, **options)
 
-    sizes = {60: 1, 100: 4, 125: 4, 3000: 4, 30_000: 200, 200: 5}
+    sizes = {60: 1, 100: 4, 1000: 100, 3000: 4, 30_000: 200}
     monkeypatch.setattr(Runs, "size", lambda self, reduced, paper: sizes[reduced])
     monkeypatch.setattr(motion_figures, "simulate_drift", short_drift)
+    monkeypatch.setattr(motion_figures, "_TRACK_DURATION", 5)
     status, out, _ = cli("figures")
     pictures = sorted(Path("figures").iterdir())
     assert status == 0
