@@ -17,7 +17,7 @@ def run_checks(
 ) -> list[Check]:
     """Compare the calculator with the derivations, mpmath, stored figures and the integrator.
 
-    It takes about a minute; with `full`, the paper's sample sizes take about forty.
+    It takes about a minute; with `full`, the paper's sample sizes take half an hour.
     """
     return [c for part in run_tasks(_run, routes(full), executor, progress) for c in part]
 
