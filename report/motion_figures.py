@@ -6,7 +6,8 @@ import numpy as np
 
 from ..random_walk import sweep
 from ..verify import Simulation, simulate_drift
-from ..verify.published import paper_system
+from ..verify.published import drift_launch, paper_system
+from ..verify.transport import DRIFT_RING
 from . import transport_plots
 from .display import Display
 from .figure_data import Runs
@@ -62,8 +63,8 @@ def trajectories(figure: Any, runs: Runs) -> str:
 
 def drift(figure: Any, runs: Runs) -> str:
     figure.set_size_inches(12, 8)
-    count, ring, temperatures = runs.size(100, 1000), runs.size(1000, 2500), (0, 5, 25, 50)
-    launch = np.random.default_rng(1).integers(15, 61, count)
+    count, ring, temperatures = runs.size(100, 1000), runs.size(1000, DRIFT_RING), (0, 5, 25, 50)
+    launch = drift_launch(count)
     systems = [paper_system(2, temperature) for temperature in temperatures]
     samples = sweep(simulate_drift, systems, launch, 0.01, ring=ring, **runs.options(1))
     axes = figure.subplots(5, 4, sharex=True, sharey=True)

@@ -4,6 +4,7 @@ from importlib.resources import files
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..analytics import Chain, Gaussian, System
 
@@ -35,3 +36,8 @@ def system_of(row: Any) -> System:
 def diffusion_system(temperature: float) -> System:
     """The system of the paper's thermalisation and diffusion runs."""
     return paper_system(20, temperature, width=1, spacing=10)
+
+
+def drift_launch(count: int) -> NDArray[np.int64]:
+    """Launch speeds for the paper's drift runs: a seeded draw of whole numbers from 15 to 60."""
+    return np.random.default_rng(1).integers(15, 61, count)

@@ -14,8 +14,8 @@ from ..analytics import Chain, System, Yukawa, drift_velocities, single_pass
 from .check import CORRELATED_CHI_SQUARE, SIGMAS, Check, chi_square, worst
 from .integrator import Simulation
 from .passes import simulate_passes, simulate_trajectories
-from .published import diffusion_system, load, paper_system
-from .transport import simulate_diffusion, simulate_drift
+from .published import diffusion_system, drift_launch, load, paper_system
+from .transport import DRIFT_RING, simulate_diffusion, simulate_drift
 
 
 def conservation() -> Iterator[Check]:
@@ -79,9 +79,8 @@ def trajectories(memory: int, full: bool) -> Iterator[Check]:
 def drift_histogram(temperature: float, full: bool) -> Iterator[Check]:
     """The speeds of biased ions after τ = 1000."""
     rows = (table := load("published_drift_histogram"))[table.temperature == temperature]
-    count, ring, merged = (1000, 2500, 1) if full else (100, 1000, 5)
-    launch = np.random.default_rng(1).integers(15, 61, count)
-    run = simulate_drift(paper_system(2, temperature), launch, 0.01, ring=ring, rng=1)
+    count, ring, merged = (1000, DRIFT_RING, 1) if full else (100, 1000, 5)
+    run = simulate_drift(paper_system(2, temperature), drift_launch(count), 0.01, ring=ring, rng=1)
     ours = np.histogram(run.velocity[-1], [*rows.speed_from, rows.speed_to[-1]])[0]
     ours, theirs = (n.reshape(-1, merged).sum(axis=1) for n in (ours, rows.particles))
     pooled = (ours + theirs) / (count + 1000)

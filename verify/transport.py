@@ -17,6 +17,8 @@ from ..random_walk.parallel import Seed, run_tasks, split
 from .integrator import Simulation
 from .tracks import midway_crossings, plan, quiet_ring, stretches
 
+DRIFT_RING = 2500  #: the default masses in the ring of `simulate_drift`
+
 
 class Estimate(NamedTuple):
     """A value and its standard error. Either is NaN where the sample cannot give it."""
@@ -101,7 +103,7 @@ def simulate_drift(
     *,
     snapshots: int = 4,
     ions_per_ring: int | None = None,
-    ring: int = 2500,
+    ring: int = DRIFT_RING,
     step: float | None = None,
     memory: float | None = 10.0,
     rng: Seed = None,
