@@ -28,7 +28,7 @@ clean:
 
 # A strict editable install is a tree of links, which mypy can follow. It has to be made again
 # when a file is added or removed, so the stamp is the list of files.
-SOURCES := $(sort $(wildcard $(PACKAGES:%=%/*.py) verify/data/*))
+SOURCES := $(sort $(shell find $(PACKAGES) -name '*.py' -o -name '*.csv'))
 ifneq ($(SOURCES),$(shell cat .venv/installed 2>/dev/null))
 .PHONY: .venv/installed
 endif

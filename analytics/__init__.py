@@ -5,10 +5,10 @@ from .chain import Chain
 from .checks import ValidityWarning
 from .drift import DriftVelocity, drift_velocities
 from .exclusion import TruncatedLoss, exclusion_edge, truncate, truncated_loss
-from .gaussian import Gaussian
 from .loss import PassLoss, single_pass, stopping_power
-from .potential import Potential
-from .shapes import FunctionPotential, SymbolicPotential, TabulatedPotential, Yukawa
+from .potentials.base import Potential
+from .potentials.gaussian import Gaussian
+from .potentials.shapes import FunctionPotential, SymbolicPotential, TabulatedPotential, Yukawa
 from .steady import steady_loss
 from .system import System
 from .units import Units

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from .chain import mode_variance
 from .checks import Values, speeds
-from .models import get_model
+from .models.registry import get_model
 from .system import System, profile_of
 
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from . import limits
 from .checks import Array, real, warn, within
-from .roots import bisect
+from .models.validity import check_overlap
+from .numerics.roots import bisect
 from .steady import band, band_slope, resonant_loss
 from .system import System, profile_of
-from .validity import check_overlap
 
 _NEAR = 1e-9  # relative distance from a peak at which its foot is sampled
 _HOLDING_GRIP, _LINGERING_GRIP = 1.0, 0.1  # see `_peaks`

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .checks import Values, speeds, warn
-from .models import get_model
+from .models.registry import get_model
+from .models.validity import check_validity
 from .system import System
-from .validity import check_validity
 
 
 @dataclass(frozen=True)

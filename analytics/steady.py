@@ -6,8 +6,8 @@ from numpy.typing import ArrayLike
 from . import limits
 from .chain import Chain, chunks
 from .checks import Array, Values, speeds, warn, within
-from .models import MODELS
-from .roots import bisect
+from .models.registry import MODELS
+from .numerics.roots import bisect
 from .system import System, profile_of
 
 

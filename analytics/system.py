@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from . import limits
 from .chain import Chain
 from .checks import Values, real, real_array, set_real
-from .potential import Potential
-from .profile import Profile
+from .potentials.base import Potential
+from .potentials.profile import Profile
 
 
 @dataclass(frozen=True)

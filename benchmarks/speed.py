@@ -22,7 +22,7 @@ from scipy.integrate import quad
 from chaindrag.analytics import single_pass
 from chaindrag.random_walk import stopping_range, walk
 from chaindrag.verify import simulate_passes, simulate_trajectories
-from chaindrag.verify.published import paper_system
+from chaindrag.verify.checks.published import paper_system
 
 
 def seconds(function, repeats=5):

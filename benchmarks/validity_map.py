@@ -14,7 +14,7 @@ from chaindrag.analytics import Chain, Gaussian, System, single_pass
 from chaindrag.analytics.checks import collected_warnings
 from chaindrag.random_walk import sweep
 from chaindrag.verify import simulate_passes
-from chaindrag.verify.integrator import default_step
+from chaindrag.verify.simulation.integrator import default_step
 
 SHAPES = [(2, 4), (20, 4), (5, 1), (20, 1)]  # |amplitude|, width
 TEMPERATURES = [0, 10, 50]

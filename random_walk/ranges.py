@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 
 from ..analytics import limits
 from ..analytics.checks import Array, Values, real, real_array, speeds, warn, within
-from ..analytics.models import get_model
-from ..analytics.roots import bisect
+from ..analytics.models.registry import get_model
+from ..analytics.numerics.roots import bisect
 from ..analytics.system import System
-from .solvers import Solver, make_solver
-from .table import MomentTable
+from .solver.solvers import Solver, make_solver
+from .solver.table import MomentTable
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..analytics import limits
 from ..analytics.checks import Array, Values, real, speeds, warn, whole, within
-from ..analytics.models import get_model
+from ..analytics.models.registry import get_model
 from ..analytics.system import System
-from .deterministic import Deterministic
 from .parallel import Seed, run_tasks, split
-from .table import MomentTable, rough_passes
+from .solver.deterministic import Deterministic
+from .solver.table import MomentTable, rough_passes
 from .tally import BinnedLoss, bin_losses
 from .walker import Block, walk_block
 

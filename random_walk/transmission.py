@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 from ..analytics import limits
 from ..analytics.checks import Array, Values, real_array, warn, within
 from ..analytics.system import System
-from .deterministic import Deterministic
-from .grid import DEGREE, EnergyGrid, doubled
 from .ranges import prepare
-from .table import MomentTable
+from .solver.deterministic import Deterministic
+from .solver.grid import DEGREE, EnergyGrid, doubled
+from .solver.table import MomentTable
 
 _BINS = 200
 _FEWEST = 1e-9  # a smaller share of survivors cannot be told from rounding

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ..analytics import limits
 from ..analytics.checks import Array, within
-from .table import MomentTable
+from .solver.table import MomentTable
 
 _SHIFT = 52 - 11
 

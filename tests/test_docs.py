@@ -26,7 +26,7 @@ PACKAGES = [
 MODULES = [
     importlib.import_module(module.name)
     for package in PACKAGES
-    for module in pkgutil.iter_modules(package.__path__, f"{package.__name__}.")
+    for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}.")
 ]
 
 # Stands in for a Slurm queue, with a Dask cluster on this machine.
@@ -107,7 +107,9 @@ def test_the_reference_has_every_public_name_with_its_true_arguments(package):
 
 def test_the_map_of_the_code_has_every_file():
     page = (ROOT / "docs" / "contributing.md").read_text("utf-8")
-    names = {module.__name__.rpartition(".")[2] for module in MODULES} - {"__main__"}
+    names = {
+        module.__name__.rpartition(".")[2] for module in MODULES if not hasattr(module, "__path__")
+    } - {"__main__"}
     assert not [name for name in names if f"`{name}`" not in page]
 
 

@@ -7,15 +7,15 @@ motion. SymPy and mpmath load when a name that needs them is first used.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .check import Check
-from .integrator import Simulation
-from .passes import PassSample, Trajectories, simulate_passes, simulate_trajectories
-from .suite import run_checks
-from .transport import Diffusion, DriftSample, simulate_diffusion, simulate_drift
+from .checks.check import Check
+from .checks.suite import run_checks
+from .simulation.integrator import Simulation
+from .simulation.passes import PassSample, Trajectories, simulate_passes, simulate_trajectories
+from .simulation.transport import Diffusion, DriftSample, simulate_diffusion, simulate_drift
 
 if TYPE_CHECKING:
-    from .derivations import Derivation, derive
-    from .references import reference_moments, reference_truncated
+    from .checks.references import reference_moments, reference_truncated
+    from .symbolic.derivations import Derivation, derive
 
 __all__ = [
     "Check",
@@ -36,10 +36,10 @@ __all__ = [
 ]
 
 _LAZY = {
-    "Derivation": ".derivations",
-    "derive": ".derivations",
-    "reference_moments": ".references",
-    "reference_truncated": ".references",
+    "Derivation": ".symbolic.derivations",
+    "derive": ".symbolic.derivations",
+    "reference_moments": ".checks.references",
+    "reference_truncated": ".checks.references",
 }
 
 

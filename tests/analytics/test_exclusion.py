@@ -3,7 +3,7 @@ import pytest
 
 from chaindrag.analytics import exclusion_edge, single_pass, truncate, truncated_loss
 from chaindrag.verify import reference_truncated
-from chaindrag.verify.published import paper_system
+from chaindrag.verify.checks.published import paper_system
 
 
 @pytest.mark.parametrize("xi", [-1e4, -40, -8, -3.001, -2.999, 0, 2, 8, 40, 1e4])

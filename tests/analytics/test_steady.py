@@ -3,7 +3,7 @@ import pytest
 
 from chaindrag.analytics import ValidityWarning, drift_velocities, single_pass, steady_loss
 from chaindrag.verify import simulate_drift
-from chaindrag.verify.published import load, paper_system
+from chaindrag.verify.checks.published import load, paper_system
 
 AT_REST = paper_system(2, None)
 

@@ -6,8 +6,8 @@ import pytest
 from scipy.integrate import quad
 
 from chaindrag.analytics import Chain, Gaussian, System, Units, single_pass
-from chaindrag.analytics.mode_sums import mode_sums
-from chaindrag.verify.published import paper_system
+from chaindrag.analytics.numerics.mode_sums import mode_sums
+from chaindrag.verify.checks.published import paper_system
 
 
 @pytest.mark.parametrize("value", [math.nan, math.inf, -math.inf, 0, -1])

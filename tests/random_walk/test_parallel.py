@@ -12,7 +12,7 @@ from chaindrag.verify import (
     simulate_passes,
     simulate_trajectories,
 )
-from chaindrag.verify.published import paper_system
+from chaindrag.verify.checks.published import paper_system
 
 
 @pytest.fixture(scope="module", params=["threads", "processes", "dask"])

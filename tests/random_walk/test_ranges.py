@@ -7,7 +7,7 @@ from scipy.stats import norm
 
 from chaindrag.analytics import single_pass
 from chaindrag.random_walk import csda_range, launch_speed, stopping_range, transmission, walk
-from chaindrag.verify.published import load, paper_system, system_of
+from chaindrag.verify.checks.published import load, paper_system, system_of
 
 pytestmark = pytest.mark.usefixtures("stretched")
 
@@ -82,7 +82,7 @@ def test_three_cumulants_take_over_for_a_heavy_ion(monkeypatch):
     system, shares = paper_system(20, 0, mass=2), [1e-3, 0.3, 0.5, 0.99]
     dense = stopping_range(system, [60, 700])
     expected = dense.quantile(shares)
-    monkeypatch.setattr("chaindrag.random_walk.solvers._DENSE", 300)
+    monkeypatch.setattr("chaindrag.random_walk.solver.solvers._DENSE", 300)
     result = stopping_range(system, [60, 700])
     np.testing.assert_allclose(result.quantile(shares), expected, 1e-4)
     np.testing.assert_allclose(1 - result.survival(expected[1])[1], shares, atol=1e-4)

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from chaindrag.analytics import single_pass, truncated_loss
-from chaindrag.analytics.models import MODELS
+from chaindrag.analytics.models.registry import MODELS
 from chaindrag.random_walk import stopping_range, walk
-from chaindrag.random_walk.table import MomentTable
-from chaindrag.verify.published import paper_system
+from chaindrag.random_walk.solver.table import MomentTable
+from chaindrag.verify.checks.published import paper_system
 
 pytestmark = pytest.mark.usefixtures("stretched")
 

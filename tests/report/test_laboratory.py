@@ -7,7 +7,7 @@ from scipy import constants
 
 from chaindrag.analytics import FunctionPotential, Gaussian, TabulatedPotential, Yukawa, single_pass
 from chaindrag.report import load_system
-from chaindrag.verify.published import paper_system
+from chaindrag.verify.checks.published import paper_system
 
 pytestmark = pytest.mark.usefixtures("stretched")
 EXAMPLES = Path(__file__).parents[2] / "examples"

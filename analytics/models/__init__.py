@@ -1,0 +1,1 @@
+"""The models of the loss in one pass, and where each of them holds."""

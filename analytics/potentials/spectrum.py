@@ -1,0 +1,201 @@
+"""The `Profile` of a general potential, as a cosine series fitted to samples of it."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+from scipy.special import gammaln, xlogy
+
+from .. import limits
+from ..chain import chunks
+from ..checks import Array, Values
+from .gaussian import GaussianProfile
+from .profile import Profile
+
+_SAMPLES = 8 * limits.WAVENUMBERS
+# Shares of ∫|Φ| and of ∫Φ′² that may be left out, and the cosines that may be spent on reaching
+# them. The work of a pass grows as the square of that number.
+_TOLERANCES = ((1e-12, 1e-17, 256), (1e-9, 1e-12, 1024), (1e-6, 1e-8, limits.WAVENUMBERS))
+
+
+def sampled_profile(function: Callable[[Array], Values], noise: float = 0.0) -> Profile:
+    """Check that `function` is even, decaying and smooth, and return its profile.
+
+    `noise` is the relative error of its force, for a function that interpolates data.
+    """
+    x, values = _survey(function)
+    if not values.any():
+        return GaussianProfile(0.0, 1.0)
+    area = _tail_share(np.abs(values) * np.gradient(x))
+    for tolerance, power, most in _TOLERANCES:
+        reach = x[min(int(np.count_nonzero(area > tolerance)), x.size - 1)]
+        samples = _evaluate(function, np.linspace(0, reach, _SAMPLES + 1))
+        if not np.isfinite(samples).all():
+            raise ValueError(f"the potential is not finite everywhere between 0 and {reach:g}")
+        series = _cosine_transform(samples)
+        tail = _tail_share((np.arange(series.size) * series) ** 2)
+        # Noise spreads to the highest wavenumbers, so stop soon after the signal sinks into it.
+        signal = 2 * np.count_nonzero(tail > 2 * noise**2)
+        count = max(8, min(int(np.count_nonzero(tail > power)), int(signal)))
+        if count <= most:
+            uncertainty = max(10 * tolerance, noise / 10)
+            return Spectrum(samples, reach, count, uncertainty, float(tail[count]) + 1e-15)
+    raise ValueError(
+        f"the potential needs more than the limit of {limits.WAVENUMBERS} wavenumbers: it is not "
+        f"smooth (a kink, step or spike), or it decays too slowly (it reaches x = {reach:.3g})"
+    )
+
+
+def _evaluate(function: Callable[[Array], Values], x: Array) -> Array:
+    with np.errstate(all="ignore"):
+        values = np.asarray(function(x))
+    if values.dtype.kind not in "iuf" or values.shape != x.shape:
+        raise ValueError("the potential must return one real number for each position")
+    return values.astype(float)
+
+
+def _survey(function: Callable[[Array], Values]) -> tuple[Array, Array]:
+    """Sample the function over all scales of x ≥ 0, and refuse it unless it is even and decays."""
+    x = np.concatenate([[0], np.geomspace(1e-7, 1e10, 6000)])
+    both = np.array([_evaluate(function, x), _evaluate(function, -x)])
+    # A formula may overflow far out, where it has long since decayed.
+    finite = int(np.cumprod(np.isfinite(both).all(axis=0)).sum())
+    size = np.abs(both[:, :finite]).max(initial=0)
+    decayed = finite > 100 and np.abs(both[:, finite - 50 : finite]).max() <= 1e-13 * size
+    if finite < x.size and not decayed:
+        raise ValueError(f"the potential is not finite at |x| = {x[finite]:g}")
+    right, left = both[:, :finite]
+    worst = np.argmax(np.abs(right - left))
+    if abs(right[worst] - left[worst]) > 1e-9 * size:
+        raise ValueError(
+            f"the potential is not even: Φ({x[worst]:g}) = {right[worst]:.10g} "
+            f"but Φ(−{x[worst]:g}) = {left[worst]:.10g}"
+        )
+    if not decayed:
+        raise ValueError(f"the potential does not decay to zero: Φ({x[-1]:g}) = {right[-1]:g}")
+    return x[:finite], np.where(np.abs(right) > 1e-15 * size, right, 0.0)
+
+
+def _tail_share(weights: Array) -> Array:
+    tail = np.cumsum(weights[::-1])[::-1]
+    share: Array = tail / tail[0]
+    return share
+
+
+def _cosine_transform(samples: Array) -> Array:
+    """The discrete transform of the even, periodic extension of samples on x ≥ 0."""
+    return np.fft.rfft(np.concatenate([samples, samples[-2:0:-1]])).real
+
+
+class Spectrum:
+    """A potential as its first `count` cosines on |x| ≤ `reach`."""
+
+    def __init__(
+        self, samples: Array, reach: float, count: int, uncertainty: float, neglected_power: float
+    ) -> None:
+        self.uncertainty, self.neglected_power = uncertainty, neglected_power
+        self.bandwidth = np.pi * count / reach
+        series = _cosine_transform(samples)[:count]
+        power = np.where(np.arange(count) == 0, 0.5, 1) * series**2
+        self.width = reach / np.pi * math.sqrt(power.sum() / (2 * power @ np.arange(count) ** 2))
+        self.strength = _peak(np.abs(samples))
+        ripple = max(1e-9, uncertainty) * self.strength  # an interpolant's overshoot is no barrier
+        self.barrier = _peak(samples) if samples.max() > ripple else 0.0
+
+        cells = 2 * count
+        self._reach, self._dx = reach, reach / cells
+        self._samples = np.fft.irfft(series, 2 * cells)[: cells + 1] * (cells / _SAMPLES)
+        self._samples[-1] /= 2  # the trapezoid rule's end weight
+        padded = _cosine_transform(np.concatenate([np.abs(samples), np.zeros(_SAMPLES)]))
+        overlap = np.fft.irfft(padded**2)[: 2 * _SAMPLES]
+        last = np.flatnonzero(overlap > 1e-14 * overlap[0])[-1]
+        self._overlap_reach = float(last + 1) * reach / _SAMPLES
+
+    def extent(self, blur: float) -> float:
+        return self._reach + 7 * math.sqrt(blur)
+
+    def overlap_extent(self, blur: float) -> float:
+        return self._overlap_reach + 11 * math.sqrt(blur)
+
+    def cost(self, blur: float) -> int:
+        return math.ceil(self.bandwidth * self.overlap_extent(blur) / np.pi)
+
+    def transform(self, q: Array) -> Array:
+        x = self._dx * np.arange(self._samples.size)
+        inside = np.abs(q) < self.bandwidth
+        kept, result = q[inside], np.zeros(q.shape)
+        sums = [np.cos(kept[rows, None] * x) @ self._samples for rows in chunks(kept.size, x.size)]
+        result[inside] = self._dx * (2 * np.concatenate([[], *sums]) - self._samples[0])
+        return result
+
+    def blurred(self, x: Array, blur: float) -> tuple[Array, Array]:
+        extent = self.extent(blur)
+        q, rule, transform = self._series(2 * extent)
+        weight = rule * transform * np.exp(-0.5 * blur * q**2)
+        result = np.empty((2, x.size))
+        for rows in chunks(x.size, q.size, 2**17):
+            waves = _waves(q, x[rows])
+            result[:, rows] = weight @ waves.real, -(q * weight) @ waves.imag
+        value, slope = np.where(np.abs(x) <= extent, result, 0.0)
+        return value, slope
+
+    def overlaps(self, x: Array, blur: Array, orders: Sequence[int]) -> list[Array]:
+        extent = self.overlap_extent(blur.max())
+        q, rule, transform = self._series(extent + min(extent, x.max()))
+        weights = rule * transform**2 * q ** np.array(orders)[:, None]
+        blur = np.broadcast_to(blur, x.shape[1:])
+        result = np.empty((len(orders), *x.shape))
+        for columns in chunks(x.shape[1], x.shape[0] * q.size, 2**17):
+            damping = np.exp(np.maximum(-(q[:, None, None] ** 2) * blur[columns], -300))
+            result[..., columns] = np.tensordot(weights, _waves(q, x[:, columns]).real * damping, 1)
+        return list(np.where(x <= extent, result, 0.0))
+
+    def overlap_change(self, x: Array, blur: float, drop: Array) -> tuple[Array, Array]:
+        (before,) = self.overlaps(x, np.array([blur]), [2])
+        (after,) = self.overlaps(x, np.maximum(blur - drop, 0), [2])
+        return before, after - before
+
+    def force_series(self, x: Array, blur: float, terms: int) -> Iterator[tuple[Array, Array]]:
+        q, rule, transform = self._series(x.max() + self.extent(1.5 * blur))
+        mean = blur * q**2
+        for rows in chunks(terms, x.size, 2**19):
+            n = np.arange(rows.start, rows.stop)[:, None]
+            # √(cⁿ/n!) qⁿ exp(−cq²/2) is the root of a Poisson probability.
+            poisson = np.maximum(xlogy(n, mean) - mean - gammaln(n + 1), -300)
+            weight = rule * transform * q * np.exp(poisson / 2)
+            odd = n[:, 0] % 2 == 1
+            force, slope = np.empty((2, n.size, x.size))
+            for columns in chunks(x.size, q.size, 2**17):
+                waves = _waves(q, x[columns])
+                cos, sin = waves.real.copy(), waves.imag.copy()
+                force[odd, columns], force[~odd, columns] = weight[odd] @ cos, weight[~odd] @ sin
+                slope[odd, columns] = -(q * weight[odd]) @ sin
+                slope[~odd, columns] = (q * weight[~odd]) @ cos
+            yield force, slope
+
+    def _series(self, period: float) -> tuple[Array, Array, Array]:
+        """Wavenumbers q ≥ 0, weights for ∫dq/2π and Φ_q, with images at least `period` apart."""
+        size = max(math.ceil(period / self._dx), self._samples.size)
+        q = np.arange(0, self.bandwidth, 2 * np.pi / (size * self._dx))
+        sums = np.fft.rfft(self._samples, size).real[: q.size]
+        rule = np.where(q == 0, 1, 2) / (size * self._dx)
+        return q, rule, self._dx * (2 * sums - self._samples[0])
+
+
+def _waves(q: Array, x: Array) -> np.typing.NDArray[np.complex128]:
+    """exp(iqx) with q, evenly spaced from zero, as the first axis; by doubling, for speed."""
+    waves = np.empty((q.size, *x.shape), dtype=complex)
+    waves[0], done = 1, 1
+    while done < q.size:
+        more = min(done, q.size - done)
+        np.multiply(waves[:more], np.exp(1j * q[done] * x), out=waves[done : done + more])
+        done += more
+    return waves
+
+
+def _peak(samples: Array) -> float:
+    """The maximum of an even function, from the parabola through its highest samples."""
+    i = int(np.argmax(samples[:-1]))
+    left, top, right = samples[abs(i - 1)], samples[i], samples[i + 1]
+    curvature = 2 * top - left - right
+    return float(top + ((right - left) ** 2 / (8 * curvature) if curvature > 0 else 0))

@@ -1,0 +1,1 @@
+"""The walk in energy, solved without sampling."""

@@ -1,0 +1,5 @@
+"""The ``chaindrag`` command."""
+
+from .run import main
+
+__all__ = ["main"]

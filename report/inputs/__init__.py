@@ -1,0 +1,1 @@
+"""Tables of numbers and system files, as people write them."""

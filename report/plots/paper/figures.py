@@ -1,0 +1,53 @@
+"""``chaindrag figures``: the paper's thirteen data figures, under its own numbers."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from pathlib import Path
+
+from ....analytics.checks import collected_warnings
+from ....random_walk.parallel import run_tasks
+from ...tables import Row
+from ..style import new_figure, save
+from . import loss_figures, motion_figures
+from .figure_data import Runs
+
+# Each function draws on a figure and returns a note on its parameters and sample size.
+FIGURES = {
+    2: motion_figures.trajectories,
+    3: loss_figures.mean_loss,
+    4: loss_figures.loss_distribution,
+    5: loss_figures.loss_moments,
+    6: loss_figures.trajectory_loss,
+    7: motion_figures.drift,
+    8: motion_figures.thermalisation,
+    9: motion_figures.displacement,
+    10: motion_figures.rms_displacement,
+    11: motion_figures.flight_lengths,
+    12: loss_figures.broadening,
+    13: loss_figures.truncation,
+    14: loss_figures.random_walk,
+}
+
+
+def draw_figures(
+    names: Sequence[str], directory: Path, form: str, full: bool, executor: Executor | None
+) -> list[Row]:
+    """Draw the figures with these names or numbers, or all, and list their files."""
+    numbers = {key: n for n, draw in FIGURES.items() for key in (str(n), draw.__name__)}
+    for name in names:
+        if name not in numbers:
+            known = ", ".join(draw.__name__ for draw in FIGURES.values())
+            raise ValueError(f"a figure is a number from 2 to 14 or one of {known}; got {name!r}")
+    directory.mkdir(parents=True, exist_ok=True)
+    runs = Runs(full, executor)
+
+    def draw(number: int) -> Row:
+        figure, name = new_figure(), FIGURES[number].__name__
+        with collected_warnings():  # the paper's figures go past its model's limits
+            note = FIGURES[number](figure, runs)
+        figure.suptitle(f"After Fig. {number} of arXiv:2305.06027\n{note}", fontsize="small")
+        path = directory / f"{number:02}_{name}.{form}"
+        save(figure, path)
+        return {"figure": number, "name": name, "file": str(path)}
+
+    return run_tasks(draw, list(dict.fromkeys(numbers[n] for n in names) or FIGURES), None, True)

@@ -1,0 +1,130 @@
+import itertools
+
+import numpy as np
+import pytest
+from scipy.special import ive
+
+from chaindrag.analytics import (
+    fast_asymptote,
+    single_pass,
+    slow_asymptote,
+    stopping_power,
+)
+from chaindrag.analytics.models.refined import hold_speed
+from chaindrag.verify.checks.published import load, paper_system, system_of
+
+pytestmark = pytest.mark.usefixtures("stretched")
+MODELS = ["paper", "refined"]
+
+
+@pytest.mark.parametrize(
+    ("model", "table", "tolerance"), [("paper", "single_pass", 1e-8), ("refined", "refined", 1e-5)]
+)
+def test_every_reference_row(model, table, tolerance):
+    for row in load(table):
+        loss = single_pass(system_of(row), row.speed, model)
+        np.testing.assert_allclose(
+            [loss.mean, loss.variance], [row["mean"], row.variance], tolerance
+        )
+
+
+@pytest.mark.parametrize(
+    ("top", "temperature", "width"), list(itertools.product((2, 40), (0, 1000), (0.3, 10)))
+)
+def test_corners_of_the_domain_are_resolved(top, temperature, width):
+    loss = single_pass(
+        paper_system(1, temperature, width, omega_fast=top), np.geomspace(0.1, 1e4, 6)
+    )
+    assert np.all(loss.mean_error < 1e-8 * loss.mean)
+    assert np.all(loss.variance_error < 1e-8 * loss.variance)
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_an_unresolvable_value_says_so(model):
+    loss = single_pass(paper_system(1e-4, 0, 10, omega_fast=1), 1, model)
+    assert abs(loss.mean) <= loss.mean_error < 1e-17
+    assert 0 <= loss.variance <= loss.variance_error < 1e-17
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_shapes(model):
+    system = paper_system()
+    grid = single_pass(system, [[120, 50], [3000, 120]], model)
+    one = single_pass(system, 120, model)
+    assert isinstance(one.mean, float)
+    assert isinstance(one.std_error, float)
+    assert grid.std.shape == (2, 2)
+    np.testing.assert_allclose(np.diag(grid.mean), one.mean, 1e-12)
+    assert single_pass(system, np.empty((0, 3)), model).variance.shape == (0, 3)
+    assert stopping_power(system, 120, model) == one.mean / 40
+    assert single_pass(paper_system(0), 50, model).mean == 0
+
+
+def test_unknown_model():
+    with pytest.raises(ValueError, match="'paper', 'refined'"):
+        single_pass(paper_system(), 80, "best")
+
+
+@pytest.mark.parametrize("top", [1, 1.01, 10, 40])
+def test_chain_at_rest_is_the_bessel_form(top):
+    speed = np.geomspace(1.2, 1e4, 30)
+    z = (2 * np.pi * 4 / speed) ** 2
+    y = z * (top**2 - 1) / 2
+    bessels = ive(0, y) + (top**2 - 1) * (ive(0, y) - ive(1, y)) / 2
+    loss = single_pass(paper_system(2, None, omega_fast=top), speed)
+    # I₀ − I₁ itself loses up to six digits at the slowest speed.
+    np.testing.assert_allclose(loss.mean, 16 * np.pi**3 * z / speed**2 * np.exp(-z) * bessels, 1e-9)
+    assert not loss.variance.any()
+
+
+@pytest.mark.parametrize("temperature", [None, 0, 250])
+def test_fast_asymptote(temperature):
+    system = paper_system(2, temperature)
+    assert single_pass(system, 1e6).mean / fast_asymptote(system, 1e6) == pytest.approx(1, abs=1e-6)
+
+
+@pytest.mark.parametrize("temperature", [0, 5])
+def test_slow_asymptote_follows_the_logarithm(temperature):
+    system, speed = paper_system(1, temperature, width=1), np.array([0.02, 0.1])
+    # The next term is of order v/λ times a small number.
+    np.testing.assert_allclose(slow_asymptote(system, speed), single_pass(system, speed).mean, 3e-3)
+
+
+def test_refined_variance_is_the_papers_for_a_faint_potential():
+    system, speed = paper_system(1e-7), [8, 50, 2000]
+    refined, paper = single_pass(system, speed, "refined"), single_pass(system, speed)
+    np.testing.assert_allclose(refined.variance, paper.variance, 1e-5)
+
+
+def test_refined_model_on_a_chain_at_rest():
+    loss = single_pass(paper_system(1e-7, None), [20, 80], "refined")
+    np.testing.assert_allclose(
+        loss.mean, single_pass(paper_system(1e-7, None), [20, 80]).mean, 1e-6
+    )
+    assert not loss.variance.any()
+
+
+def test_recoil_balances_the_noise_on_a_classical_chain():
+    system, energy = paper_system(20, 100), np.array([49.99, 50, 50.01])
+    loss = single_pass(system, system.speed(energy), "refined")
+    recoil = loss.mean[1] + (loss.variance[2] - loss.variance[0]) / 0.04
+    # Quantum corrections are of order ω²/12ω_T², at most 10⁻³.
+    assert recoil / (loss.variance[1] / 200) == pytest.approx(1, abs=3e-4)
+
+
+@pytest.mark.parametrize("amplitude", [20, -20])
+def test_refined_moments_are_held_near_capture(amplitude, stretched):
+    system = paper_system(amplitude)
+    held = hold_speed(system)
+    assert system.kinetic_energy(held) == pytest.approx(max(amplitude, 0) + 0.4)
+    loss = single_pass(system, [0.1, 0.99 * held, held], "refined")
+    assert np.isfinite(loss.mean).all()
+    assert np.ptp(loss.mean) == np.ptp(loss.variance) == 0
+    assert "held" in stretched[0]
+
+
+def test_costly_work_is_refused():
+    with pytest.raises(ValueError, match="past the limit"):
+        single_pass(paper_system(1, 1000, 0.3), 0.001)
+    with pytest.raises(ValueError, match="past the limit"):
+        single_pass(paper_system(), np.linspace(45, 130, 10**6), "refined")

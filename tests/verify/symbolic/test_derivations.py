@@ -1,0 +1,121 @@
+import mpmath
+import numpy as np
+import pytest
+import sympy
+
+from chaindrag.analytics import fast_asymptote, single_pass, slow_prefactor, truncate
+from chaindrag.analytics.models.path import MeanField, Path
+from chaindrag.random_walk import walk
+from chaindrag.verify import derive, reference_moments, reference_truncated
+from chaindrag.verify.checks.published import load, paper_system, system_of
+from chaindrag.verify.symbolic.formulas import FORMULAS, amplitude, speed, width
+
+pytestmark = pytest.mark.usefixtures("stretched")
+SYSTEM = paper_system(mass=2)
+VALUES = {"Phi_0": 20, "lambda": 4, "W": 10, "mu": 2, "v": 50, "C_0": SYSTEM.chain.covariance(0)}
+
+
+def evaluate(expression, **values):
+    expression = FORMULAS[expression] if isinstance(expression, str) else expression
+    symbols = list(expression.free_symbols)
+    function = sympy.lambdify(symbols, expression, ["scipy", "numpy"])
+    return function(*({**VALUES, **values}[symbol.name] for symbol in symbols))
+
+
+def test_every_formula_is_derived_and_the_misprint_is_not():
+    results = derive()
+    assert {d.name for d in results} == set(FORMULAS)
+    assert [d.name for d in results if not d.holds] == ["printed_walk_step"]
+
+
+@pytest.mark.parametrize("name", FORMULAS)
+def test_an_altered_factor_fails(name):
+    (result,) = derive(name, formulas={name: FORMULAS[name] * sympy.Rational(101, 100)})
+    assert not result.holds
+
+
+def test_an_altered_exponent_fails():
+    altered = FORMULAS["force_correlation"].replace(sympy.exp, lambda e: sympy.exp(e / 2))
+    assert not derive("force_correlation", formulas={"force_correlation": altered})[0].holds
+    swapped = FORMULAS["fast_asymptote"].subs({width: amplitude * speed})
+    assert not derive("fast_asymptote", formulas={"fast_asymptote": swapped})[0].holds
+
+
+def test_the_closed_forms_are_the_numerics():
+    chain, cut = SYSTEM.chain, truncate(1, 9, 2.5)
+    for name, values, numeric in [
+        ("dispersion", {"theta": 0.4}, chain.dispersion(0.4)),
+        ("rest_loss", {}, single_pass(paper_system(20, None), 50).mean),
+        ("fast_asymptote", {}, fast_asymptote(SYSTEM, 50)),
+        ("slow_prefactor", {"Ctilde": chain.broadening(0.3)}, slow_prefactor(SYSTEM, 0.3)),
+        ("truncated_mean", {"m": 1, "sigma": 3, "xi": 0.5}, cut.mean),
+        ("truncated_variance", {"sigma": 3, "xi": 0.5}, cut.variance),
+        ("mean_potential", {"x": 3}, SYSTEM.broadened_potential(3)),
+    ]:
+        assert evaluate(name, **values) == pytest.approx(numeric, rel=1e-12), name
+
+
+def test_the_integrands_sum_to_the_numerics():
+    tau, step = np.linspace(-1.5, 1.5, 1001, retstep=True)
+    omega = SYSTEM.chain.dispersion((np.arange(200) + 0.5) * np.pi / 400)
+    values = {"tau": tau, "Ctilde": SYSTEM.chain.broadening(tau)}
+    kernel = np.cos(2 * np.pi * tau[:, None] * omega).mean(axis=1)
+    loss = single_pass(SYSTEM, 50)
+    assert evaluate("mean_integrand", K=kernel, **values).sum() * step == pytest.approx(loss.mean)
+    assert evaluate("variance_integrand", **values).sum() * step == pytest.approx(loss.variance)
+    assert evaluate("force_correlation", **values).sum() * step * 2500 == pytest.approx(
+        loss.variance
+    )
+
+
+def test_the_walk_takes_the_derived_step():
+    system = paper_system(20, None, mass=2)
+    after = walk(system, 50, 1, max_passes=1).final_speed[0]
+    loss = single_pass(system, 50).mean
+    assert evaluate("walk_step", Delta=loss) == pytest.approx(after, rel=1e-5)
+    assert evaluate("printed_walk_step", Delta=loss) != pytest.approx(after, rel=0.1)
+
+
+def test_the_two_time_average_sums_to_the_refined_moments():
+    """The double integrals as defined, with no series and no integration by parts."""
+    average = FORMULAS["two_time_average"]
+    a, b = (next(s for s in average.free_symbols if s.name == name) for name in "ab")
+    field, step, n = MeanField(SYSTEM), 0.002, np.arange(-400, 401)
+    lags = n[:, None] - n
+    c, gamma = (
+        f(step * np.arange(801))[np.abs(lags)]
+        for f in (SYSTEM.chain.covariance, SYSTEM.chain.response)
+    )
+
+    def moments(energy):
+        x = np.sign(n) * Path(field, SYSTEM.speed(energy)).sample(step * np.abs(n))[0]
+        v = SYSTEM.speed(energy - SYSTEM.broadened_potential(x))
+        values = {"a": x[:, None], "b": x, "c": c}
+        variance = v @ evaluate(average.diff(a, b), **values) @ v
+        recoil = -2 * np.pi * v @ (evaluate(average.diff(a, 2, b), **values) * gamma * (lags > 0))
+        return np.array([recoil.sum(), variance]) * step**2
+
+    low, (recoil, variance), high = (moments(energy) for energy in (59.99, 60, 60.01))
+    loss = single_pass(SYSTEM, SYSTEM.speed(60), "refined")
+    assert loss.variance == pytest.approx(variance, rel=1e-8)
+    # The corner at τ = τ′ leaves an error of order step² in this sum.
+    assert loss.mean == pytest.approx(recoil - (high[1] - low[1]) / 0.04, rel=1e-3)
+
+
+def test_references_deliver_their_digits():
+    before = mpmath.mp.dps
+    short, long = (reference_moments(paper_system(), 120, digits) for digits in (30, 42))
+    assert all(abs(a - b) < 1e-30 * b for a, b in zip(short, long, strict=True))
+    assert mpmath.mp.dps == before
+    with mpmath.workdps(60):
+        cut = reference_truncated(0, 1, 0, digits=50)
+        assert abs(cut.variance - (1 - 2 / mpmath.pi)) < 1e-50
+
+
+def test_references_against_the_stored_figures():
+    table = load("single_pass")
+    for row in table[(table.speed >= 1000) & (table.temperature < 100)]:
+        exact = reference_moments(system_of(row), row.speed, digits=12)
+        np.testing.assert_allclose(np.array(exact, float), [row["mean"], row.variance], 1e-9)
+    with pytest.raises(ValueError, match="past the limit"):
+        reference_moments(paper_system(), 0.01)

@@ -1,0 +1,1 @@
+"""The rows of ``chaindrag verify``, and the references that they compare with."""

@@ -1,0 +1,43 @@
+"""The reference figures that ship with the package. ``data/README.md`` gives their origin."""
+
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...analytics import Chain, Gaussian, System
+
+
+def load(name: str) -> Any:
+    """A table as a NumPy record array, with the file's column names as attributes."""
+    lines = files(__package__).joinpath("data", f"{name}.csv").read_text("utf-8").splitlines()
+    return np.genfromtxt(lines, delimiter=",", names=True).view(np.recarray)
+
+
+def paper_system(
+    amplitude: float = 20,
+    temperature: float | None = 10,
+    width: float = 4,
+    spacing: float = 40,
+    omega_fast: float = 10,
+    mass: float = 1,
+) -> System:
+    """The system of the paper's trajectories, with any parameter changed."""
+    return System(Chain(omega_fast, spacing, temperature), Gaussian(amplitude, width), mass)
+
+
+def system_of(row: Any) -> System:
+    """The system that a row of a table describes."""
+    names = {"amplitude", "temperature", "width", "spacing", "omega_fast", "mass"}
+    return paper_system(**{name: row[name] for name in names & set(row.dtype.names)})
+
+
+def diffusion_system(temperature: float) -> System:
+    """The system of the paper's thermalisation and diffusion runs."""
+    return paper_system(20, temperature, width=1, spacing=10)
+
+
+def drift_launch(count: int) -> NDArray[np.int64]:
+    """Launch speeds for the paper's drift runs: a seeded draw of whole numbers from 15 to 60."""
+    return np.random.default_rng(1).integers(15, 61, count)

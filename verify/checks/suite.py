@@ -1,0 +1,47 @@
+"""Every route to the numbers, as one list of checks."""
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
+from functools import partial
+
+from ...analytics.checks import collected_warnings
+from ...random_walk.parallel import run_tasks
+from . import formula_checks, simulation_checks
+from .check import Check
+
+Route = Callable[[], Iterator[Check]]
+
+
+def run_checks(
+    full: bool = False, *, executor: Executor | None = None, progress: bool = False
+) -> list[Check]:
+    """Compare the calculator with the derivations, mpmath, stored figures and the integrator.
+
+    It takes about a minute; with `full`, the paper's sample sizes take half an hour.
+    """
+    return [c for part in run_tasks(_run, routes(full), executor, progress) for c in part]
+
+
+def routes(full: bool) -> list[Route]:
+    """The independent pieces of work."""
+    drifts, heats = ((0, 5, 25, 50), (25, 100)) if full else ((0,), (25,))
+    quoted_slopes = {2: -4.7, 250: -0.85} if full else {}
+    return [
+        formula_checks.derivations,
+        formula_checks.high_precision,
+        formula_checks.stored_moments,
+        formula_checks.walks,
+        formula_checks.models_against_simulations,
+        simulation_checks.conservation,
+        partial(simulation_checks.single_passes, full),
+        *(partial(simulation_checks.trajectories, memory, full) for memory in (1, 10, 100)),
+        *(partial(simulation_checks.drift_histogram, t, full) for t in drifts),
+        simulation_checks.drift_locking,
+        *(partial(simulation_checks.thermalisation, t, full) for t in heats),
+        *(partial(simulation_checks.flights, t, slope) for t, slope in quoted_slopes.items()),
+    ]
+
+
+def _run(route: Route) -> list[Check]:
+    with collected_warnings():  # the checks visit the edges of validity on purpose
+        return list(route())

@@ -1,0 +1,1 @@
+"""The integrator of the equations of motion, and experiments made with it."""

@@ -1,0 +1,194 @@
+"""Simulated single passes, and whole trajectories up to the first turn."""
+
+import math
+from concurrent.futures import Executor
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ...analytics import limits
+from ...analytics.checks import Array, real, warn, whole
+from ...analytics.system import System
+from ...random_walk.parallel import Seed, run_tasks, split
+from ...random_walk.tally import BinnedLoss, bin_losses
+from .integrator import Simulation
+from .tracks import midway_crossings, plan, quiet_ring
+
+_PATIENCE = 20  # an ion may take this many times longer for its passes than at its launch speed
+
+
+@dataclass(frozen=True, eq=False)
+class PassSample:
+    """Simulated losses of the ions that passed, and the number `reflected` that did not.
+
+    The errors are standard errors that allow for antithetic pairs.
+    """
+
+    losses: Array
+    reflected: int
+    mean: float
+    mean_error: float
+    std: float
+    std_error: float
+
+
+@dataclass(frozen=True, eq=False)
+class Trajectories:
+    """Passes that each ion completed before it first turned round, unless it is still `running`."""
+
+    passes: NDArray[np.int64]
+    running: NDArray[np.bool_]
+    _tally: Array = field(repr=False)
+    _last: NDArray[np.bool_] = field(repr=False)
+
+    def loss_by_speed(self, bins: int | ArrayLike = 20, *, last_pass: bool = True) -> BinnedLoss:
+        """The losses of the completed passes, in a number of bins of speed or between edges.
+
+        The last pass before an ion turns is often the large loss that traps it, and weighs heavily
+        near capture. The authors' published losses match those with ``last_pass=False``.
+        """
+        return bin_losses(self._tally[:, last_pass | ~self._last], bins)
+
+
+def simulate_passes(
+    system: System,
+    speed: float,
+    samples: int = 10_000,
+    *,
+    antithetic: bool = True,
+    ring: int | None = None,
+    step: float | None = None,
+    memory: float | None = None,
+    rng: Seed = None,
+    executor: Executor | None = None,
+    progress: bool = False,
+) -> PassSample:
+    """Integrate single passes at one speed, from midpoint to midpoint, each on a fresh chain.
+
+    The loss is the drop in kinetic energy. Antithetic pairs (ρ, −ρ) cancel its first-order noise,
+    so that the mean converges far sooner. By default the ring is too long for a wave to get round.
+    `ring`, `step` and `memory` are as in `Simulation`; `rng`, `executor` and `progress` as in
+    `walk`. A warning says if any ion was reflected.
+
+    Examples
+    --------
+    >>> from chaindrag.analytics import Chain, Gaussian
+    >>> sample = simulate_passes(System(Chain(10, 40, 10), Gaussian(2, 4)), 50, 2000, rng=1)
+    >>> print(f"{sample.std:.1f} {sample.reflected}")
+    0.5 0
+    """
+    speed = real("speed", speed, *limits.SPEED)
+    samples = whole("samples", samples, 1, limits.SAMPLES)
+    duration = system.chain.spacing / speed
+    ring = quiet_ring(system, 1.2 * duration) if ring is None else ring
+    step, block = plan(system, speed, duration, samples, ring, step, memory)
+    # Pairs must not straddle two blocks, so an odd sample is run and dropped.
+    tasks = [(2 * pairs, seed) for pairs, seed in split(-(-samples // 2), block // 2, rng)]
+    options = {"ring": ring, "step": step, "memory": memory, "antithetic": antithetic}
+    blocks = run_tasks(partial(_single_passes, system, speed, options), tasks, executor, progress)
+
+    losses = np.concatenate(blocks)
+    losses[samples:] = np.nan
+    passed = losses[~np.isnan(losses)]
+    if reflected := samples - passed.size:
+        warn(f"{reflected} of {samples} ions were reflected; the losses are those of the rest")
+    mean, mean_error = _paired_mean(losses)
+    variance, variance_error = _paired_mean((losses - mean) ** 2)
+    std = math.sqrt(variance)
+    return PassSample(passed, reflected, mean, mean_error, std, variance_error / (2 * std or 1))
+
+
+def simulate_trajectories(
+    system: System,
+    speed: float,
+    trajectories: int = 250,
+    *,
+    max_passes: int = 5000,
+    ring: int = 1024,
+    step: float | None = None,
+    memory: float | None = None,
+    rng: Seed = None,
+    executor: Executor | None = None,
+    progress: bool = False,
+) -> Trajectories:
+    """Integrate ions from a midpoint until they first turn round, each on a fresh chain.
+
+    An ion that is still moving after `max_passes`, or after twenty times as long as those would
+    take at its launch speed, is marked as running, with a warning. The other arguments are as in
+    `simulate_passes`.
+    """
+    speed = real("speed", speed, *limits.SPEED)
+    count = whole("trajectories", trajectories, 1, limits.SAMPLES)
+    max_passes = whole("max_passes", max_passes, 1, limits.PASSES)
+    duration = max_passes * system.chain.spacing / speed
+    step, block = plan(system, speed, duration, count, ring, step, memory)
+    function = partial(
+        _fly, system, speed, max_passes, {"ring": ring, "step": step, "memory": memory}
+    )
+    blocks = run_tasks(function, split(count, 2 * block, rng), executor, progress)
+
+    passes, turned, before, loss, last = (np.concatenate(p) for p in zip(*blocks, strict=True))
+    if not turned.all():
+        warn(f"{np.sum(~turned)} of {count} ions had not turned round at max_passes={max_passes}")
+    tally = np.array([before, np.ones_like(loss), loss, loss**2])
+    return Trajectories(passes, ~turned, tally, last)
+
+
+def _paired_mean(values: Array) -> tuple[float, float]:
+    """The mean of the values that are not NaN, and its standard error from sums over pairs."""
+    count = np.count_nonzero(~np.isnan(values))
+    mean = float(np.nansum(values) / count) if count else math.nan
+    residuals = np.nansum(values.reshape(-1, 2) - mean, axis=1)
+    return mean, float(np.linalg.norm(residuals) / count) if count > 2 else math.nan
+
+
+def _single_passes(
+    system: System, speed: float, options: dict[str, Any], task: tuple[int, Seed]
+) -> Array:
+    """The loss of each ion in a block; NaN where it did not pass."""
+    passes, _, _, loss, _ = _fly(system, speed, 1, options, task)
+    losses = np.full(task[0], np.nan)
+    losses[passes > 0] = loss
+    return losses
+
+
+def _fly(
+    system: System, speed: float, max_passes: int, options: dict[str, Any], task: tuple[int, Seed]
+) -> tuple[Any, ...]:
+    """Follow a block of ions.
+
+    For each ion: its passes, and whether it turned. For each pass, ion by ion: the speed before
+    it, its loss, and whether it was the last before a turn.
+    """
+    (count, seed), spacing = task, system.chain.spacing
+    # A hair past the midpoint, so that the launch does not count as a crossing.
+    start = np.full((count, 1), spacing / 2 * (1 + 1e-12))
+    simulation = Simulation(system, start, speed, rng=seed, **options)
+    passes, turned, latest = np.zeros(count, np.int64), np.zeros(count, bool), np.full(count, speed)
+    ions, records = np.arange(count), []
+    stretch = min(math.ceil(min(max_passes / 10, 2) * spacing / (speed * simulation.step)), 1000)
+    while ions.size and simulation.time < _PATIENCE * max_passes * spacing / speed:
+        x, v = simulation.run(stretch)
+        forward = np.cumprod(v[..., 0] > 0, axis=0, dtype=bool)  # (step, ion): not yet turned
+        (when, row, _), after = midway_crossings(x, v, spacing)
+        valid = forward[when + 1, row]
+        for step in np.unique(when[valid]):
+            now = valid & (when == step) & (passes[ions[row]] < max_passes)
+            ion = ions[row[now]]
+            loss = system.kinetic_energy(latest[ion]) - system.kinetic_energy(after[now])
+            records.append((ion, latest[ion], loss))
+            latest[ion] = after[now]
+            passes[ion] += 1
+        unfinished = passes[ions] < max_passes
+        turned[ions] = unfinished & ~forward[-1]
+        if not (going := unfinished & forward[-1]).all():
+            simulation.keep(going)
+            ions = ions[going]
+    empty = (np.empty(0, np.intp), np.empty(0), np.empty(0))
+    ion, before, loss = (np.concatenate(part) for part in zip(empty, *records, strict=True))
+    order = np.argsort(ion, kind="stable")
+    last = (np.diff(ion[order], append=-1) != 0) & turned[ion[order]]
+    return passes, turned, before[order], loss[order], last

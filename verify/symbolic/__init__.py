@@ -1,0 +1,1 @@
+"""The formulas as SymPy expressions, and their derivations."""
