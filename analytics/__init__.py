@@ -7,8 +7,11 @@ from .drift import DriftVelocity, drift_velocities
 from .exclusion import TruncatedLoss, exclusion_edge, truncate, truncated_loss
 from .loss import PassLoss, single_pass, stopping_power
 from .potentials.base import Potential
+from .potentials.function import FunctionPotential
 from .potentials.gaussian import Gaussian
-from .potentials.shapes import FunctionPotential, SymbolicPotential, TabulatedPotential, Yukawa
+from .potentials.symbolic import SymbolicPotential
+from .potentials.tabulated import TabulatedPotential
+from .potentials.yukawa import Yukawa
 from .steady import steady_loss
 from .system import System
 from .units import Units

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from . import limits
 from .checks import Array, Values, real_array, set_real, whole, within
+from .numerics.blocks import chunks
 
 
 @dataclass(frozen=True)
@@ -109,9 +110,3 @@ def band_nodes(chain: Chain, duration: float, separation: int = 0) -> Array:
         count += harmonic / 4 + 3 * harmonic ** (1 / 3) + 10 / math.asinh((top**2 - 1) ** -0.5) + 2
     within("the number of modes", count, limits.MODES, "the time is too long or the ion too slow")
     return (np.arange(int(count), dtype=float) + 0.5) * (np.pi / 2 / int(count))
-
-
-def chunks(rows: int, row_size: int, budget: int = 2**14) -> list[slice]:
-    """Slices that cover `rows` in blocks of about `budget` elements, which stay in the cache."""
-    step = max(1, budget // max(row_size, 1))
-    return [slice(start, min(start + step, rows)) for start in range(0, rows, step)]

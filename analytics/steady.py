@@ -4,9 +4,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import limits
-from .chain import Chain, chunks
+from .chain import Chain
 from .checks import Array, Values, speeds, warn, within
 from .models.registry import MODELS
+from .numerics.blocks import chunks
 from .numerics.roots import bisect
 from .system import System, profile_of
 

@@ -14,8 +14,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from .. import limits
-from ..chain import band_nodes, chunks, mode_variance
+from ..chain import band_nodes, mode_variance
 from ..checks import Array, within
+from ..numerics.blocks import chunks
 from ..numerics.mode_sums import mode_sums
 from ..numerics.resolution import Resolution
 from ..system import System, profile_of

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..checks import Values
 from .profile import Profile
+from .spectrum import sampled_profile
 
 
 class Potential(ABC):
@@ -34,6 +35,4 @@ class Potential(ABC):
 
     @cached_property
     def _profile(self) -> Profile:
-        from .spectrum import sampled_profile  # imports the Gaussian, which imports this module
-
         return sampled_profile(self)

@@ -7,9 +7,9 @@ import numpy as np
 from scipy.special import gammaln, xlogy
 
 from .. import limits
-from ..chain import chunks
 from ..checks import Array, Values
-from .gaussian import GaussianProfile
+from ..numerics.blocks import chunks
+from .gaussian_profile import GaussianProfile
 from .profile import Profile
 
 _SAMPLES = 8 * limits.WAVENUMBERS

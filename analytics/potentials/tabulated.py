@@ -1,7 +1,5 @@
-"""Potentials other than the Gaussian: screened Coulomb, a function, an expression, a table."""
+"""A potential given as a table of points."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -9,121 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import limits
-from ..checks import Array, Values, real_array, set_real, within
+from ..checks import Array, Values, real_array, within
 from .base import Potential
 from .profile import Profile
 from .spectrum import sampled_profile
-
-
-@dataclass(frozen=True)
-class Yukawa(Potential):
-    """A softened, screened Coulomb potential with Φ(0) = `amplitude`.
-
-    Φ(x) = amplitude · (a/r) exp(−(r − a)/screening) with r = √(x² + a²). The softening length a
-    (`width`) is the ion's distance from the axis of the chain.
-
-    Examples
-    --------
-    >>> print(f"{Yukawa(amplitude=20, width=3, screening=2)(4):.4f}")
-    4.4146
-    """
-
-    amplitude: float
-    width: float
-    screening: float
-
-    def __post_init__(self) -> None:
-        set_real(self, "amplitude", -limits.AMPLITUDE, limits.AMPLITUDE)
-        set_real(self, "width", *limits.LENGTH)
-        set_real(self, "screening", *limits.LENGTH)
-
-    def __call__(self, x: ArrayLike) -> Values:
-        r = np.hypot(x, self.width)
-        return self.amplitude * self.width / r * np.exp((self.width - r) / self.screening)
-
-    def derivative(self, x: ArrayLike) -> Values:
-        r = np.hypot(x, self.width)
-        return -(1 / r + 1 / self.screening) * np.divide(x, r) * self(x)
-
-
-@dataclass(frozen=True)
-class FunctionPotential(Potential):
-    """A Python function of x as a potential. One that takes NumPy arrays is much faster.
-
-    Examples
-    --------
-    >>> print(f"{FunctionPotential(lambda x: 2 / np.cosh(x / 3) ** 2)(3):.4f}")
-    0.8399
-    """
-
-    function: Callable[[Any], Any]
-
-    def __post_init__(self) -> None:
-        if not callable(self.function):
-            raise TypeError(f"function must be callable, not {type(self.function).__name__}")
-        _ = self._profile  # refuse an unusable shape at once
-
-    def __call__(self, x: ArrayLike) -> Values:
-        x = np.asarray(x, dtype=float)
-        with np.errstate(over="ignore"):  # 1/cosh(x) and the like overflow harmlessly far out
-            try:
-                values = self.function(x)
-            except (TypeError, ValueError, OverflowError):  # written for one number at a time
-                values = np.reshape([self._one(float(point)) for point in x.flat], x.shape)
-        return (values if np.ndim(values) else np.full(x.shape, values))[()]
-
-    def _one(self, x: float) -> Any:
-        try:
-            return self.function(x)
-        except (OverflowError, ZeroDivisionError):
-            return np.nan
-
-
-@dataclass(frozen=True)
-class SymbolicPotential(Potential):
-    """A SymPy expression in one symbol as a potential. Its derivative is exact.
-
-    Examples
-    --------
-    >>> import sympy
-    >>> x = sympy.Symbol("x")
-    >>> print(f"{SymbolicPotential(5 * sympy.exp(-(x**4))).derivative(1):.4f}")
-    -7.3576
-    """
-
-    expression: Any
-
-    def __post_init__(self) -> None:
-        import sympy
-
-        if not isinstance(self.expression, sympy.Expr):
-            kind = type(self.expression).__name__
-            raise TypeError(f"expression must be a SymPy expression, not {kind}")
-        names = sorted(map(str, self.expression.free_symbols))
-        if len(names) != 1:
-            raise ValueError(f"expression must have exactly one free symbol; it has {names}")
-        _ = self._profile  # refuse an unusable shape at once
-
-    def __call__(self, x: ArrayLike) -> Values:
-        return self._evaluate(0, x)
-
-    def derivative(self, x: ArrayLike) -> Values:
-        return self._evaluate(1, x)
-
-    def __reduce__(self) -> tuple[type, tuple[Any]]:
-        return type(self), (self.expression,)  # the compiled functions cannot be pickled
-
-    def _evaluate(self, order: int, x: ArrayLike) -> Values:
-        with np.errstate(over="ignore", invalid="ignore"):
-            return self._compiled[order](np.asarray(x, dtype=float))
-
-    @cached_property
-    def _compiled(self) -> list[Callable[[Array], Values]]:
-        import sympy
-
-        x = sympy.Dummy("x", real=True)
-        value = self.expression.subs(next(iter(self.expression.free_symbols)), x)
-        return [sympy.lambdify(x, f, ["scipy", "numpy"]) for f in (value, value.diff(x))]
 
 
 class TabulatedPotential(Potential):
