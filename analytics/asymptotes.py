@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from .chain import mode_variance
 from .checks import Values, speeds
 from .models.registry import get_model
-from .system import System, profile_of
+from .system import System, fourier_form
 
 
 def fast_asymptote(system: System, speed: ArrayLike) -> Values:
@@ -20,7 +20,7 @@ def fast_asymptote(system: System, speed: ArrayLike) -> Values:
     >>> print(f"{fast_asymptote(System(Chain(10, 40, 0), Gaussian(1, 1)), 1e4):.4e}")
     2.4726e-11
     """
-    area = profile_of(system).transform(np.zeros(1))[0]
+    area = fourier_form(system).transform(np.zeros(1))[0]
     return 4 * np.pi**4 * (system.chain.omega_fast**2 + 1) * area**2 / speeds(speed) ** 4
 
 
@@ -35,11 +35,13 @@ def slow_prefactor(system: System, time: ArrayLike) -> Values:
     >>> print(f"{slow_prefactor(System(Chain(10, 40, 10), Gaussian(2, 4)), 0):.6f}")
     0.886227
     """
-    blur = np.asarray(system.chain.broadening(time))
-    if not blur.size:
-        return blur
-    (overlap,) = profile_of(system).overlaps(np.zeros((1, blur.size)), blur.ravel(), [2])
-    return overlap.reshape(blur.shape)[()]
+    broadening = np.asarray(system.chain.broadening(time))
+    if not broadening.size:
+        return broadening
+    (overlap,) = fourier_form(system).overlaps(
+        np.zeros((1, broadening.size)), broadening.ravel(), [2]
+    )
+    return overlap.reshape(broadening.shape)[()]
 
 
 def slow_asymptote(system: System, speed: ArrayLike) -> Values:
@@ -60,15 +62,15 @@ def slow_asymptote(system: System, speed: ArrayLike) -> Values:
     >>> print(f"{slow_asymptote(System(Chain(10, 40, 0), Gaussian(1, 1)), 0.1):.2f}")
     1.74
     """
-    speed, chain, profile = speeds(speed), system.chain, profile_of(system)
+    speed, chain, form = speeds(speed), system.chain, fourier_form(system)
     if chain.temperature is None:
         return np.zeros_like(speed)[()]
-    top, blur = chain.omega_fast, chain.displacement_variance
+    top, broadening = chain.omega_fast, chain.displacement_variance
     if top < 1.1:
         raise ValueError(f"the slow asymptote needs a band: omega_fast ≥ 1.1; got {top:g}")
     edges = np.array([1, top])
-    (curvature,) = profile.overlaps(np.zeros((1, 1)), np.array([blur]), [4])
+    (curvature,) = form.overlaps(np.zeros((1, 1)), np.array([broadening]), [4])
     slope = 2 * (edges @ mode_variance(chain, edges)) * curvature.item() / (top**2 - 1)
-    anchor = np.array(np.sqrt(profile.width**2 + blur) * min(top - 1, 1) / 300)
-    constant = anchor * get_model("paper").moments(system, anchor)[0]
+    anchor = np.array(np.sqrt(form.width**2 + broadening) * min(top - 1, 1) / 300)
+    constant = anchor * get_model("paper").moments(system, anchor).mean
     return (slope * np.log(anchor / speed) + constant) / speed

@@ -43,6 +43,11 @@ class Chain:
         if self.temperature is not None:
             set_real(self, "temperature", 0, limits.TEMPERATURE)
 
+    @property
+    def at_rest(self) -> bool:
+        """Whether the masses stand still until the ion moves them."""
+        return self.temperature is None
+
     def dispersion(self, theta: ArrayLike) -> Values:
         """Mode frequency ω(θ) = √(1 + (W² − 1) sin²θ). The band spans θ from 0 to π/2."""
         return np.sqrt(1 + (self.omega_fast**2 - 1) * np.sin(real_array("theta", theta)) ** 2)

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import limits
+from .unit_system import quoted
 
 Array: TypeAlias = NDArray[np.float64]
 #: An array shaped like the input, or a scalar when the input was a scalar.
@@ -48,8 +49,17 @@ def warn(message: str) -> None:
     warnings.warn(message, ValidityWarning, stacklevel=level)
 
 
-def real_array(name: str, value: ArrayLike, low: float = -np.inf, high: float = np.inf) -> Array:
-    """Return `value` as an array of finite floats from `low` to `high`, or say why it is not."""
+def real_array(
+    name: str,
+    value: ArrayLike,
+    low: float = -np.inf,
+    high: float = np.inf,
+    dimension: str | None = None,
+) -> Array:
+    """Return `value` as an array of finite floats from `low` to `high`, or say why it is not.
+
+    Given the `dimension` of a reduced value, the message quotes it in the user's units.
+    """
     array = np.asarray(value)
     if array.dtype.kind == "O" and all(isinstance(x, numbers.Real) for x in array.flat):
         array = array.astype(float)
@@ -58,20 +68,27 @@ def real_array(name: str, value: ArrayLike, low: float = -np.inf, high: float = 
     array = array.astype(float, copy=False)
     bad = ~(np.isfinite(array) & (array >= low) & (array <= high))
     if bad.any():
+        least, most, found = (quoted(x, dimension, 6) for x in (low, high, array[bad][0]))
         allowed = "finite"
         if high < np.inf:
-            allowed = f"from {low:g} to {high:g}"
+            allowed = f"from {least} to {most}"
         elif low > -np.inf:
-            allowed = f"finite and at least {low:g}"
+            allowed = f"finite and at least {least}"
         if 0 < low < 1:
             allowed = f"positive, {allowed}"
-        raise ValueError(f"{name} must be {allowed}; got {array[bad][0]:g}")
+        raise ValueError(f"{name} must be {allowed}; got {found}")
     return array
 
 
-def real(name: str, value: ArrayLike, low: float = -np.inf, high: float = np.inf) -> float:
+def real(
+    name: str,
+    value: ArrayLike,
+    low: float = -np.inf,
+    high: float = np.inf,
+    dimension: str | None = None,
+) -> float:
     """Return `value` as one finite float from `low` to `high`."""
-    array = real_array(name, value, low, high)
+    array = real_array(name, value, low, high, dimension)
     if array.ndim:
         raise TypeError(f"{name} must be a single number, not an array of shape {array.shape}")
     return float(array)
@@ -92,7 +109,7 @@ def whole(name: str, value: Any, low: int, high: float) -> int:
 def speeds(speed: ArrayLike, name: str = "speed") -> Array:
     """Return `speed` as an array of allowed speeds."""
     within("the number of speeds", np.size(speed), limits.SPEEDS)
-    return real_array(name, speed, *limits.SPEED)
+    return real_array(name, speed, *limits.SPEED, "speed")
 
 
 def within(what: str, needed: float, limit: float, remedy: str = "") -> None:

@@ -11,7 +11,7 @@ from .checks import Array, real, warn, within
 from .models.validity import check_overlap
 from .numerics.roots import bisect
 from .steady import band, band_slope, resonant_loss
-from .system import System, profile_of
+from .system import System, fourier_form
 
 _NEAR = 1e-9  # relative distance from a peak at which its foot is sampled
 _HOLDING_GRIP, _LINGERING_GRIP = 1.0, 0.1  # see `_peaks`
@@ -71,7 +71,7 @@ def drift_velocities(system: System, bias: float) -> list[DriftVelocity]:
     """
     bias = real("bias", bias, 1e-12, limits.AMPLITUDE)
     check_overlap(system)
-    if not profile_of(system).strength:
+    if not fourier_form(system).strength:
         return []
     order, speed, grip = _peaks(system, bias)
     found: list[tuple[float | None, float, float, Status]] = []
@@ -94,7 +94,7 @@ def drift_velocities(system: System, bias: float) -> list[DriftVelocity]:
 
     found.sort(key=lambda row: -row[1])
     midway = _midway_speed(system, np.array([row[1] for row in found]))
-    margin = (system.kinetic_energy(midway) - system.capture_energy) / profile_of(system).strength
+    margin = (system.kinetic_energy(midway) - system.capture_energy) / fourier_form(system).strength
     drifts = [
         DriftVelocity(n, mean, float(v), below, status)
         for (n, mean, below, status), v, above in zip(found, midway, margin, strict=True)
@@ -112,9 +112,9 @@ def _peaks(system: System, bias: float) -> tuple[Array, Array, Array]:
     bias over an energy δE = (A/β)². The resonance takes E/πxδE passes to build up, in which the
     bias adds β each; the grip is δE divided by that gain. A peak of small grip is run through.
     """
-    chain, profile = system.chain, profile_of(system)
+    chain, form = system.chain, fourier_form(system)
     gap = chain.omega_fast**2 - 1
-    count = math.ceil(profile.bandwidth * chain.spacing / (2 * np.pi)) + 1
+    count = math.ceil(form.bandwidth * chain.spacing / (2 * np.pi)) + 1
     within("the number of resonances", count, limits.ROOTS / 1000, "the spacing is too large")
     n = np.arange(1.0, count + 1)
 
@@ -128,7 +128,7 @@ def _peaks(system: System, bias: float) -> tuple[Array, Array, Array]:
     slope = omega / x
     speed, energy = slope * chain.spacing, system.kinetic_energy(slope * chain.spacing)
     curvature = np.abs(np.pi**2 * gap * np.cos(2 * np.pi * x) - slope**2) / omega
-    transform = profile.transform(2 * np.pi * omega / speed)
+    transform = form.transform(2 * np.pi * omega / speed)
     height = (4 * np.pi**2 * omega * transform / speed**2) ** 2 * slope
     width = height**2 * energy / (curvature * omega * bias**2)
     grip = np.pi * x * width**2 / (energy * bias)
@@ -142,9 +142,9 @@ def _crossings(system: System, bias: float, peaks: Array) -> list[tuple[float, f
     With each come the least loss on the way up to it and the index of the peak above it, if the
     loss climbs straight on to that peak.
     """
-    profile = profile_of(system)
-    slowest = 2 * np.pi / profile.bandwidth  # no mode is excited below this
-    fastest = max(20 * np.pi * profile.width * system.chain.omega_fast, *(2 * peaks), 0)
+    form = fourier_form(system)
+    slowest = 2 * np.pi / form.bandwidth  # no mode is excited below this
+    fastest = max(20 * np.pi * form.width * system.chain.omega_fast, *(2 * peaks), 0)
     ends = np.concatenate([[min(slowest, *(peaks / 2), np.inf)], peaks, [fastest]])
     # Points crowd towards both ends of each interval, where the loss may diverge.
     half = np.geomspace(1e-8, 0.5, 40)
@@ -170,10 +170,10 @@ def _crossings(system: System, bias: float, peaks: Array) -> list[tuple[float, f
 
 def _midway_speed(system: System, mean_speed: Array) -> Array:
     """The midway speeds at which an ion crosses the cells of a rigid chain at these mean speeds."""
-    profile, spacing = profile_of(system), system.chain.spacing
-    count = min(math.ceil(200 * spacing / profile.width) + 100, 100_000)
+    form, spacing = fourier_form(system), system.chain.spacing
+    count = min(math.ceil(200 * spacing / form.width) + 100, 100_000)
     x = (np.arange(count) + 0.5) * (spacing / 2 / count)
-    side = math.ceil(profile.extent(0) / spacing)
+    side = math.ceil(form.extent(0) / spacing)
     within("the masses within reach", side * count, limits.HISTORY)
     sites = spacing * np.arange(-side, side + 1)
     rise = sum(system.potential(x - site) - system.potential(spacing / 2 - site) for site in sites)
@@ -181,7 +181,7 @@ def _midway_speed(system: System, mean_speed: Array) -> Array:
     least = np.full(mean_speed.size, max(drop.max(), 0.0))
 
     def excess(square: Array) -> Array:
-        pace = np.mean(np.maximum(square[:, None] - drop, 1e-300) ** -0.5, axis=1)
-        return np.asarray(1 / pace - mean_speed)
+        slowness = np.mean(np.maximum(square[:, None] - drop, 1e-300) ** -0.5, axis=1)
+        return np.asarray(1 / slowness - mean_speed)
 
     return np.sqrt(bisect(excess, least, least + mean_speed**2))

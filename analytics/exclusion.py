@@ -8,6 +8,7 @@ from scipy.special import erfcx, ndtr
 
 from .checks import Array, Values, real_array, speeds
 from .loss import single_pass
+from .models.registry import get_model
 from .system import System
 
 
@@ -26,9 +27,12 @@ class TruncatedLoss:
         return np.sqrt(self.variance)
 
 
-def exclusion_edge(system: System, speed: ArrayLike) -> Values:
-    """The loss that leaves the ion at the capture energy: Δ_ex = E − max(max Φ, 0)."""
-    return system.kinetic_energy(speeds(speed)) - system.capture_energy
+def exclusion_edge(system: System, speed: ArrayLike, model: str = "paper") -> Values:
+    """The loss that leaves the ion at the model's barrier, which it then cannot cross.
+
+    This is Δ_ex = E − max(max Φ, 0). For the lattice model the barrier is that of all masses.
+    """
+    return system.kinetic_energy(speeds(speed)) - get_model(model).barrier(system)
 
 
 def truncated_loss(system: System, speed: ArrayLike, model: str = "paper") -> TruncatedLoss:
@@ -43,7 +47,7 @@ def truncated_loss(system: System, speed: ArrayLike, model: str = "paper") -> Tr
     25.59 8.3e-07
     """
     loss = single_pass(system, speed, model)
-    return truncate(loss.mean, loss.variance, exclusion_edge(system, speed))
+    return truncate(loss.mean, loss.variance, exclusion_edge(system, speed, model))
 
 
 def truncate(mean: ArrayLike, variance: ArrayLike, edge: ArrayLike) -> TruncatedLoss:

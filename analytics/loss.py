@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .checks import Values, speeds, warn
+from .checks import Values, speeds
 from .models.registry import get_model
-from .models.validity import check_validity
 from .system import System
 
 
@@ -70,10 +69,7 @@ def single_pass(system: System, speed: ArrayLike, model: str = "paper") -> PassL
     """
     chosen, speed = get_model(model), speeds(speed)
     moments = chosen.moments(system, speed)
-    if np.any(speed < (held := chosen.hold_speed(system))):
-        warn(f"near capture the moments are held at their values at reduced speed {held:.6g}")
-    check_validity(system, chosen.domain, speed, moments[1])
-    return PassLoss(*moments)
+    return PassLoss(moments.mean, moments.variance, moments.mean_error, moments.variance_error)
 
 
 def stopping_power(system: System, speed: ArrayLike, model: str = "paper") -> Values:

@@ -9,7 +9,7 @@ from .checks import Array, Values, speeds, warn, within
 from .models.registry import MODELS
 from .numerics.blocks import chunks
 from .numerics.roots import bisect
-from .system import System, profile_of
+from .system import System, fourier_form
 
 
 def steady_loss(system: System, speed: ArrayLike) -> Values:
@@ -30,7 +30,7 @@ def steady_loss(system: System, speed: ArrayLike) -> Values:
     """
     speed = speeds(speed)
     loss = resonant_loss(system, speed.ravel()).reshape(speed.shape)
-    least, strength = MODELS["paper"].domain.least_height, profile_of(system).strength
+    least, strength = MODELS["paper"].domain.least_height, fourier_form(system).strength
     gap = np.min(system.kinetic_energy(speed), initial=np.inf) - system.capture_energy
     if strength and gap < least * strength:
         warn(
@@ -42,11 +42,11 @@ def steady_loss(system: System, speed: ArrayLike) -> Values:
 
 def resonant_loss(system: System, speed: Array) -> Array:
     """`steady_loss` for a flat array of valid speeds."""
-    chain, profile = system.chain, profile_of(system)
+    chain, form = system.chain, fourier_form(system)
     # ω runs from 1 to W, which bounds the roots. Those a bandwidth past the first add nothing.
     slope = speed / chain.spacing
     first = np.floor(1 / slope) - 1
-    last = np.hypot(1 / slope, profile.bandwidth * chain.spacing / (2 * np.pi))
+    last = np.hypot(1 / slope, form.bandwidth * chain.spacing / (2 * np.pi))
     last = np.minimum(last, chain.omega_fast / slope)
     periods = int(np.max(last - first, initial=0)) + 2
     within("the resonances at one speed", periods, limits.ROOTS, "the spacing is too large")
@@ -56,7 +56,7 @@ def resonant_loss(system: System, speed: Array) -> Array:
     for rows in chunks(speed.size, periods):
         owner, x = _resonances(chain, slope[rows], first[rows], periods)
         v, omega = speed[rows][owner], band(chain, x)
-        amplitude = 4 * np.pi**2 * omega * profile.transform(2 * np.pi * omega / v) / v**2
+        amplitude = 4 * np.pi**2 * omega * form.transform(2 * np.pi * omega / v) / v**2
         detuning = np.abs(1 - band_slope(chain, x) * chain.spacing / v)
         terms = amplitude**2 / (2 * np.maximum(detuning, np.finfo(float).eps))
         loss[rows] = np.bincount(owner, terms, rows.stop - rows.start)

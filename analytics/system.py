@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +11,8 @@ from . import limits
 from .chain import Chain
 from .checks import Values, real, real_array, set_real
 from .potentials.base import Potential
-from .potentials.profile import Profile
+from .potentials.fourier_form import FourierForm
+from .potentials.lattice_sum import Landscape
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,7 @@ class System:
                 "wrap a plain function in FunctionPotential"
             )
         set_real(self, "mass", *limits.MASS)
-        profile_of(self)  # refuse an unusable shape now, not at the first calculation
+        fourier_form(self)  # refuse an unusable shape now, not at the first calculation
 
     def kinetic_energy(self, speed: ArrayLike) -> Values:
         """E = μv²/8π²."""
@@ -51,25 +53,49 @@ class System:
     @property
     def capture_energy(self) -> float:
         """The least kinetic energy that carries the ion past a mass: max(max Φ, 0)."""
-        return profile_of(self).barrier
+        return fourier_form(self).barrier
 
     @property
     def capture_speed(self) -> float:
         """The speed at the capture energy. It is zero for a purely attractive potential."""
         return math.sqrt(8 * np.pi**2 / self.mass * self.capture_energy)
 
-    def broadened_potential(self, x: ArrayLike, time: float | None = None) -> Values:
-        """Φ blurred by the chain's motion over `time`: Φ_q → Φ_q exp(−q²C̃(τ)/2).
+    @property
+    def migration_barrier(self) -> float:
+        """The climb from the bottom of a well to the top of the barrier, max U₀ − min U₀.
 
-        Without `time` the blur is C₀(0), which gives the thermally averaged potential V(x).
+        U₀ is the sum of the potentials of all masses at their resting places. Where neighbouring
+        potentials overlap, this is less than the amplitude.
+
+        Examples
+        --------
+        >>> from chaindrag.analytics import Gaussian
+        >>> print(f"{System(Chain(10, 12, 10), Gaussian(20, 3)).migration_barrier:.3f}")
+        14.600
         """
-        blur = self.chain.displacement_variance
+        return self.landscape.migration_barrier
+
+    @cached_property
+    def landscape(self) -> Landscape:
+        """U₀ over half a cell, for the package's own use."""
+        return Landscape.of(fourier_form(self), self.chain.spacing)
+
+    def broadened_potential(self, x: ArrayLike, time: float | None = None) -> Values:
+        """Φ broadened by the chain's motion over `time`: Φ_q → Φ_q exp(−q²C̃(τ)/2).
+
+        Without `time` the broadening is C₀(0), which gives the thermally averaged potential V(x).
+        """
+        broadening = self.chain.displacement_variance
         if time is not None:
-            blur = float(self.chain.broadening(real("time", time)))
+            broadening = float(self.chain.broadening(real("time", time)))
         position = real_array("x", x)
-        return profile_of(self).blurred(position.ravel(), blur)[0].reshape(position.shape)[()]
+        return (
+            fourier_form(self)
+            .broadened(position.ravel(), broadening)[0]
+            .reshape(position.shape)[()]
+        )
 
 
-def profile_of(system: System) -> Profile:
+def fourier_form(system: System) -> FourierForm:
     """The numerical face of the system's potential."""
-    return system.potential._profile
+    return system.potential._form

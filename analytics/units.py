@@ -34,7 +34,7 @@ class Units:
         set_real(self, "band_bottom", 1e-9, 1e9)
 
     def to_reduced(self, value: ArrayLike, unit: str) -> Values:
-        """Convert from u, Å (or angstrom), meV, eV, K, ps, m/s, meV/Å or eV/Å."""
+        """Convert from a unit such as u, Å, meV, eV, K, ps, m/s, meV/Å, 1/s or cm²/s."""
         return real_array(f"a value in {unit}", value) / self.scale(unit)
 
     def from_reduced(self, value: ArrayLike, unit: str) -> Values:
@@ -49,6 +49,7 @@ class Units:
         metres = constants.hbar / math.sqrt(self.framework_mass * constants.atomic_mass * energy)
         seconds = constants.h / energy
         length = metres / constants.angstrom
+        diffusivity = (metres / constants.centi) ** 2 / seconds
         scales = {
             "u": self.framework_mass,
             "Å": length,
@@ -60,6 +61,12 @@ class Units:
             "m/s": metres / seconds,
             "meV/Å": self.band_bottom / length,
             "eV/Å": self.band_bottom * constants.milli / length,
+            "meV²": self.band_bottom**2,
+            "eV²": (self.band_bottom * constants.milli) ** 2,
+            "Å²": length**2,
+            "1/s": 1 / seconds,
+            "cm²/s": diffusivity,
+            "cm²/(eV s)": diffusivity / (self.band_bottom * constants.milli),
         }
         if unit not in scales:
             raise ValueError(f"unit must be one of {', '.join(scales)}; got {unit!r}")

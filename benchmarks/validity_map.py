@@ -25,8 +25,8 @@ SAMPLES = 10_000
 def compare(point):
     """One row of the map."""
     (amplitude, width), sign, temperature, energy = point
-    blur = Chain(10, 1, temperature).displacement_variance
-    chain = Chain(10, 10 * np.sqrt(width**2 + blur), temperature)  # no overlap
+    broadening = Chain(10, 1, temperature).displacement_variance
+    chain = Chain(10, 10 * np.sqrt(width**2 + broadening), temperature)  # no overlap
     system = System(chain, Gaussian(sign * amplitude, width))
     speed = system.speed(energy * amplitude)
     options = {"samples": SAMPLES, "rng": 1, "step": default_step(system, speed)}

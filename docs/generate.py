@@ -7,8 +7,8 @@ import numpy as np
 from chaindrag.analytics import single_pass
 from chaindrag.analytics.checks import collected_warnings
 from chaindrag.report import plot_comparison, plot_range
-from chaindrag.report.cli.proofs import as_text
 from chaindrag.report.plots.style import new_figure, save
+from chaindrag.report.proofs import as_text
 from chaindrag.verify import derive, simulate_passes
 from chaindrag.verify.checks.published import paper_system
 

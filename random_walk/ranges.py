@@ -14,6 +14,8 @@ from ..analytics.numerics.roots import bisect
 from ..analytics.system import System
 from .solver.solvers import Solver, make_solver
 from .solver.table import MomentTable
+from .solver.tabulate import tabulate
+from .validity import check_launch
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,9 +115,9 @@ def csda_range(
     >>> print(f"{csda_range(System(Chain(10, 40, 10), Gaussian(20, 4)), 120):.0f}")
     8174
     """
-    low = system.capture_energy
+    low = get_model(model).barrier(system)
     if final_speed is not None:
-        low = float(system.kinetic_energy(real("final_speed", final_speed, system.capture_speed)))
+        low = float(system.kinetic_energy(real("final_speed", final_speed, system.speed(low))))
     table, launch = prepare(system, speed, model)
     passes = np.array([_slowing_integral(table, low, e) if e > low else 0.0 for e in launch.flat])
     if np.isnan(passes).any():
@@ -142,11 +144,11 @@ def launch_speed(system: System, distance: ArrayLike, model: str = "paper") -> V
     120.0
     """
     within("the number of distances", np.size(distance), limits.LAUNCHES)
-    spacing, floor = system.chain.spacing, system.capture_energy
+    chosen, spacing = get_model(model), system.chain.spacing
     target = real_array("distance", distance, 1e-6 * spacing, limits.RANGE_PASSES * spacing)
-    passes, chosen = target.ravel() / spacing, get_model(model)
+    passes, floor = target.ravel() / spacing, chosen.barrier(system)
     low, high = floor * (1 + 1e-12), max(4 * floor, float(system.kinetic_energy(20)))
-    table = MomentTable.build(system, chosen, floor, high)
+    table = tabulate(system, chosen, high)
     while True:
         solver = make_solver(table, high)
         shortest, longest = solver.moments(np.array([low, high]))[0]
@@ -165,7 +167,7 @@ def launch_speed(system: System, distance: ArrayLike, model: str = "paper") -> V
     if np.isinf(solver.moments(energy)[0]).any():
         raise ValueError("no launch speed gives that range: the ion never stops")
     speed = system.speed(energy).reshape(target.shape)
-    solver.table.check_launch(speed)
+    check_launch(solver.table, speed)
     return speed[()]
 
 
@@ -175,8 +177,8 @@ def prepare(system: System, speed: ArrayLike, model: str) -> tuple[MomentTable, 
     within("the number of launch speeds", speed.size, limits.LAUNCHES)
     launch = np.asarray(system.kinetic_energy(speed))
     top = float(launch.max()) if launch.size else 1.0
-    table = MomentTable.build(system, chosen, system.capture_energy, top)
-    table.check_launch(speed)
+    table = tabulate(system, chosen, top)
+    check_launch(table, speed)
     return table, launch
 
 

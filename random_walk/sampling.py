@@ -13,8 +13,10 @@ from ..analytics.models.registry import get_model
 from ..analytics.system import System
 from .parallel import Seed, run_tasks, split
 from .solver.deterministic import Deterministic
-from .solver.table import MomentTable, rough_passes
+from .solver.table import rough_passes
+from .solver.tabulate import tabulate
 from .tally import BinnedLoss, bin_losses
+from .validity import check_launch
 from .walker import Block, walk_block
 
 _BLOCK = 25_000  # particles that walk together: enough to hide Python, few enough for the cache
@@ -94,7 +96,7 @@ def walk(
 
     launch = np.ravel(system.kinetic_energy(speed))
     top = float(launch.max()) if launch.size else 1.0
-    table = MomentTable.build(system, chosen, system.capture_energy if exclusion else 0.0, top)
+    table = tabulate(system, chosen, top, None if exclusion else 0.0)
     expected = np.inf if bias > 0 else rough_passes(table, top, bias)
     if (
         table.deterministic and not bias
@@ -110,7 +112,7 @@ def walk(
     )
     if history:
         within("the size of the histories", expected * particles, limits.HISTORY, remedy)
-    table.check_launch(speed)
+    check_launch(table, speed)
 
     generator = np.random.default_rng(split(1, 1, rng)[0][1])
     tasks = [(energy, *block) for energy in launch for block in split(particles, _BLOCK, generator)]

@@ -18,7 +18,7 @@ from ..analytics import (
     limits,
 )
 from ..analytics.checks import Values, real, real_array
-from .display import Display
+from ..analytics.unit_system import UnitSystem
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -139,26 +139,26 @@ class Laboratory:
         return replace(result, **{n: getattr(result, n) * self._factor("speed") for n in names})
 
     def _factor(self, dimension: str) -> float:
-        return Display(self.units, self.energy_unit).factor(dimension)
+        return UnitSystem(self.units, self.energy_unit).factor(dimension)
 
     def _speed(self, speed: ArrayLike) -> Values:
-        return reduced_speed(Display(self.units), speed)
+        return reduced_speed(UnitSystem(self.units), speed)
 
     def _reduced(self, name: str, value: float, unit: str, bounds: tuple[float, float]) -> float:
         scale = self.units.scale(unit)
         return real(f"{name} in {unit}", value, bounds[0] * scale, bounds[1] * scale) / scale
 
 
-def unpack(subject: System | Laboratory) -> tuple[System, Display]:
+def unpack(subject: System | Laboratory) -> tuple[System, UnitSystem]:
     """The system in reduced units, and the units that it was given in."""
     if isinstance(subject, Laboratory):
-        return subject.system, Display(subject.units, subject.energy_unit)
-    return subject, Display()
+        return subject.system, UnitSystem(subject.units, subject.energy_unit)
+    return subject, UnitSystem()
 
 
-def reduced_speed(display: Display, speed: ArrayLike) -> Values:
+def reduced_speed(unit_system: UnitSystem, speed: ArrayLike) -> Values:
     """Check speeds in the units that they were given in, and reduce them."""
-    factor, unit = display.factor("speed"), display.unit("speed")
+    factor, unit = unit_system.factor("speed"), unit_system.unit("speed")
     low, high = (bound * factor for bound in limits.SPEED)
     return real_array(f"speed in {unit}" if unit else "speed", speed, low, high) / factor
 

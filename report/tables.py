@@ -4,28 +4,14 @@ import csv
 import io
 import json
 import math
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
-from .display import Display
+from ..analytics.unit_system import REDUCED_UNITS, UnitSystem
 
 Row = dict[str, Any]
-
-#: The dimension of every column that has one.
-DIMENSIONS = {
-    name: dimension
-    for dimension, names in {
-        "speed": "speed speed_from speed_to mean_speed midway_speed exit_speed exit_speed_std",
-        "energy": "mean std mean_error std_error truncated_mean truncated_std steady_loss "
-        "loss_below paper_mean paper_std refined_mean refined_std",
-        "variance": "variance variance_error",
-        "force": "stopping_power",
-        "length": "mean_distance csda_distance rms_displacement rms_error",
-        "time": "time",
-    }.items()
-    for name in names.split()
-}
 
 
 def rows_of(**columns: Any) -> list[Row]:
@@ -35,13 +21,26 @@ def rows_of(**columns: Any) -> list[Row]:
     return [dict(zip(columns, values, strict=True)) for values in zip(*lists, strict=True)]
 
 
+def quantile_cell(shares: Iterable[float], passes: Iterable[float]) -> Row:
+    """Quantiles of a range, as the one cell that `render` spreads over several columns."""
+    return {
+        f"{share:g}": int(n) if math.isfinite(n) else float(n)
+        for share, n in zip(shares, passes, strict=True)
+    }
+
+
 def render(
-    rows: list[Row], form: str, display: Display, system: Row | None, model: str | None
+    rows: list[Row],
+    form: str,
+    unit_system: UnitSystem = REDUCED_UNITS,
+    dimensions: Mapping[str, str] | None = None,
+    system: Row | None = None,
+    model: str | None = None,
 ) -> str:
-    """The rows, which are in reduced units, as text in the units of `display`."""
-    names = list(rows[0]) if rows else []
-    factors = {name: display.factor(DIMENSIONS.get(name)) for name in names}
-    units = {name: unit for name in names if (unit := display.unit(DIMENSIONS.get(name)))}
+    """The rows as text. The columns that have `dimensions` are converted from reduced units."""
+    dimensions = {name: (dimensions or {}).get(name, "") for name in (rows[0] if rows else ())}
+    factors = {name: unit_system.factor(kind) for name, kind in dimensions.items() if kind}
+    units = {name: unit for name in factors if (unit := unit_system.unit(dimensions[name]))}
     if units:
         # Twelve digits, so that a speed comes back as it was typed.
         rows = [{**row, **{n: float(f"{row[n] * factors[n]:.12g}") for n in units}} for row in rows]

@@ -1,56 +1,102 @@
-"""The ion's path past one mass in the thermally averaged potential."""
+"""The ion's path in the thermally averaged potential: past one mass, or along the lattice."""
 
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import limits
 from ..checks import Array, within
-from ..system import System, profile_of
+from ..numerics.blocks import chunks
+from ..potentials.lattice_sum import summed
+from ..system import System, fourier_form
 
 
 class MeanField:
-    """The averaged potential V(x) on a fine grid of x ≥ 0, shared by the paths at all speeds."""
+    """The averaged potential on a fine grid of x ≥ 0, shared by the paths at all speeds.
 
-    def __init__(self, system: System) -> None:
-        profile, blur = profile_of(system), system.chain.displacement_variance
-        # The force's fluctuation reaches further than its mean, hence the larger blur.
-        self.extent = profile.extent(1.5 * blur)
+    It is V(x) of the mass at the origin or, with `lattice`, the sum U(x) − U(α/2) over all masses.
+    """
+
+    def __init__(self, system: System, *, lattice: bool) -> None:
+        form, broadening = fourier_form(system), system.chain.displacement_variance
+        #: How far the mass at the origin is felt. The force's fluctuation reaches further than its
+        #: mean, hence the larger broadening.
+        self.reach = form.extent(1.5 * broadening)
+        self.spacing = system.chain.spacing if lattice else math.inf
+        self.inertia = system.mass / (4 * np.pi**2)  #: the kinetic energy is inertia · ẋ²/2
+        end = min(self.reach, self.spacing / 2)
         # Near capture 1/ẋ has a peak a fifth as wide as V; twenty points resolve it.
-        dx = min(math.sqrt(profile.width**2 + blur) / 100, 0.3 / profile.bandwidth + blur**0.5 / 30)
-        cells = 2 ** math.ceil(math.log2(self.extent / dx))
+        dx = min(
+            math.sqrt(form.width**2 + broadening) / 100, 0.3 / form.bandwidth + broadening**0.5 / 30
+        )
+        cells = 2 ** math.ceil(math.log2(max(end / dx, 128)))
         within("the samples of one path", cells, limits.PATH_SAMPLES)
-        self.x = np.linspace(0, self.extent, cells + 1)
-        self.inertia = system.mass / (4 * np.pi**2)
-        self.potential, self.slope = profile.blurred(self.x, blur)
+        self.x = np.linspace(0, end, cells + 1)
+        self.potential, self.slope = summed(form, self.spacing, self.x, broadening)
+
+    def crossing_time(self, energy: Array) -> Array:
+        """τ_c for a flat array of kinetic energies midway, each above the top of the potential."""
+        free, result = self.spacing - 2 * self.x[-1], np.empty(energy.size)
+        for rows in chunks(energy.size, self.x.size, 2**16):
+            slowness = np.sqrt(self.inertia / 2 / (energy[rows, None] - self.potential))
+            # The trapezoid rule is exact to rounding, since the slowness is periodic.
+            within_reach = (2 * slowness.sum(axis=1) - slowness[:, 0] - slowness[:, -1]) * self.x[1]
+            result[rows] = within_reach + free * slowness[:, -1]
+        return result
 
 
 class Path:
-    """The solution of μẋ²/8π² + V(x) = E that is at x = 0 when τ = 0. It is odd in τ."""
+    """The solution of μẋ²/8π² + U(x) = E that is at x = 0 when τ = 0. It is odd in τ.
+
+    Attributes
+    ----------
+    duration
+        The time from the origin until the mass there is no longer felt.
+    crossing_time, crossing_slope
+        The time τ_c to cross one cell of the lattice, and dτ_c/dE.
+    """
 
     def __init__(self, field: MeanField, speed: float) -> None:
         self._field = field
         velocity = np.sqrt(speed**2 - 2 * field.potential / field.inertia)
         acceleration = -field.slope / field.inertia
-        self._time, lag = _antiderivative(np.array([1 / velocity, velocity**-3]), field.x)
-        # ∂x/∂E at fixed time is ẋ ∫dx/ẋ³ / inertia; `lag` is that integral.
+        # The time to reach x is ∫dx/ẋ, and it falls with the energy as ∫dx/ẋ³ / inertia.
+        inverse = 1 / velocity
+        self._time, lag = _antiderivative(np.array([inverse, inverse * inverse**2]), field.x)
+        # Each of these is a function of time, with its first two derivatives.
         self._position = np.array([field.x, velocity, acceleration])
-        self._lag = np.array([lag, velocity**-2, -2 * acceleration / velocity**3])
-        self.duration = float(self._time[-1])
+        self._lag = np.array([lag, inverse**2, -2 * acceleration * inverse * inverse**2])
         self.top_speed = float(velocity.max())
 
-    def sample(self, time: Array) -> tuple[Array, Array]:
-        """x and ∂x/∂E at times from 0 to `duration`."""
-        cell = np.minimum(np.searchsorted(self._time, time, "right"), self._time.size - 1) - 1
-        length = self._time[cell + 1] - self._time[cell]
-        u = (time - self._time[cell]) / length
-        x, velocity = _quintic(self._position, cell, length, u)
-        lag, _ = _quintic(self._lag, cell, length, u)
-        return x, velocity * lag / self._field.inertia
+        free = field.spacing / 2 - field.x[-1]  # the stretch beyond the reach of any mass
+        self.crossing_time = 2 * float(self._time[-1] + free / speed)
+        self.crossing_slope = -2 * float(lag[-1] + free / speed**3) / field.inertia
+        self.duration = float(self._time[-1])
+        if not free:
+            cells = round(field.reach / field.spacing)
+            rest = field.reach - cells * field.spacing
+            last = math.copysign(np.interp(abs(rest), field.x, self._time), rest)
+            self.duration = cells * self.crossing_time + last
+
+    def position(self, time: Array) -> Array:
+        """x at times from 0 to `duration`."""
+        if self.duration <= self._time[-1]:
+            return _quintic(self._time, self._position, time)[0]
+        cells = np.rint(time / self.crossing_time)  # the motion repeats in every cell
+        rest = time - cells * self.crossing_time
+        within_cell = _quintic(self._time, self._position, np.abs(rest))[0]
+        position: Array = cells * self._field.spacing + np.sign(rest) * within_cell
+        return position
+
+    def shift(self, time: Array) -> Array:
+        """∂x/∂E at fixed times, for a path past one mass."""
+        velocity = _quintic(self._time, self._position, time)[1]
+        return velocity * _quintic(self._time, self._lag, time)[0] / self._field.inertia
 
 
 def _antiderivative(values: Array, x: Array) -> Array:
-    """∫₀ˣ of even functions that are flat at the end of the grid, from their cosine series."""
+    """∫₀ˣ of functions that are even about both ends of the grid, from their cosine series."""
     cells = x.size - 1
     series = np.fft.rfft(np.concatenate([values, values[:, -2:0:-1]], axis=1))
     mean = series[:, :1].real / (2 * cells)
@@ -61,11 +107,13 @@ def _antiderivative(values: Array, x: Array) -> Array:
     return integral
 
 
-def _quintic(
-    nodes: Array, cell: np.typing.NDArray[np.intp], length: Array, u: Array
-) -> tuple[Array, Array]:
-    """Value and slope of the Hermite interpolant through rows of f, f′ and f″."""
+def _quintic(knots: Array, nodes: Array, time: Array) -> tuple[Array, Array]:
+    """Value and slope of the Hermite interpolant through rows of f, f′ and f″ at the knots."""
+    cell: NDArray[np.intp] = np.minimum(np.searchsorted(knots, time, "right"), knots.size - 1) - 1
+    length = knots[cell + 1] - knots[cell]
+    u = (time - knots[cell]) / length
     scale = np.array([np.ones_like(length), length, length**2 / 2])
+    # The Taylor coefficients in u at the left end, and the same at the right end.
     (f, g, h), (f1, g1, h1) = nodes[:, cell] * scale, nodes[:, cell + 1] * scale
     a, b, c = f1 - f - g - h, g1 - g - 2 * h, h1 - h
     p3, p4, p5 = 10 * a - 4 * b + c, -15 * a + 7 * b - 2 * c, 6 * a - 3 * b + c

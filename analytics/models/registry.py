@@ -1,30 +1,43 @@
-"""The two models of a pass. Everything downstream takes their moments and ignores their names."""
+"""The three models of a pass. Everything downstream takes their moments and ignores their names."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
-
 from ..checks import Array
-from ..system import System, profile_of
-from .paper import paper_moments
-from .refined import hold_speed, refined_moments
-from .validity import Domain
+from ..system import System, fourier_form
+from . import lattice, paper, refined
+from .moments import Moments
 
 
 @dataclass(frozen=True)
 class Model:
-    """A way to compute the moments of one pass, and the region in which it holds."""
+    """A way to compute the moments of one pass, its barrier, and the region in which it holds."""
 
-    kernel: Callable[[System, Array], Array]
+    name: str
+    kernel: Callable[[System, Array], Moments]  #: for a flat array of speeds
+    barrier: Callable[[System], float]  #: an ion with at most this kinetic energy is captured
     hold_speed: Callable[[System], float]  #: the moments are constant below this speed
-    domain: Domain
+    #: For a model whose moments have resonances: makes a function of energy that gives R and Var.
+    fluctuation: Callable[[System], Callable[[Array], lattice.Fluctuation]] | None = None
 
-    def moments(self, system: System, speed: Array) -> Array:
-        """Mean, variance and their errors along a new first axis. No validation, no warnings."""
-        if not speed.size or not profile_of(system).strength:
-            return np.zeros((4, *speed.shape))
-        return self.kernel(system, speed.ravel()).reshape(4, *speed.shape)
+    def moments(self, system: System, speed: Array) -> Moments:
+        """The moments, shaped like the speeds. No validation, no warnings."""
+        if not speed.size or not fourier_form(system).strength:
+            return Moments.zeros(speed.shape).at(())
+        flat = self.kernel(system, speed.ravel())
+        return Moments(*(column.reshape(speed.shape)[()] for column in flat))
+
+    def capture_speed(self, system: System) -> float:
+        """The speed at the energy of the barrier."""
+        return float(system.speed(self.barrier(system)))
+
+
+def _one_mass(system: System) -> float:
+    return system.capture_energy
+
+
+def _all_masses(system: System) -> float:
+    return system.landscape.top
 
 
 def _never_held(system: System) -> float:
@@ -32,28 +45,14 @@ def _never_held(system: System) -> float:
 
 
 MODELS = {
-    "paper": Model(
-        paper_moments,
-        _never_held,
-        Domain(
-            least_height=2,
-            most_coupling=0.15,
-            least_thermal_ratio=3,
-            least_pace=0.8,
-            least_final_pace=1,
-            most_blur=0.25,
-            remedy='the constant-speed approximation is stretched; try model="refined"',
+    model.name: model
+    for model in (
+        Model("paper", paper.paper_moments, _one_mass, _never_held),
+        Model("refined", refined.refined_moments, _one_mass, refined.hold_speed),
+        Model(
+            "lattice", lattice.lattice_moments, _all_masses, lattice.hold_speed, lattice.LatticeSum
         ),
-    ),
-    "refined": Model(
-        refined_moments,
-        hold_speed,
-        Domain(
-            least_height=1,
-            most_coupling=0.6,
-            remedy="the refined model is stretched; check the result by simulation",
-        ),
-    ),
+    )
 }
 
 

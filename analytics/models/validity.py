@@ -6,7 +6,7 @@ import numpy as np
 
 from ..chain import mode_variance
 from ..checks import Array, warn
-from ..system import System, profile_of
+from ..system import System, fourier_form
 
 _MOST_OVERLAP = 0.01
 _LEAST_MARGIN = 3.0
@@ -32,19 +32,19 @@ def check_validity(
 
     With `stopping`, the speeds are launches, and the ion goes on through all the lower ones.
     """
-    chain, profile = system.chain, profile_of(system)
-    if not speed.size or not profile.strength:
+    chain, form = system.chain, fourier_form(system)
+    if not speed.size or not form.strength:
         return
     check_overlap(system)
     slowest = float(speed.min())
     energy = float(system.kinetic_energy(slowest))
-    height = (energy - system.capture_energy) / profile.strength
+    height = (energy - system.capture_energy) / form.strength
     heat = float(mode_variance(chain, np.ones(1))[0])
-    pace = slowest / (2 * np.pi * profile.width)
+    pace = slowest / (2 * np.pi * form.width)
     # Each is (name, value, least or most allowed).
     lower = [("(E − E_capture)/|Φ₀|", height, (2 if stopping else 1) * domain.least_height)]
     if stopping:  # an ion that ends up this slow spends most of its passes there
-        last = float(system.speed(profile.strength)) / (2 * np.pi * profile.width)
+        last = float(system.speed(form.strength)) / (2 * np.pi * form.width)
         lower.append(("v/2πλ at the energy |Φ₀|", last, domain.least_final_pace))
     if chain.temperature is not None:
         gap = system.kinetic_energy(speed) - system.capture_energy
@@ -57,12 +57,12 @@ def check_validity(
     upper = [
         (
             "the coupling |Φ₀|/Wλ²",
-            profile.strength / chain.omega_fast / profile.width**2,
+            form.strength / chain.omega_fast / form.width**2,
             domain.most_coupling,
         ),
-        ("the blur C₀(0)/λ²", chain.displacement_variance / profile.width**2, domain.most_blur),
+        ("the broadening C₀(0)/λ²", chain.displacement_variance / form.width**2, domain.most_blur),
     ]
-    if pace > 4 * chain.omega_fast and energy > 100 * (profile.strength + heat):
+    if pace > 4 * chain.omega_fast and energy > 100 * (form.strength + heat):
         upper = []  # the pass is over before the mass can move
     causes = [f"{name} is {x:.3g}, below {limit:g}" for name, x, limit in lower if x < limit]
     causes += [f"{name} is {x:.3g}, above {limit:g}" for name, x, limit in upper if x > limit]
@@ -72,11 +72,11 @@ def check_validity(
 
 def check_overlap(system: System) -> None:
     """Warn if the ion is never free of the masses, so that passes are not separate events."""
-    profile, chain = profile_of(system), system.chain
+    form, chain = fourier_form(system), system.chain
     beyond = chain.spacing * np.linspace(0.5, 1.5, 21)
-    midway = 2 * np.abs(profile.blurred(beyond, chain.displacement_variance)[0]).max()
-    if midway > _MOST_OVERLAP * profile.strength:
+    midway = 2 * np.abs(form.broadened(beyond, chain.displacement_variance)[0]).max()
+    if midway > _MOST_OVERLAP * form.strength:
         warn(
-            f"neighbouring potentials overlap: midway they reach {midway / profile.strength:.1%} "
+            f"neighbouring potentials overlap: midway they reach {midway / form.strength:.1%} "
             f"of |Φ₀|, above {_MOST_OVERLAP:.0%}, so passes are not separate events"
         )

@@ -31,16 +31,19 @@ def mode_sums(
     position = (omega * (step * size))[:, None]
     cells = np.rint(position) + np.arange(-_SPREAD, _SPREAD + 1)  # (mode, neighbour)
     smear = np.exp(-_SHARPNESS * (cells - position) ** 2)
-    index = cells.astype(np.intp).ravel() % size
+    # Only the real part is wanted, so a negative frequency is the conjugate of a positive one.
+    cell = (cells.astype(np.intp) + size // 2) % size - size // 2
+    index, smear_imag = np.abs(cell).ravel(), smear * np.sign(cell)
     offsets = np.arange(-half, half)
     unsmear = np.sqrt(_SHARPNESS / np.pi) * np.exp((np.pi * offsets / size) ** 2 / _SHARPNESS)
 
     for start in range(0, count, 2 * half):
         centred = weights * np.exp(2j * np.pi * (omega * ((start + half) * step) % 1))
-        grid = np.empty((len(weights), size), dtype=complex)
+        grid = np.empty((len(weights), size // 2 + 1), dtype=complex)
         for row, weight in zip(grid, centred, strict=True):
-            row.real = np.bincount(index, (weight.real[:, None] * smear).ravel(), size)
-            row.imag = np.bincount(index, (weight.imag[:, None] * smear).ravel(), size)
+            row.real = np.bincount(index, (weight.real[:, None] * smear).ravel(), row.size)
+            row.imag = np.bincount(index, (weight.imag[:, None] * smear_imag).ravel(), row.size)
+        grid[:, [0, -1]] *= 2  # the inverse transform counts every other frequency twice
         kept = slice(count - start)
-        sums = np.fft.ifft(grid, norm="forward").real[:, offsets[kept]] * unsmear[kept]
+        sums = np.fft.irfft(grid, norm="forward")[:, offsets[kept]] * (unsmear[kept] / 2)
         yield (start + half + offsets[kept].astype(float)) * step, sums

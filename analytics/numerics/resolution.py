@@ -12,7 +12,7 @@ import math
 import numpy as np
 
 from ..checks import Array
-from ..system import System, profile_of
+from ..system import System, fourier_form
 
 _SHIFTS = np.geomspace(1e-5, 30, 72)[:, None]  # trial exponents of Chernoff's bound
 
@@ -21,12 +21,13 @@ class Resolution:
     """Steps and numbers of terms that leave out a share exp(−`nats`) of the integrand."""
 
     def __init__(self, system: System, nats: float) -> None:
-        self._chain, self._profile = system.chain, profile_of(system)
-        q = np.linspace(0, self._profile.bandwidth, 49)
-        weight = np.abs(self._profile.transform(q)) * (1 + (q * self._profile.width) ** 2)
+        self._chain, self._form = system.chain, fourier_form(system)
+        q = np.linspace(0, self._form.bandwidth, 49)
+        weight = np.abs(self._form.transform(q)) * (1 + (q * self._form.width) ** 2)
         # A wavenumber that carries little weight needs correspondingly fewer nats.
         needed = nats + 2 * np.log(np.maximum(weight / weight.max(), 1e-100))
         self._q, self._nats = q[needed > 0], needed[needed > 0]
+        self.wavenumber = float(self._q[-1])  #: the highest that matters
         top = 2 * np.pi * self._chain.omega_fast
         growth = self._chain.velocity_variance / top**2 * (np.cosh(_SHIFTS) - 1)
         self._phonon_frequency = top * (1 + self._chernoff(growth))
@@ -42,10 +43,10 @@ class Resolution:
 
     def duration(self, speed: float) -> float:
         """The time after which the force has forgotten its earlier value."""
-        blur = 2 * self._chain.displacement_variance
+        broadening = 2 * self._chain.displacement_variance
         for _ in range(3):  # C̃(τ) lies below both 2C₀(0) and its own parabola at τ = 0
-            duration = self._profile.overlap_extent(blur) / speed
-            blur = min(blur, self._chain.velocity_variance * duration**2 / 2)
+            duration = self._form.overlap_extent(broadening) / speed
+            broadening = min(broadening, self._chain.velocity_variance * duration**2 / 2)
         return duration
 
     def _chernoff(self, growth: Array) -> Array:

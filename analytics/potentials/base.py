@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..checks import Values
-from .profile import Profile
-from .spectrum import sampled_profile
+from .fourier_form import FourierForm
+from .spectrum import sampled_form
 
 
 class Potential(ABC):
@@ -29,10 +29,10 @@ class Potential(ABC):
 
     def derivative(self, x: ArrayLike) -> Values:
         """Φ′(x). Unless overridden it is a fourth-order difference, good to about 10⁻¹⁰."""
-        x, step = np.asarray(x, dtype=float), 1e-3 * self._profile.width
+        x, step = np.asarray(x, dtype=float), 1e-3 * self._form.width
         near, far = self(x + step) - self(x - step), self(x + 2 * step) - self(x - 2 * step)
         return (8 * near - far) / (12 * step)
 
     @cached_property
-    def _profile(self) -> Profile:
-        return sampled_profile(self)
+    def _form(self) -> FourierForm:
+        return sampled_form(self)

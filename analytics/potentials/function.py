@@ -26,7 +26,7 @@ class FunctionPotential(Potential):
     def __post_init__(self) -> None:
         if not callable(self.function):
             raise TypeError(f"function must be callable, not {type(self.function).__name__}")
-        _ = self._profile  # refuse an unusable shape at once
+        _ = self._form  # refuse an unusable shape at once
 
     def __call__(self, x: ArrayLike) -> Values:
         x = np.asarray(x, dtype=float)

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from .. import limits
 from ..checks import Values, set_real
 from .base import Potential
-from .gaussian_profile import GaussianProfile
-from .profile import Profile
+from .fourier_form import FourierForm
+from .gaussian_form import GaussianForm
 
 
 @dataclass(frozen=True)
@@ -37,5 +37,5 @@ class Gaussian(Potential):
         return np.multiply(x, -1 / self.width**2) * self(x)
 
     @cached_property
-    def _profile(self) -> Profile:
-        return GaussianProfile(self.amplitude, self.width)
+    def _form(self) -> FourierForm:
+        return GaussianForm(self.amplitude, self.width)

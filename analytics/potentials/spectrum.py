@@ -1,16 +1,16 @@
-"""The `Profile` of a general potential, as a cosine series fitted to samples of it."""
+"""The `FourierForm` of a general potential, as a cosine series fitted to samples of it."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
-from scipy.special import gammaln, xlogy
 
 from .. import limits
 from ..checks import Array, Values
 from ..numerics.blocks import chunks
-from .gaussian_profile import GaussianProfile
-from .profile import Profile
+from .force_tables import TabulatedForces
+from .fourier_form import ForceSeries, FourierForm
+from .gaussian_form import GaussianForm
 
 _SAMPLES = 8 * limits.WAVENUMBERS
 # Shares of ∫|Φ| and of ∫Φ′² that may be left out, and the cosines that may be spent on reaching
@@ -18,14 +18,14 @@ _SAMPLES = 8 * limits.WAVENUMBERS
 _TOLERANCES = ((1e-12, 1e-17, 256), (1e-9, 1e-12, 1024), (1e-6, 1e-8, limits.WAVENUMBERS))
 
 
-def sampled_profile(function: Callable[[Array], Values], noise: float = 0.0) -> Profile:
-    """Check that `function` is even, decaying and smooth, and return its profile.
+def sampled_form(function: Callable[[Array], Values], noise: float = 0.0) -> FourierForm:
+    """Check that `function` is even, decaying and smooth, and return its form.
 
     `noise` is the relative error of its force, for a function that interpolates data.
     """
     x, values = _survey(function)
     if not values.any():
-        return GaussianProfile(0.0, 1.0)
+        return GaussianForm(0.0, 1.0)
     area = _tail_share(np.abs(values) * np.gradient(x))
     for tolerance, power, most in _TOLERANCES:
         reach = x[min(int(np.count_nonzero(area > tolerance)), x.size - 1)]
@@ -111,14 +111,14 @@ class Spectrum:
         last = np.flatnonzero(overlap > 1e-14 * overlap[0])[-1]
         self._overlap_reach = float(last + 1) * reach / _SAMPLES
 
-    def extent(self, blur: float) -> float:
-        return self._reach + 7 * math.sqrt(blur)
+    def extent(self, broadening: float) -> float:
+        return self._reach + 7 * math.sqrt(broadening)
 
-    def overlap_extent(self, blur: float) -> float:
-        return self._overlap_reach + 11 * math.sqrt(blur)
+    def overlap_extent(self, broadening: float) -> float:
+        return self._overlap_reach + 11 * math.sqrt(broadening)
 
-    def cost(self, blur: float) -> int:
-        return math.ceil(self.bandwidth * self.overlap_extent(blur) / np.pi)
+    def cost(self, broadening: float) -> int:
+        return math.ceil(self.bandwidth * self.overlap_extent(broadening) / np.pi)
 
     def transform(self, q: Array) -> Array:
         x = self._dx * np.arange(self._samples.size)
@@ -128,10 +128,10 @@ class Spectrum:
         result[inside] = self._dx * (2 * np.concatenate([[], *sums]) - self._samples[0])
         return result
 
-    def blurred(self, x: Array, blur: float) -> tuple[Array, Array]:
-        extent = self.extent(blur)
+    def broadened(self, x: Array, broadening: float) -> tuple[Array, Array]:
+        extent = self.extent(broadening)
         q, rule, transform = self._series(2 * extent)
-        weight = rule * transform * np.exp(-0.5 * blur * q**2)
+        weight = rule * transform * np.exp(-0.5 * broadening * q**2)
         result = np.empty((2, x.size))
         for rows in chunks(x.size, q.size, 2**17):
             waves = _waves(q, x[rows])
@@ -139,39 +139,26 @@ class Spectrum:
         value, slope = np.where(np.abs(x) <= extent, result, 0.0)
         return value, slope
 
-    def overlaps(self, x: Array, blur: Array, orders: Sequence[int]) -> list[Array]:
-        extent = self.overlap_extent(blur.max())
+    def overlaps(self, x: Array, broadening: Array, orders: Sequence[int]) -> list[Array]:
+        extent = self.overlap_extent(broadening.max())
         q, rule, transform = self._series(extent + min(extent, x.max()))
         weights = rule * transform**2 * q ** np.array(orders)[:, None]
-        blur = np.broadcast_to(blur, x.shape[1:])
+        broadening = np.broadcast_to(broadening, x.shape[1:])
         result = np.empty((len(orders), *x.shape))
         for columns in chunks(x.shape[1], x.shape[0] * q.size, 2**17):
-            damping = np.exp(np.maximum(-(q[:, None, None] ** 2) * blur[columns], -300))
+            damping = np.exp(np.maximum(-(q[:, None, None] ** 2) * broadening[columns], -300))
             result[..., columns] = np.tensordot(weights, _waves(q, x[:, columns]).real * damping, 1)
         return list(np.where(x <= extent, result, 0.0))
 
-    def overlap_change(self, x: Array, blur: float, drop: Array) -> tuple[Array, Array]:
-        (before,) = self.overlaps(x, np.array([blur]), [2])
-        (after,) = self.overlaps(x, np.maximum(blur - drop, 0), [2])
+    def overlap_change(self, x: Array, broadening: float, drop: Array) -> tuple[Array, Array]:
+        (before,) = self.overlaps(x, np.array([broadening]), [2])
+        (after,) = self.overlaps(x, np.maximum(broadening - drop, 0), [2])
         return before, after - before
 
-    def force_series(self, x: Array, blur: float, terms: int) -> Iterator[tuple[Array, Array]]:
-        q, rule, transform = self._series(x.max() + self.extent(1.5 * blur))
-        mean = blur * q**2
-        for rows in chunks(terms, x.size, 2**19):
-            n = np.arange(rows.start, rows.stop)[:, None]
-            # √(cⁿ/n!) qⁿ exp(−cq²/2) is the root of a Poisson probability.
-            poisson = np.maximum(xlogy(n, mean) - mean - gammaln(n + 1), -300)
-            weight = rule * transform * q * np.exp(poisson / 2)
-            odd = n[:, 0] % 2 == 1
-            force, slope = np.empty((2, n.size, x.size))
-            for columns in chunks(x.size, q.size, 2**17):
-                waves = _waves(q, x[columns])
-                cos, sin = waves.real.copy(), waves.imag.copy()
-                force[odd, columns], force[~odd, columns] = weight[odd] @ cos, weight[~odd] @ sin
-                slope[odd, columns] = -(q * weight[odd]) @ sin
-                slope[~odd, columns] = (q * weight[~odd]) @ cos
-            yield force, slope
+    def force_series(self, broadening: float) -> ForceSeries:
+        period = 2 * self.extent(1.5 * broadening)  # a little more than two potentials end to end
+        q, rule, transform = self._series(period)
+        return TabulatedForces(q, rule * transform, broadening)
 
     def _series(self, period: float) -> tuple[Array, Array, Array]:
         """Wavenumbers q ≥ 0, weights for ∫dq/2π and Φ_q, with images at least `period` apart."""

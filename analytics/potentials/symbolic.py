@@ -35,7 +35,7 @@ class SymbolicPotential(Potential):
         names = sorted(map(str, self.expression.free_symbols))
         if len(names) != 1:
             raise ValueError(f"expression must have exactly one free symbol; it has {names}")
-        _ = self._profile  # refuse an unusable shape at once
+        _ = self._form  # refuse an unusable shape at once
 
     def __call__(self, x: ArrayLike) -> Values:
         return self._evaluate(0, x)

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from .. import limits
 from ..checks import Array, Values, real_array, within
 from .base import Potential
-from .profile import Profile
-from .spectrum import sampled_profile
+from .fourier_form import FourierForm
+from .spectrum import sampled_form
 
 
 class TabulatedPotential(Potential):
@@ -66,7 +66,7 @@ class TabulatedPotential(Potential):
         self._noise = float(max(mismatch, 10 * abs(energy[-1]) / peak if peak else 0))
         self.x, self.values = distance, energy  #: the points, sorted, on x ≥ 0
         distance.flags.writeable = energy.flags.writeable = False
-        _ = self._profile
+        _ = self._form
 
     def __repr__(self) -> str:
         return f"<TabulatedPotential: {self.x.size} points out to |x| = {self._end:g}>"
@@ -82,8 +82,8 @@ class TabulatedPotential(Potential):
         return np.where(r >= self._end, 0.0, self._spline(np.minimum(r, self._end), order))[()]
 
     @cached_property
-    def _profile(self) -> Profile:
-        return sampled_profile(self, self._noise)
+    def _form(self) -> FourierForm:
+        return sampled_form(self, self._noise)
 
 
 def _fold(x: Array, values: Array) -> tuple[Array, Array]:

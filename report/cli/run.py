@@ -3,23 +3,18 @@
 It exits with 0 for success, 1 for a failed check, 2 for bad input and 130 when interrupted.
 """
 
-import argparse
 import os
+import re
 import sys
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from contextlib import AbstractContextManager, nullcontext
-from pathlib import Path
 
 from ...analytics import limits
 from ...analytics.checks import collected_warnings, whole
-from ..display import Display
-from ..inputs.files import check_destination, write_whole
-from ..plots.style import new_figure, picture_format, save
-from ..tables import render
-from . import calculations
-from .arguments import make_parser
-from .job import Job
+from ..inputs.files import write_whole
+from .destinations import check_files
+from .parser import make_parser
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -34,16 +29,11 @@ def main(argv: Sequence[str] | None = None) -> int:
             return 0
         if args.command is None:
             parser.error("give a command, such as 'loss' or 'range'; see --help")
-        _check_files(args)
-        run = {"derive": _derive, "verify": _verify, "figures": _figures}.get(
-            args.command, _compute
-        )
+        check_files(args)
         with collected_warnings() as messages, _pool(getattr(args, "workers", 1)) as executor:
-            text, passed = run(args, executor)
+            text, passed = args.run(args, executor)
         for message in dict.fromkeys(messages):
-            print(
-                f"warning: {message}".replace('model="refined"', "--model refined"), file=sys.stderr
-            )
+            print(f"warning: {_as_flags(message)}", file=sys.stderr)
         _emit(text, args.output)
         return 0 if passed else 1
     except BrokenPipeError:  # the reader has what it wanted, as with `| head`
@@ -53,25 +43,19 @@ def main(argv: Sequence[str] | None = None) -> int:
         cause = str(error) or "out of memory"
         if isinstance(error, OSError) and error.filename:
             cause = f"{error.filename}: {error.strerror}"
-        print(f"chaindrag: error: {' '.join(cause.split())}", file=sys.stderr)
+        print(f"chaindrag: error: {_as_flags(' '.join(cause.split()))}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         print("chaindrag: interrupted", file=sys.stderr)
         return 130
 
 
-def _check_files(args: argparse.Namespace) -> None:
-    """Refuse a bad destination before the work, and never write over an input."""
-    if getattr(args, "plot", None):
-        picture_format(args.plot)
-    if args.output:
-        check_destination(args.output)
-    seen: dict[Path, str] = {}
-    for flag in ("system", "table", "speed_file", "plot", "output"):
-        if name := getattr(args, flag, None):
-            flag = f"--{flag.replace('_', '-')}"
-            if (other := seen.setdefault(Path(name).resolve(), flag)) != flag:
-                raise ValueError(f"{flag} and {other} name the same file, {name}")
+def _as_flags(message: str) -> str:
+    """A message of the library, with its Python keywords spelt as this command's flags."""
+    message = re.sub(r'model="(\w+)"', r"--model \1", message)
+    return message.replace("classical=True", "--classical").replace(
+        "diffusion()", "`chaindrag diffusion`"
+    )
 
 
 def _emit(text: str, output: str | None) -> None:
@@ -90,54 +74,3 @@ def _pool(workers: float) -> AbstractContextManager[Executor | None]:
     from .workers import Workers
 
     return Workers(count)
-
-
-def _compute(args: argparse.Namespace, executor: Executor | None) -> tuple[str, bool]:
-    job = Job.from_arguments(args, executor)
-    if job.settings.get("table") and not args.table:  # named in the system's file
-        _check_files(argparse.Namespace(**{**vars(args), "table": str(job.settings["table"])}))
-    if args.command == "simulate":
-        from .experiments import simulate as command
-    else:
-        name = "stopping_range" if args.command == "range" else args.command
-        command = getattr(calculations, name)
-    rows, draw = command(job)
-    if args.plot:
-        figure = new_figure()
-        with collected_warnings():  # the rows have given them already
-            draw(figure)
-        save(figure, args.plot)
-    model = getattr(args, "model", None)
-    return render(rows, args.format, job.display, job.description, model), True
-
-
-def _derive(args: argparse.Namespace, executor: Executor | None) -> tuple[str, bool]:
-    from ...verify import derive
-    from .proofs import as_rows, as_text
-
-    derivations = derive(*args.names)
-    passed = all(d.holds == d.should_hold for d in derivations)
-    if args.format == "json":
-        return render(as_rows(derivations), "json", Display(), None, None), passed
-    return as_text(derivations, args.format), passed
-
-
-def _verify(args: argparse.Namespace, executor: Executor | None) -> tuple[str, bool]:
-    from ...verify import run_checks
-
-    checks = run_checks(args.full, executor=executor, progress=True)
-    numbers = ("calculator", "reference", "tolerance")
-    rows = [
-        {"quantity": c.quantity, **{n: float(getattr(c, n)) for n in numbers}, "verdict": c.verdict}
-        for c in checks
-    ]
-    return render(rows, args.format, Display(), None, None), all(
-        c.verdict != "FAIL" for c in checks
-    )
-
-
-def _figures(args: argparse.Namespace, executor: Executor | None) -> tuple[str, bool]:
-    from ..plots.paper.figures import draw_figures
-
-    rows = draw_figures(args.names, Path(args.directory), args.type, args.full, executor)
-    return render(rows, args.format, Display(), None, None), True

@@ -7,57 +7,22 @@ from typing import Any, TypeVar
 
 from ...analytics import Chain, Gaussian, Potential, System, TabulatedPotential, Yukawa
 from ...analytics.checks import Array
+from ...analytics.models.registry import get_model
 from ..laboratory import Laboratory
 from .files import read_text
+from .keys import DEFAULTS, KEYS, LABORATORY, REDUCED, SHAPES
 from .reader import read_table
 
 Settings = dict[str, Any]
 _Energy = TypeVar("_Energy", float, Array)
 
-#: The paper's trajectory example.
-DEFAULTS = {
-    "amplitude": 20,
-    "width": 4,
-    "spacing": 40,
-    "omega_fast": 10,
-    "temperature": 10,
-    "mass": 1,
-}
-REDUCED = {
-    "amplitude": "height Φ₀ of the potential; negative attracts",
-    "width": "width λ of the Gaussian, or softening length of the Yukawa form",
-    "spacing": "lattice spacing α",
-    "omega_fast": "top of the band",
-    "temperature": "ω_T; 0 keeps zero-point motion, 'none' is a chain at rest",
-    "mass": "ion mass μ, in chain masses",
-    "screening": "screening length of the Yukawa form",
-}
-LABORATORY = {
-    "ion_mass_u": "mass of the ion",
-    "framework_mass_u": "mass of one member of the chain",
-    "spacing_angstrom": "lattice spacing",
-    "width_angstrom": "width or softening length of the potential",
-    "screening_angstrom": "screening length of the Yukawa form",
-    "temperature_K": "temperature; 'none' is a chain at rest",
-    **{
-        f"{name}_{unit}": meaning
-        for name, meaning in [
-            ("band_bottom", "energy of the slowest mode"),
-            ("band_top", "energy of the fastest mode"),
-            ("amplitude", "height of the potential"),
-        ]
-        for unit in ("meV", "eV")
-    },
-}
-SHAPES = {
-    "gaussian": ("amplitude", "width"),
-    "yukawa": ("amplitude", "width", "screening"),
-    "table": (),
-}
-
 
 def load_system(path: str | os.PathLike[str]) -> System | Laboratory:
-    """Read a TOML file: a `Laboratory` if its keys carry units, otherwise a `System`."""
+    """Read a TOML file: a `Laboratory` if its keys carry units, otherwise a `System`.
+
+    A `Laboratory` keeps the file's ``model`` as its default. A `System` has no model of its own, so
+    name the model in each call.
+    """
     return build(read_settings(path))[0]
 
 
@@ -69,15 +34,20 @@ def read_settings(path: str | os.PathLike[str]) -> Settings:
         settings = tomllib.loads(read_text(path))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise ValueError(f"{path}: not valid TOML: {error}") from None
-    known = [*REDUCED, *LABORATORY, "potential", "table"]
     for key in settings:
-        if key not in known:
+        if key not in KEYS:
             hint = "".join(
-                f"; did you mean {k!r}?" for k in difflib.get_close_matches(key, known, 1)
+                f"; did you mean {k!r}?" for k in difflib.get_close_matches(key, KEYS, 1)
             )
             raise ValueError(f"{path}: unknown key {key!r}{hint}")
     if not settings:
         raise ValueError(f"{path}: there are no settings in it")
+    if isinstance(settings.get("model"), str):
+        settings["model"] = settings["model"].strip().lower()
+    try:
+        get_model(settings.get("model", "paper"))
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
     if isinstance(settings.get("table"), str):
         settings["table"] = str(Path(path).parent / settings["table"])
     return settings
@@ -124,6 +94,7 @@ def build(settings: Settings, energy_unit: str = "meV") -> tuple[System | Labora
             potential=potential,
             temperature=values.temperature("temperature_K"),
             energy_unit=energy_unit,
+            model=settings.get("model"),
         )
     else:
         heat = values.temperature("temperature")

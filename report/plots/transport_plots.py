@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..display import Display
-from .ions import labelled, shades
+from ...analytics.unit_system import UnitSystem
+from .drawing import labelled, shades
 from .style import BLACK
 
 if TYPE_CHECKING:
@@ -49,14 +49,16 @@ def energies(ax: Axes, runs: Sequence[Diffusion]) -> Axes:
     return labelled(ax, r"$E/\omega_T$", r"$\ln P(E/\omega_T)$")
 
 
-def displacements(ax: Axes, runs: Sequence[Diffusion], display: Display) -> Axes:
+def displacements(ax: Axes, runs: Sequence[Diffusion], unit_system: UnitSystem) -> Axes:
     """Root-mean-square displacement against time, with a band of its standard error."""
     for run, colour, _, name in _styled(runs):
-        time = run.time[1:] * display.factor("time")
-        rms, error = np.array(run.rms_displacement())[:, 1:] * display.factor("length")
+        time = run.time[1:] * unit_system.factor("time")
+        rms, error = np.array(run.rms_displacement())[:, 1:] * unit_system.factor("length")
         ax.loglog(time, rms, color=colour, label=name)
         ax.fill_between(time, rms - error, rms + error, color=colour, alpha=0.2, lw=0)
-    return labelled(ax, display.label("time", "time"), display.label("rms displacement", "length"))
+    return labelled(
+        ax, unit_system.label("time", "time"), unit_system.label("rms displacement", "length")
+    )
 
 
 def flights(ax: Axes, runs: Sequence[Diffusion]) -> Axes:

@@ -81,9 +81,9 @@ def test_broadening_keeps_its_digits_at_short_times():
 
 def test_broadened_potential_is_a_convolution():
     system = paper_system()
-    for time, blur in (None, system.chain.covariance(0)), (0.2, system.chain.broadening(0.2)):
+    for time, broadening in (None, system.chain.covariance(0)), (0.2, system.chain.broadening(0.2)):
         z, weights = np.polynomial.hermite_e.hermegauss(40)
-        expected = system.potential(3 - math.sqrt(blur) * z) @ weights / weights.sum()
+        expected = system.potential(3 - math.sqrt(broadening) * z) @ weights / weights.sum()
         assert system.broadened_potential(3, time) == pytest.approx(expected, rel=1e-12)
 
 

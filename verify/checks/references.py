@@ -58,10 +58,12 @@ def _converged(mp: Any, system: System, speed: float) -> tuple[list[Any], float]
         return [mp.zero, mp.zero], 0.0
     nats = mp.dps * math.log(10)
     heat = 0 if chain.temperature is None else chain.temperature + 0.5  # bounds ω coth(ω/2ω_T)/2
-    blur = 2 * heat
+    most_broadening = 2 * heat
     for _ in range(3):  # C̃ ≤ 2C₀(0), and C̃ ≤ 2π²(ω_T + W/2)τ²
-        end = 2 * math.sqrt((nats + 10) * (potential.width**2 + blur)) / speed
-        blur = min(blur, 2 * math.pi**2 * (heat + chain.omega_fast / 2) * end**2)
+        end = 2 * math.sqrt((nats + 10) * (potential.width**2 + most_broadening)) / speed
+        most_broadening = min(
+            most_broadening, 2 * math.pi**2 * (heat + chain.omega_fast / 2) * end**2
+        )
     spread = math.hypot(speed, 2 * math.pi * math.sqrt(heat)) / potential.width
     times = math.ceil(end * (2 * chain.omega_fast + spread * math.sqrt(nats) / 6))
     modes = math.ceil((chain.omega_fast - 1) * (math.pi * end / 4 + nats / 8)) + 2

@@ -14,24 +14,24 @@ from numpy.typing import ArrayLike, NDArray
 
 from ...analytics import limits
 from ...analytics.checks import Array, real, real_array, warn, whole, within
-from ...analytics.system import System, profile_of
+from ...analytics.system import System, fourier_form
 from ...random_walk.parallel import Seed
 from .ring import Ring
 
 
 def default_step(system: System, speed: float) -> float:
     """A step that resolves the fastest mode, the passage of a mass and the swing in a well."""
-    chain, profile = system.chain, profile_of(system)
+    chain, form = system.chain, fourier_form(system)
     heat = 0 if chain.temperature is None else chain.temperature + chain.omega_fast / 4
-    ion = speed**2 + 8 * np.pi**2 * (profile.strength + 4.5 * heat) / system.mass
+    ion = speed**2 + 8 * np.pi**2 * (form.strength + 4.5 * heat) / system.mass
     fastest = math.sqrt(ion + 9 * 4 * np.pi**2 * heat)  # with three deviations of thermal speed
-    swing = 2 * np.pi * math.sqrt(profile.strength * (1 + 1 / system.mass)) / profile.width
-    return 1 / max(12 * chain.omega_fast, fastest * profile.bandwidth / 4, 4 * swing)
+    swing = 2 * np.pi * math.sqrt(form.strength * (1 + 1 / system.mass)) / form.width
+    return 1 / max(12 * chain.omega_fast, fastest * form.bandwidth / 4, 4 * swing)
 
 
 def neighbours(system: System) -> int:
     """How many masses on each side of an ion can feel it."""
-    reach = profile_of(system).extent(system.chain.displacement_variance)
+    reach = fourier_form(system).extent(system.chain.displacement_variance)
     return math.ceil(reach / system.chain.spacing)
 
 

@@ -95,8 +95,8 @@ def simulate_passes(
     passed = losses[~np.isnan(losses)]
     if reflected := samples - passed.size:
         warn(f"{reflected} of {samples} ions were reflected; the losses are those of the rest")
-    mean, mean_error = _paired_mean(losses)
-    variance, variance_error = _paired_mean((losses - mean) ** 2)
+    mean, mean_error = paired_mean(losses)
+    variance, variance_error = paired_mean((losses - mean) ** 2)
     std = math.sqrt(variance)
     return PassSample(passed, reflected, mean, mean_error, std, variance_error / (2 * std or 1))
 
@@ -126,7 +126,7 @@ def simulate_trajectories(
     duration = max_passes * system.chain.spacing / speed
     step, block = plan(system, speed, duration, count, ring, step, memory)
     function = partial(
-        _fly, system, speed, max_passes, {"ring": ring, "step": step, "memory": memory}
+        fly, system, speed, max_passes, {"ring": ring, "step": step, "memory": memory}
     )
     blocks = run_tasks(function, split(count, 2 * block, rng), executor, progress)
 
@@ -137,7 +137,7 @@ def simulate_trajectories(
     return Trajectories(passes, ~turned, tally, last)
 
 
-def _paired_mean(values: Array) -> tuple[float, float]:
+def paired_mean(values: Array) -> tuple[float, float]:
     """The mean of the values that are not NaN, and its standard error from sums over pairs."""
     count = np.count_nonzero(~np.isnan(values))
     mean = float(np.nansum(values) / count) if count else math.nan
@@ -149,13 +149,13 @@ def _single_passes(
     system: System, speed: float, options: dict[str, Any], task: tuple[int, Seed]
 ) -> Array:
     """The loss of each ion in a block; NaN where it did not pass."""
-    passes, _, _, loss, _ = _fly(system, speed, 1, options, task)
+    passes, _, _, loss, _ = fly(system, speed, 1, options, task)
     losses = np.full(task[0], np.nan)
     losses[passes > 0] = loss
     return losses
 
 
-def _fly(
+def fly(
     system: System, speed: float, max_passes: int, options: dict[str, Any], task: tuple[int, Seed]
 ) -> tuple[Any, ...]:
     """Follow a block of ions.

@@ -5,22 +5,23 @@ from typing import Any
 import numpy as np
 
 from ....analytics import Chain, fast_asymptote, single_pass, slow_prefactor
+from ....analytics.unit_system import UnitSystem
 from ....random_walk import BinnedLoss, walk
 from ....verify import simulate_passes
 from ....verify.checks.published import paper_system
-from ...display import Display
-from ..ions import band, labelled, plot_loss, shades
-from ..style import BLUE, ORANGE, PINK
+from ..drawing import labelled, shades
+from ..loss import plot_binned_loss
+from ..style import BLUE, PINK
 from .figure_data import Runs
 
-_SPEED, _TIME = Display().label("speed", "speed"), Display().label("time τ", "time")
+_SPEED, _TIME = UnitSystem().label("speed", "speed"), UnitSystem().label("time τ", "time")
 _WEAK = "Φ₀ = 2, λ = 4, α = 40"
 _STRONG = r"Φ₀ = 20, λ = 4, α = 40, $\omega_T$ = 10, from speed 120"
 _BINS = np.r_[38, 42, 45, 48, 52, 56, np.arange(60, 121, 5)]
 
 
 def _energy(name: str) -> str:
-    return Display().label(name, "energy")
+    return UnitSystem().label(name, "energy")
 
 
 def _series(temperatures: tuple[int, ...]) -> list[tuple[int, Any, str]]:
@@ -79,8 +80,7 @@ def loss_moments(figure: Any, runs: Runs) -> str:
 
 
 def _loss_panel(ax: Any, bins: BinnedLoss, truncated: bool, name: str) -> None:
-    band(ax, bins.speed, bins.mean, bins.std, ORANGE, f"{name}: mean ± σ")
-    plot_loss(paper_system(), np.linspace(38, 120, 150), truncated=truncated, ax=ax)
+    plot_binned_loss(ax, paper_system(), bins, "paper", truncated, name)
     ax.set(xlim=(35, 120), ylim=(-10, 12))
     ax.legend(fontsize="small", loc="lower right")
 

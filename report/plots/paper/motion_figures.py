@@ -4,17 +4,17 @@ from typing import Any
 
 import numpy as np
 
+from ....analytics.unit_system import UnitSystem
 from ....random_walk import sweep
 from ....verify import Simulation, simulate_drift
 from ....verify.checks.published import drift_launch, paper_system
 from ....verify.simulation.transport import DRIFT_RING
-from ...display import Display
 from .. import transport_plots
-from ..ions import labelled, shades
+from ..drawing import labelled, shades
 from ..style import BLACK, BLUE, ORANGE, PINK
 from .figure_data import Runs
 
-_TIME = Display().label("time τ", "time")
+_TIME = UnitSystem().label("time τ", "time")
 _TEMPERATURES = (1, 2, 5, 10, 25, 100, 250)
 _TRACK_DURATION = 200
 
@@ -50,13 +50,13 @@ def trajectories(figure: Any, runs: Runs) -> str:
             )
             ax.plot(time, position, color=BLACK, lw=2, scaley=False)
             ax.set(title=rf"Φ₀ = {amplitude}, $\omega_T$ = {temperature}", xlabel=_TIME)
-            ax.set_ylabel(Display().label("position", "length"))
+            ax.set_ylabel(UnitSystem().label("position", "length"))
             ax.label_outer()
     figure.colorbar(
         image,
         ax=figure.axes,
         extend="both",
-        label=Display().label("displacement of the masses", "length"),
+        label=UnitSystem().label("displacement of the masses", "length"),
     )
     return "λ = 4, α = 40; one ion (black) from speed 120, over 300 masses of a ring of 1024"
 
@@ -82,7 +82,7 @@ def drift(figure: Any, runs: Runs) -> str:
                 label="α/n",
             )
             ax.axvline(systems[0].capture_speed, color=PINK, ls=":", label="capture speed")
-            ax.set(xlabel=Display().label("speed", "speed"), ylabel=f"ions at τ = {time:g}")
+            ax.set(xlabel=UnitSystem().label("speed", "speed"), ylabel=f"ions at τ = {time:g}")
             ax.label_outer()
     axes[0, -1].legend(fontsize="small")
     ions = f"{runs.stated(count, 1000, 'ions')}, ring of {ring}"
@@ -105,7 +105,7 @@ def displacement(figure: Any, runs: Runs) -> str:
         ax.set_prop_cycle(color=shades(20))
         ax.plot(run.time, run.displacement, lw=1)
         ax.set_title(rf"$\omega_T$ = {run.temperature:g}")
-        labelled(ax, _TIME, Display().label("displacement", "length")).label_outer()
+        labelled(ax, _TIME, UnitSystem().label("displacement", "length")).label_outer()
     return _from_rest(runs)
 
 
@@ -114,7 +114,7 @@ def rms_displacement(figure: Any, runs: Runs) -> str:
     ax, short, long = figure.subplots(), np.array([0.004, 0.1]), np.array([0.5, 100])
     ax.loglog(short, 600 * short**2, ":", color=BLACK, label="slope 2")
     ax.loglog(long, 120 * long, "--", color=BLACK, label="slope 1 (ballistic)")
-    transport_plots.displacements(ax, runs.diffusion(_TEMPERATURES), Display())
+    transport_plots.displacements(ax, runs.diffusion(_TEMPERATURES), UnitSystem())
     ax.set(xlim=(0.004, None), ylim=(1e-3, None))
     return _from_rest(runs)
 

@@ -17,7 +17,7 @@ from chaindrag.analytics import (
     single_pass,
     steady_loss,
 )
-from chaindrag.analytics.system import profile_of
+from chaindrag.analytics.system import fourier_form
 from chaindrag.random_walk import stopping_range
 from chaindrag.verify import simulate_passes
 
@@ -59,9 +59,9 @@ def test_everything_downstream_takes_a_general_potential(route):
 
 
 def test_yukawa_transform_is_a_bessel_function():
-    q, profile = np.linspace(0, 4, 9), profile_of(System(Chain(10, 40, 0), Yukawa(3, 2, 5)))
+    q, form = np.linspace(0, 4, 9), fourier_form(System(Chain(10, 40, 0), Yukawa(3, 2, 5)))
     exact = 2 * 3 * 2 * np.exp(2 / 5) * k0(2 * np.hypot(q, 1 / 5))
-    np.testing.assert_allclose(profile.transform(q), exact, atol=1e-8)
+    np.testing.assert_allclose(form.transform(q), exact, atol=1e-8)
 
 
 def test_a_well_between_two_humps_against_the_integrator():

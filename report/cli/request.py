@@ -10,32 +10,36 @@ import numpy as np
 
 from ...analytics import System
 from ...analytics.checks import Array, real_array
-from ..display import Display
+from ...analytics.unit_system import UnitSystem
+from ..inputs.keys import KEYS
 from ..inputs.numerals import parse_grid
 from ..inputs.reader import read_table
-from ..inputs.settings import LABORATORY, REDUCED, Settings, build, overridden, read_settings
+from ..inputs.settings import Settings, build, overridden, read_settings
 from ..laboratory import Laboratory, reduced_speed, unpack
+from .destinations import check_files
 
 
 @dataclass(frozen=True)
-class Job:
+class Request:
     """What a command about a system works from."""
 
     args: argparse.Namespace
     settings: Settings
+    model: str
     executor: Executor | None = None
 
     @classmethod
-    def from_arguments(cls, args: argparse.Namespace, executor: Executor | None) -> "Job":
+    def from_arguments(
+        cls, args: argparse.Namespace, executor: Executor | None, default_model: str
+    ) -> "Request":
         """Combine the system's file with its flags."""
-        keys = (*REDUCED, *LABORATORY, "potential", "table")
-        flags = {key: getattr(args, key) for key in keys if getattr(args, key) is not None}
-        return cls(
-            args, overridden(read_settings(args.system) if args.system else {}, flags), executor
-        )
+        flags = {key: value for key in KEYS if (value := getattr(args, key, None)) is not None}
+        settings = overridden(read_settings(args.system) if args.system else {}, flags)
+        check_files(args, settings)
+        return cls(args, settings, settings.pop("model", default_model), executor)
 
-    def varied(self, key: str, value: float) -> "Job":
-        """The same job with one setting changed, fit to be sent to a worker."""
+    def varied(self, key: str, value: float) -> "Request":
+        """The same request with one setting changed, fit to be sent to a worker."""
         return replace(self, settings=overridden(self.settings, {key: value}), executor=None)
 
     @cached_property
@@ -61,7 +65,7 @@ class Job:
         return unpack(self.subject)[0]
 
     @property
-    def display(self) -> Display:
+    def unit_system(self) -> UnitSystem:
         """The units of input and output."""
         return unpack(self.subject)[1]
 
@@ -75,18 +79,30 @@ class Job:
             typed = read_table(args.speed_file)[:, 0]
         elif args.energy:
             energy = real_array("energy", parse_grid("energy", args.energy), 0)
-            typed = self.system.speed(self.reduced(energy, "energy")) * self.display.factor("speed")
+            typed = self.system.speed(self.reduced(energy, "energy")) * self.unit_system.factor(
+                "speed"
+            )
         else:
             raise ValueError("give the speeds with --speed, --energy or --speed-file")
-        return np.asarray(reduced_speed(self.display, typed))
+        return np.asarray(reduced_speed(self.unit_system, typed))
+
+    @property
+    def abscissa(self) -> str:
+        """What results are plotted against: the "energy" if energies were given, or the "speed"."""
+        return "energy" if self.args.energy else "speed"
+
+    @property
+    def energy_column(self) -> dict[str, Array]:
+        """The kinetic energies, if they were given. It comes last, after the released columns."""
+        return {"energy": self.system.kinetic_energy(self.speed)} if self.args.energy else {}
 
     def reduced(self, value: Any, dimension: str) -> Any:
         """A value from the command line in reduced units; `None` stays so."""
-        return None if value is None else value / self.display.factor(dimension)
+        return None if value is None else value / self.unit_system.factor(dimension)
 
     def shown(self, speed: Array) -> Array:
         """Reduced speeds in the units that they were given in."""
-        return speed * self.display.factor("speed")
+        return speed * self.unit_system.factor("speed")
 
     @property
     def sampling(self) -> dict[str, Any]:

@@ -1,16 +1,18 @@
-"""The `Profile` of a Gaussian, in closed form."""
+"""The `FourierForm` of a Gaussian, in closed form."""
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
 from ..checks import Array
 from ..numerics.blocks import chunks
+from .fourier_form import ForceSeries
 
 
-class GaussianProfile:
-    """The `Profile` of a Gaussian. Blurring by c turns λ² into s = λ² + c."""
+class GaussianForm:
+    """The `FourierForm` of a Gaussian. Broadening by c turns λ² into s = λ² + c."""
 
     uncertainty = 0.0
     neglected_power = 0.0
@@ -22,26 +24,26 @@ class GaussianProfile:
         self.width = width
         self.bandwidth = 7.5 / width
 
-    def extent(self, blur: float) -> float:
-        return 9 * math.sqrt(self.width**2 + blur)
+    def extent(self, broadening: float) -> float:
+        return 9 * math.sqrt(self.width**2 + broadening)
 
-    def overlap_extent(self, blur: float) -> float:
-        return 13.5 * math.sqrt(self.width**2 + blur)
+    def overlap_extent(self, broadening: float) -> float:
+        return 13.5 * math.sqrt(self.width**2 + broadening)
 
-    def cost(self, blur: float) -> int:
+    def cost(self, broadening: float) -> int:
         return 1
 
     def transform(self, q: Array) -> Array:
         return math.sqrt(2 * np.pi) * self.area * np.exp(-0.5 * (q * self.width) ** 2)
 
-    def blurred(self, x: Array, blur: float) -> tuple[Array, Array]:
-        s = self.width**2 + blur
+    def broadened(self, x: Array, broadening: float) -> tuple[Array, Array]:
+        s = self.width**2 + broadening
         value = self.area / math.sqrt(s) * np.exp(x**2 / (-2 * s))
         return value, -x / s * value
 
-    def overlaps(self, x: Array, blur: Array, orders: Sequence[int]) -> list[Array]:
+    def overlaps(self, x: Array, broadening: Array, orders: Sequence[int]) -> list[Array]:
         # A_n = (−∂²/∂x²)^(n/2) A₀ is A₀ times a Hermite polynomial, here in y = −x²/4s.
-        s = self.width**2 + blur
+        s = self.width**2 + broadening
         y = x * x * (-0.25 / s)
         bell = np.exp(y)
         overlaps = []
@@ -53,9 +55,9 @@ class GaussianProfile:
             overlaps.append(bell * scale * polynomial)
         return overlaps
 
-    def overlap_change(self, x: Array, blur: float, drop: Array) -> tuple[Array, Array]:
+    def overlap_change(self, x: Array, broadening: float, drop: Array) -> tuple[Array, Array]:
         # Through expm1, so that a tiny change is as accurate as a large one.
-        s = self.width**2 + blur
+        s = self.width**2 + broadening
         y = x * x * (-0.25 / s)
         dy = y * (drop / (s - drop))
         growth = np.expm1(dy - 1.5 * np.log1p(-drop / s))
@@ -63,19 +65,24 @@ class GaussianProfile:
         y += 0.5
         return bell * y, bell * ((y + dy) * growth + dy)
 
-    def force_series(self, x: Array, blur: float, terms: int) -> Iterator[tuple[Array, Array]]:
-        s = self.width**2 + blur
+    def force_series(self, broadening: float) -> ForceSeries:
+        return partial(self._hermite_series, broadening)
+
+    def _hermite_series(
+        self, broadening: float, x: Array, terms: int, block: int
+    ) -> Iterator[tuple[Array, Array]]:
+        s = self.width**2 + broadening
         xi = x / math.sqrt(s)
         # He_m(ξ) exp(−ξ²/2)/√m! for m = n + 1 and n + 2, by a recurrence that cannot overflow.
         bell = np.exp(-0.5 * xi**2)
         lower, upper = xi * bell, (xi**2 - 1) / math.sqrt(2) * bell
-        for rows in chunks(terms, x.size, 2**16):
+        for rows in chunks(terms, 1, block):
             hermite = [lower, upper]
             for m in range(rows.start + 2, rows.stop + 2):
                 hermite.append((xi * upper - math.sqrt(m) * lower) / math.sqrt(m + 1))
                 lower, upper = hermite[-2:]
             table, n = np.array(hermite), np.arange(rows.start, rows.stop)[:, None]
-            scale = self.area / s * (blur / s) ** (n / 2) * np.sqrt(n + 1)
+            scale = self.area / s * (broadening / s) ** (n / 2) * np.sqrt(n + 1)
             yield scale * table[:-2], -scale * np.sqrt((n + 2) / s) * table[1:-1]
 
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import sympy
 
-from ...verify.symbolic.derivations import Derivation
-from ..tables import Row
+from ..verify.symbolic.derivations import Derivation
+from .tables import Row
 
 
 def verdict(derivation: Derivation) -> str:

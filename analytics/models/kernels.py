@@ -1,0 +1,76 @@
+"""The chain's part in the expansion in phonons: the spectra of (C_lⁿ X_l)′."""
+
+import math
+
+import numpy as np
+
+from .. import limits
+from ..chain import Chain, band_nodes, mode_variance
+from ..checks import Array, within
+from ..numerics.mode_sums import mode_sums
+from ..numerics.time_grid import TimeGrid
+
+_MOST_STORED = 2**22  # numbers in the spectra that one set of kernels keeps
+
+
+class Kernels:
+    """K_nl(ν) dν on the frequencies of a grid, for each of several separations l.
+
+    X_l is πΓ_l for the recoil and −C_l′ for the variance. The powers are those of C_l/C₀(0),
+    since the force's terms carry the powers of C₀(0).
+    """
+
+    def __init__(self, chain: Chain, grid: TimeGrid, separations: range) -> None:
+        self.size = grid.size
+        within("the samples of one pass", self.size, limits.KERNEL_SAMPLES, "the ion is too slow")
+        theta = band_nodes(chain, grid.step * grid.size, separations[-1])
+        omega = chain.dispersion(theta)
+        rate, c, gamma = 2j * np.pi * omega, mode_variance(chain, omega), -1j * np.pi / omega
+        functions = np.array([c, c * rate, c * rate**2, gamma, gamma * rate]) / omega.size
+        weights = functions[:, None] * np.cos(2 * np.outer(separations, theta))
+        blocks = mode_sums(omega, weights.reshape(-1, omega.size), grid.step, grid.size)
+        table = np.hstack([sums for _, sums in blocks]).reshape(5, len(separations), -1)
+        # The last time lies beyond any force's memory. A copy of its neighbour serves for it.
+        table = np.concatenate([table, table[..., -1:]], axis=-1)
+        # C_l, πΓ_l and their derivatives, each with axes (separation, time).
+        c, self._c1, self._c2, self._gamma, self._gamma1 = table
+        scale = chain.displacement_variance or 1.0
+        self._ratio, self._ratio1 = c / scale, self._c1 / scale
+        self._known: list[Array] = []  # the first terms, with axes (moment, separation, frequency)
+
+    @property
+    def stored(self) -> int:
+        """How many numbers are held in memory."""
+        return self._ratio.size * (7 + 2 * len(self._known))
+
+    def __call__(self, first: int, count: int, frequencies: int) -> Array:
+        """The kernels with axes ([recoil, variance], n, separation, frequency), from n = `first`."""
+        terms = self._known[first : first + count]
+        if len(terms) < count:
+            start = first + len(terms)
+            fresh = list(self._spectra(start, count - len(terms)))
+            if start == len(self._known) and self.stored < _MOST_STORED:
+                self._known += fresh
+            terms += fresh
+        return np.stack([term[..., :frequencies] for term in terms], axis=1)
+
+    def terms_above(self, share: float) -> int:
+        """How many powers of C_l/C₀(0) reach this share at some time, for separations l ≠ 0."""
+        largest = np.clip(np.abs(self._ratio).max(), share, 1 - 1e-9)
+        return math.ceil(math.log(share) / math.log(largest)) + 1
+
+    def _spectra(self, first: int, count: int) -> Array:
+        from scipy.fft import dct
+
+        kernels = np.empty((count, 2, *self._ratio.shape))
+        lower = self._ratio ** (first - 1) if first else np.zeros_like(self._ratio)
+        for n, (recoil, variance) in enumerate(kernels, first):
+            power = lower * self._ratio if n else np.ones_like(lower)
+            rate = n * lower * self._ratio1  # the derivative of that power
+            recoil[:] = power * self._gamma1 + rate * self._gamma
+            variance[:] = -power * self._c2 - rate * self._c1
+            lower = np.where(np.abs(power) > 1e-30, power, 0)  # subnormal numbers would be slow
+        # The steps in time and in frequency multiply to 1/(2 size), and −ν doubles that.
+        spectra: Array = dct(kernels, 1, overwrite_x=True) / self.size
+        spectra[..., [0, -1]] /= 2
+        return spectra

@@ -1,0 +1,2 @@
+def check_launch(table, speed):
+    pass

@@ -1,0 +1,61 @@
+"""What a command is made of, and the usual way from its rows to its output."""
+
+import argparse
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from ...analytics.checks import collected_warnings
+from ..plots.style import new_figure, save
+from ..tables import Row, render
+from .request import Request
+
+
+class Printout(NamedTuple):
+    """The text that a command prints, and whether every check in it has passed."""
+
+    text: str
+    passed: bool = True
+
+
+Run = Callable[[argparse.Namespace, Executor | None], Printout]
+
+
+@dataclass(frozen=True)
+class Command:
+    """A subcommand of ``chaindrag``."""
+
+    name: str
+    place: int  #: in the list that ``--help`` prints
+    summary: str
+    examples: Sequence[str]  #: the words after its name; the tests run each of them
+    add_flags: Callable[[argparse.ArgumentParser], None]
+    run: Run
+
+
+class Results(NamedTuple):
+    """What a command found out about a system."""
+
+    rows: list[Row]  #: in reduced units
+    dimensions: Mapping[str, str]  #: of the columns that have one
+    draw: Callable[[Any], object]  #: draws the results on a Matplotlib figure
+
+
+def about_a_system(calculate: Callable[[Request], Results], default_model: str = "paper") -> Run:
+    """Run a calculation on the system that the flags describe, and show it in the user's units."""
+
+    def run(args: argparse.Namespace, executor: Executor | None) -> Printout:
+        request = Request.from_arguments(args, executor, default_model)
+        with request.unit_system.in_messages():
+            rows, dimensions, draw = calculate(request)
+            if args.plot:
+                figure = new_figure()
+                with collected_warnings():  # the rows have given them already
+                    draw(figure)
+                save(figure, args.plot)
+        model = request.model if "model" in args else None
+        units, system = request.unit_system, request.description
+        return Printout(render(rows, args.format, units, dimensions, system, model))
+
+    return run

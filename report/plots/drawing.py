@@ -1,0 +1,76 @@
+"""Small steps that many plots take: bands, colours, scales and labels."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...analytics import System
+from ...analytics.checks import Array, Values
+from ...analytics.unit_system import UnitSystem
+from ..laboratory import reduced_speed
+from .style import BLUE
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_WIDE = 30  # values that span a larger ratio are shown on a logarithmic axis
+
+
+class Abscissa:
+    """An axis that shows the ion's "speed" or its kinetic "energy", in the user's units."""
+
+    def __init__(self, system: System, unit_system: UnitSystem, against: str) -> None:
+        if against not in ("speed", "energy"):
+            raise ValueError(f"against must be 'speed' or 'energy'; got {against!r}")
+        self._system, self._factor, self.name = system, unit_system.factor(against), against
+        self.label = unit_system.label("speed" if against == "speed" else "kinetic energy", against)
+
+    def __call__(self, speed: ArrayLike) -> Values:
+        """Where reduced speeds lie on the axis."""
+        values = self._system.kinetic_energy(speed) if self.name == "energy" else np.asarray(speed)
+        return values * self._factor
+
+
+def sorted_speeds(unit_system: UnitSystem, speed: ArrayLike) -> Array:
+    """The distinct speeds, in reduced units."""
+    values: Array = np.unique(reduced_speed(unit_system, speed))
+    if not values.size:
+        raise ValueError("there are no speeds to plot")
+    return values
+
+
+def spread_out(ax: Axes, x: ArrayLike, y: ArrayLike) -> None:
+    """Make an axis logarithmic if its values span a wide range or were given on such a grid."""
+    across, up = np.unique(x), np.asarray(y)[np.isfinite(y)]
+    geometric = False
+    if across.size > 1 and across[0] > 0:
+        ratios = across[1:] / across[:-1]
+        geometric = across.size > 2 and np.allclose(ratios, ratios[0], rtol=1e-6)
+        if geometric or across[-1] > _WIDE * across[0]:
+            ax.set_xscale("log")
+    if up.size and up.min() > 0 and (geometric or up.max() > _WIDE * up.min()):
+        ax.set_yscale("log")
+
+
+def band(ax: Axes, x: Array, mean: Array, std: Array, colour: str, label: str) -> None:
+    """A mean with a shaded band of one standard deviation."""
+    ax.plot(x, mean, color=colour, label=label)
+    ax.fill_between(x, mean - std, mean + std, color=colour, alpha=0.2, lw=0)
+
+
+def shades(count: int) -> list[Any]:
+    """Colours for an ordered series, from a map that also orders them by lightness."""
+    from matplotlib import colormaps
+
+    return list(colormaps["viridis"](np.linspace(0, 0.9, count))) if count > 1 else [BLUE]
+
+
+def labelled(ax: Axes, x: str, y: str, legend_title: str | None = None) -> Axes:
+    """Label the axes and add the legend."""
+    ax.set(xlabel=x, ylabel=y)
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend(fontsize="small", title=legend_title, title_fontsize="small")
+    return ax

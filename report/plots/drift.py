@@ -1,0 +1,48 @@
+"""The plot of the speeds at which a biased ion settles."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...analytics import System, drift_velocities
+from ...analytics.checks import real
+from ...analytics.steady import resonant_loss
+from ..laboratory import Laboratory, unpack
+from .drawing import labelled
+from .style import BLACK, BLUE, GREEN, ORANGE, PINK, axes_or_new
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_STYLES = {"fixed point": ("o", GREEN), "lingers": ("s", ORANGE), "passes": ("x", PINK)}
+
+
+def plot_drift(system: System | Laboratory, bias: float, *, ax: Axes | None = None) -> Axes:
+    """The steady loss against the mean speed, with the bias and the drift velocities."""
+    (system, units), ax = unpack(system), axes_or_new(ax)
+    x, energy = units.factor("speed"), units.factor("energy")
+    bias = real("bias", bias) / energy
+    with units.in_messages():
+        drifts = drift_velocities(system, bias)
+    marks = np.array([drift.mean_speed for drift in drifts])
+    if drifts:
+        slowest, fastest = 0.6 * marks.min(), 1.6 * marks.max()
+    else:  # show why there is none: the speeds from capture to beyond the last resonance
+        slowest = system.capture_speed or 0.6 * system.chain.spacing
+        fastest = max(4 * slowest, 1.5 * system.chain.omega_fast * system.chain.spacing)
+    # Crowd the points towards each drift velocity, where the peaks are narrow.
+    close = marks[:, None] * (1 + np.outer([-1, 1], np.geomspace(1e-5, 0.03, 40)).ravel())
+    speed = np.union1d(np.geomspace(slowest, fastest, 2000), close)
+    loss = np.maximum(resonant_loss(system, speed), 1e-9 * bias)
+    ax.loglog(speed * x, loss * energy, color=BLUE, lw=1, label="steady loss")
+    ax.axhline(bias * energy, color=BLACK, ls="--", lw=1, label="bias")
+    if system.capture_speed >= slowest:
+        ax.axvline(system.capture_speed * x, color=PINK, ls=":", label="capture speed")
+    for status, (marker, colour) in _STYLES.items():
+        if chosen := [drift.mean_speed * x for drift in drifts if drift.status == status]:
+            ax.plot(chosen, [bias * energy] * len(chosen), marker, color=colour, ms=7, label=status)
+    typical = float(np.median(loss))
+    ax.set_ylim(min(bias, typical) / 30 * energy, 30 * max(bias, typical) * energy)
+    return labelled(ax, units.label("mean speed", "speed"), units.label("loss per pass", "energy"))

@@ -1,0 +1,73 @@
+"""Plots of how far ions get."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...analytics import System
+from ...random_walk import stopping_range
+from ..laboratory import Laboratory, unpack
+from .drawing import Abscissa, labelled, sorted_speeds, spread_out
+from .style import BLUE, ORANGE, axes_or_new
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def plot_range(
+    system: System | Laboratory,
+    speed: ArrayLike,
+    model: str = "paper",
+    *,
+    passes: ArrayLike | None = None,
+    against: str = "speed",
+    ax: Axes | None = None,
+) -> Axes:
+    """The distribution of the range from one launch speed, or the ranges from several.
+
+    Several are drawn `against` the "speed" or the kinetic "energy", with a band that holds nine
+    ions in ten. Given sampled `passes`, the distributions are drawn over their histogram.
+    """
+    (system, units), ax = unpack(system), axes_or_new(ax)
+    place, speed = Abscissa(system, units, against), sorted_speeds(units, speed)
+    with units.in_messages():
+        result = stopping_range(system, speed, model)
+    if not np.isfinite(result.mean_passes).all():
+        raise ValueError("there is no distribution of ranges to plot: the ion never stops")
+    cell = system.chain.spacing * units.factor("length")
+
+    if speed.size > 1 and passes is None:
+        mean, (low, high) = result.mean_passes * cell, result.quantile([0.05, 0.95]).T * cell
+        ax.plot(place(speed), mean, "o-", ms=4, color=BLUE, label=f"{model} model: mean")
+        ax.fill_between(place(speed), low, high, color=BLUE, alpha=0.2, lw=0, label="5% to 95%")
+        spread_out(ax, place(speed), mean)
+        return labelled(ax, f"{place.label} at launch", units.label("range", "length"))
+
+    last = result.quantile(0.998).max() * 1.05 + 2
+    n = np.unique(np.r_[np.linspace(0, last, 1500), result.quantile(0.5)].round())
+    if passes is not None:
+        histogram_of_passes(ax, passes, last)
+    for x, mean, curve in zip(place(speed), result.mean_passes, result.probability(n), strict=True):
+        launch = f"{x:.4g} {units.unit(against)}".strip()
+        label = f"{model} model from {launch}: mean {mean:.4g} passes"
+        ax.plot(n, curve, color=BLUE if speed.size == 1 else None, ds="steps-mid", label=label)
+    ax.set_ylim(bottom=0)
+    top = ax.secondary_xaxis(
+        "top", functions=(lambda n: np.multiply(n, cell), lambda d: np.divide(d, cell))
+    )
+    top.set_xlabel(units.label("distance", "length"))
+    return labelled(ax, "range [passes]", "probability per pass")
+
+
+def histogram_of_passes(ax: Axes, passes: ArrayLike, last: float) -> None:
+    """Sampled ranges up to `last`, in bins of whole passes, as a probability per pass."""
+    counts = np.ravel(passes)
+    width = int(last / min(60, 2 * counts.size**0.5)) + 1
+    weights = np.full(counts.size, 1 / (width * counts.size))
+    edges: Any = np.arange(0, last + width + 1, width) - 0.5
+    ax.hist(
+        counts, edges, weights=weights, color=ORANGE, alpha=0.6, label=f"{counts.size:,} sampled"
+    )
