@@ -9,6 +9,7 @@ from .loss import PassLoss, single_pass, stopping_power
 from .potentials.base import Potential
 from .potentials.function import FunctionPotential
 from .potentials.gaussian import Gaussian
+from .potentials.hop import HopFit, fit_hop
 from .potentials.symbolic import SymbolicPotential
 from .potentials.tabulated import TabulatedPotential
 from .potentials.yukawa import Yukawa
@@ -21,6 +22,7 @@ __all__ = [
     "DriftVelocity",
     "FunctionPotential",
     "Gaussian",
+    "HopFit",
     "PassLoss",
     "Potential",
     "SymbolicPotential",
@@ -33,6 +35,7 @@ __all__ = [
     "drift_velocities",
     "exclusion_edge",
     "fast_asymptote",
+    "fit_hop",
     "single_pass",
     "slow_asymptote",
     "slow_prefactor",

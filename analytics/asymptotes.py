@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from .chain import mode_variance
 from .checks import Values, speeds
 from .models.registry import get_model
-from .system import System, fourier_form
+from .system import System, fourier_form, require_system
 
 
 def fast_asymptote(system: System, speed: ArrayLike) -> Values:
@@ -20,6 +20,7 @@ def fast_asymptote(system: System, speed: ArrayLike) -> Values:
     >>> print(f"{fast_asymptote(System(Chain(10, 40, 0), Gaussian(1, 1)), 1e4):.4e}")
     2.4726e-11
     """
+    require_system(system)
     area = fourier_form(system).transform(np.zeros(1))[0]
     return 4 * np.pi**4 * (system.chain.omega_fast**2 + 1) * area**2 / speeds(speed) ** 4
 
@@ -35,6 +36,7 @@ def slow_prefactor(system: System, time: ArrayLike) -> Values:
     >>> print(f"{slow_prefactor(System(Chain(10, 40, 10), Gaussian(2, 4)), 0):.6f}")
     0.886227
     """
+    require_system(system)
     broadening = np.asarray(system.chain.broadening(time))
     if not broadening.size:
         return broadening
@@ -62,8 +64,9 @@ def slow_asymptote(system: System, speed: ArrayLike) -> Values:
     >>> print(f"{slow_asymptote(System(Chain(10, 40, 0), Gaussian(1, 1)), 0.1):.2f}")
     1.74
     """
+    require_system(system)
     speed, chain, form = speeds(speed), system.chain, fourier_form(system)
-    if chain.temperature is None:
+    if chain.at_rest:
         return np.zeros_like(speed)[()]
     top, broadening = chain.omega_fast, chain.displacement_variance
     if top < 1.1:

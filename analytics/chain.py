@@ -25,6 +25,10 @@ class Chain:
         Lattice spacing α.
     temperature
         ω_T = k_B T/ħΩ_slow. Zero keeps the zero-point motion; `None` is a chain at rest.
+    classical
+        Whether to leave out the zero-point motion, so that each mode has the variance ω_T/ω². The
+        ion is classical, and zero-point motion would heat it above the temperature of the chain.
+        Use this for diffusion.
 
     Examples
     --------
@@ -36,17 +40,20 @@ class Chain:
     omega_fast: float
     spacing: float
     temperature: float | None
+    classical: bool = False
 
     def __post_init__(self) -> None:
         set_real(self, "omega_fast", 1, limits.OMEGA_FAST)
         set_real(self, "spacing", *limits.LENGTH)
         if self.temperature is not None:
             set_real(self, "temperature", 0, limits.TEMPERATURE)
+        if not isinstance(self.classical, bool | np.bool_):
+            raise TypeError(f"classical must be true or false, not {self.classical!r:.60}")
 
     @property
     def at_rest(self) -> bool:
         """Whether the masses stand still until the ion moves them."""
-        return self.temperature is None
+        return self.temperature is None or bool(self.classical and self.temperature == 0)
 
     def dispersion(self, theta: ArrayLike) -> Values:
         """Mode frequency ω(θ) = √(1 + (W² − 1) sin²θ). The band spans θ from 0 to π/2."""
@@ -95,9 +102,11 @@ class Chain:
 
 
 def mode_variance(chain: Chain, omega: Array) -> Array:
-    """Mean square amplitude of a mode, coth(ω/2ω_T)/2ω."""
+    """Mean square amplitude of a mode, coth(ω/2ω_T)/2ω, or ω_T/ω² on a classical chain."""
     if chain.temperature is None:
         return np.zeros_like(omega)
+    if chain.classical:
+        return chain.temperature / omega**2
     # Below 0.01 the hyperbolic tangent is 1 to rounding for every mode.
     return 0.5 / (omega * np.tanh(omega / (2 * max(chain.temperature, 0.01))))
 

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import limits
+from .quantities import is_masked, refuse_units
 from .unit_system import quoted
 
 Array: TypeAlias = NDArray[np.float64]
@@ -22,6 +23,10 @@ Values: TypeAlias = Any
 
 class ValidityWarning(UserWarning):
     """A result was computed outside the range in which its approximations are known to hold."""
+
+
+class Note(str):
+    """A message that says what was done to an input. The command prints it, and Python does not."""
 
 
 _collector: ContextVar[list[str] | None] = ContextVar("collector", default=None)
@@ -43,10 +48,25 @@ def warn(message: str) -> None:
     if (messages := _collector.get()) is not None:
         messages.append(message)
         return
+    if isinstance(message, Note):
+        return
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("chaindrag."):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, ValidityWarning, stacklevel=level)
+
+
+def as_floats(name: str, value: ArrayLike) -> Array:
+    """Return `value` as an array of floats, which need not be finite."""
+    refuse_units(name, value)
+    if is_masked(value):
+        raise ValueError(f"{name} has masked entries; leave them out first, as .compressed() does")
+    array = np.asarray(value)
+    if array.dtype.kind == "O" and all(isinstance(x, numbers.Real) for x in array.flat):
+        array = array.astype(float)
+    if array.dtype.kind not in "iuf":
+        raise TypeError(f"{name} must be a real number or an array of them, not {value!r:.60}")
+    return array.astype(float, copy=False)
 
 
 def real_array(
@@ -60,12 +80,7 @@ def real_array(
 
     Given the `dimension` of a reduced value, the message quotes it in the user's units.
     """
-    array = np.asarray(value)
-    if array.dtype.kind == "O" and all(isinstance(x, numbers.Real) for x in array.flat):
-        array = array.astype(float)
-    if array.dtype.kind not in "iuf":
-        raise TypeError(f"{name} must be a real number or an array of them, not {value!r:.60}")
-    array = array.astype(float, copy=False)
+    array = as_floats(name, value)
     bad = ~(np.isfinite(array) & (array >= low) & (array <= high))
     if bad.any():
         least, most, found = (quoted(x, dimension, 6) for x in (low, high, array[bad][0]))
@@ -108,17 +123,23 @@ def whole(name: str, value: Any, low: int, high: float) -> int:
 
 def speeds(speed: ArrayLike, name: str = "speed") -> Array:
     """Return `speed` as an array of allowed speeds."""
-    within("the number of speeds", np.size(speed), limits.SPEEDS)
+    speed = as_floats(name, speed)
+    within("the number of speeds", speed.size, limits.SPEEDS)
     return real_array(name, speed, *limits.SPEED, "speed")
 
 
-def within(what: str, needed: float, limit: float, remedy: str = "") -> None:
+def within(
+    what: str, needed: float, limit: float, remedy: str = "", dimension: str | None = None
+) -> None:
     """Refuse work whose size is past a limit, before it starts."""
     if not needed <= limit:
+        size, most = quoted(needed, dimension), quoted(limit, dimension)
         advice = f"; {remedy}" if remedy else ""
-        raise ValueError(f"{what} would be {needed:.3g}, past the limit of {limit:.3g}{advice}")
+        raise ValueError(f"{what} would be {size}, past the limit of {most}{advice}")
 
 
-def set_real(owner: object, name: str, low: float, high: float) -> None:
+def set_real(
+    owner: object, name: str, low: float, high: float, dimension: str | None = None
+) -> None:
     """Validate a field of a frozen dataclass and store it as a float."""
-    object.__setattr__(owner, name, real(name, getattr(owner, name), low, high))
+    object.__setattr__(owner, name, real(name, getattr(owner, name), low, high, dimension))

@@ -1,17 +1,20 @@
 """Speeds at which a biased ion settles on a chain at rest."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 
 from . import limits
 from .checks import Array, real, warn, within
-from .models.validity import check_overlap
+from .models.validity import overlap_doubt
 from .numerics.roots import bisect
+from .results import Tabular
 from .steady import band, band_slope, resonant_loss
-from .system import System, fourier_form
+from .system import System, fourier_form, require_system
+from .unit_system import quoted
 
 _NEAR = 1e-9  # relative distance from a peak at which its foot is sampled
 _HOLDING_GRIP, _LINGERING_GRIP = 1.0, 0.1  # see `_peaks`
@@ -23,7 +26,7 @@ Status = Literal["fixed point", "lingers", "passes"]
 
 
 @dataclass(frozen=True)
-class DriftVelocity:
+class DriftVelocity(Tabular):
     """A speed at which the steady loss can balance the bias.
 
     Attributes
@@ -50,6 +53,14 @@ class DriftVelocity:
     loss_below: float
     status: Status
 
+    _COLUMNS: ClassVar[Mapping[str, str | None]] = {
+        "order": None,
+        "mean_speed": "speed",
+        "midway_speed": "speed",
+        "loss_below": "energy",
+        "status": None,
+    }
+
 
 def drift_velocities(system: System, bias: float) -> list[DriftVelocity]:
     """The drift velocities of an ion that gains `bias` per spacing, fastest first.
@@ -69,8 +80,10 @@ def drift_velocities(system: System, bias: float) -> list[DriftVelocity]:
     2 21.11 fixed point
     3 15.28 fixed point
     """
-    bias = real("bias", bias, 1e-12, limits.AMPLITUDE)
-    check_overlap(system)
+    require_system(system)
+    bias = real("bias", bias, 1e-12, limits.AMPLITUDE, "energy")
+    if overlap := overlap_doubt(system):
+        warn(f'{overlap} Check the drift by a walk with a duration and model="lattice".')
     if not fourier_form(system).strength:
         return []
     order, speed, grip = _peaks(system, bias)
@@ -101,7 +114,10 @@ def drift_velocities(system: System, bias: float) -> list[DriftVelocity]:
         if above > _LEAST_MARGIN
     ]
     if not any(drift.status == "fixed point" for drift in drifts):
-        warn(f"no speed is a fixed point at bias {bias:g}: ions are captured or run away")
+        warn(
+            f"No speed is a fixed point at the bias {quoted(bias, 'energy')}, so ions are "
+            "captured or run away."
+        )
     return drifts
 
 

@@ -1,6 +1,8 @@
 """The exclusion zone: losses so large that the ion cannot pass the next mass."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,17 +11,26 @@ from scipy.special import erfcx, ndtr
 from .checks import Array, Values, real_array, speeds
 from .loss import single_pass
 from .models.registry import get_model
-from .system import System
+from .results import Tabular
+from .system import System, require_system
 
 
 @dataclass(frozen=True)
-class TruncatedLoss:
+class TruncatedLoss(Tabular):
     """The chance that a loss reaches `edge`, and the moments of the losses that stay below it."""
 
     edge: Values
     capture_probability: Values
     mean: Values
     variance: Values
+
+    _COLUMNS: ClassVar[Mapping[str, str | None]] = {
+        "edge": "energy",
+        "capture_probability": None,
+        "mean": "energy",
+        "variance": "variance",
+        "std": "energy",
+    }
 
     @property
     def std(self) -> Values:
@@ -32,6 +43,7 @@ def exclusion_edge(system: System, speed: ArrayLike, model: str = "paper") -> Va
 
     This is Δ_ex = E − max(max Φ, 0). For the lattice model the barrier is that of all masses.
     """
+    require_system(system)
     return system.kinetic_energy(speeds(speed)) - get_model(model).barrier(system)
 
 

@@ -27,6 +27,10 @@ HISTORY = 1e8  # numbers kept as histories
 RANGE_PASSES = 1e12  # beyond this, one pass changes the energy by less than rounding allows
 GRID_NODES = 5e4  # nodes of the energy grid, for a mean range
 DENSE_NODES = 3000  # nodes of the energy grid, for a distribution
+THERMAL_NODES = 1e5  # nodes of the energy grid, for diffusion
+BARRIER_EXPONENT = 600  # the barrier over the thermal energy; beyond it a hop rate underflows
+TIME = 1e30  # of a mean square displacement
+DENSITY = 1e24  # carriers per cm³, which is more than any solid has atoms
 LAUNCHES = 1e4  # launch speeds in one range calculation
 
 # The integrator and the references.

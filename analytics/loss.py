@@ -1,17 +1,21 @@
 """The energy that the ion loses in passing one mass."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .checks import Values, speeds
 from .models.registry import get_model
-from .system import System
+from .models.validity import check_loss
+from .results import Tabular, amended
+from .system import System, require_system
 
 
 @dataclass(frozen=True)
-class PassLoss:
+class PassLoss(Tabular):
     """Moments of the loss in one pass, with estimates of their absolute numerical errors.
 
     The errors are those of the arithmetic, not of the model. A value smaller than its error is
@@ -22,6 +26,16 @@ class PassLoss:
     variance: Values
     mean_error: Values
     variance_error: Values
+    speed = None  #: before the pass, if the result came from `single_pass`
+
+    _COLUMNS: ClassVar[Mapping[str, str | None]] = {
+        "speed": "speed",
+        "mean": "energy",
+        "variance": "variance",
+        "std": "energy",
+        "mean_error": "energy",
+        "variance_error": "variance",
+    }
 
     @property
     def std(self) -> Values:
@@ -53,11 +67,13 @@ def single_pass(system: System, speed: ArrayLike, model: str = "paper") -> PassL
         ``"refined"`` follows the ion's path over the thermally averaged potential and adds its
         response to the noise. Below 0.02 max|Φ| above the capture energy it holds the moments at
         their values there.
+        ``"lattice"`` adds the correlation between successive passes and the overlap of the
+        potentials. It gives the moments per pass of a long run, and is the model for real solids.
 
     Warns
     -----
     ValidityWarning
-        Near capture, at strong coupling, or when neighbouring potentials overlap.
+        Wherever the mean may be more than 15% from the true loss per pass along a trajectory.
 
     Examples
     --------
@@ -67,13 +83,16 @@ def single_pass(system: System, speed: ArrayLike, model: str = "paper") -> PassL
     >>> print(f"{loss.mean:.8f} {loss.variance:.8f}")
     0.00614594 0.12706853
     """
+    require_system(system)
     chosen, speed = get_model(model), speeds(speed)
     moments = chosen.moments(system, speed)
-    return PassLoss(moments.mean, moments.variance, moments.mean_error, moments.variance_error)
+    check_loss(system, chosen, speed, moments)
+    loss = PassLoss(moments.mean, moments.variance, moments.mean_error, moments.variance_error)
+    return amended(loss, speed=speed.copy()[()])
 
 
 def stopping_power(system: System, speed: ArrayLike, model: str = "paper") -> Values:
-    """Mean energy lost per unit length, ⟨Δ⟩/α. See `single_pass`.
+    """Mean energy lost per unit length, ⟨Δ⟩/α. See `single_pass`, and prefer the lattice model.
 
     Examples
     --------

@@ -9,7 +9,8 @@ from .checks import Array, Values, speeds, warn, within
 from .models.registry import MODELS
 from .numerics.blocks import chunks
 from .numerics.roots import bisect
-from .system import System, fourier_form
+from .system import System, fourier_form, require_system
+from .unit_system import quoted
 
 
 def steady_loss(system: System, speed: ArrayLike) -> Values:
@@ -28,14 +29,17 @@ def steady_loss(system: System, speed: ArrayLike) -> Values:
     >>> print(f"{steady_loss(System(Chain(10, 40, None), Gaussian(2, 4)), 60):.4f}")
     0.0113
     """
+    require_system(system)
     speed = speeds(speed)
     loss = resonant_loss(system, speed.ravel()).reshape(speed.shape)
-    least, strength = MODELS["paper"].domain.least_height, fourier_form(system).strength
-    gap = np.min(system.kinetic_energy(speed), initial=np.inf) - system.capture_energy
-    if strength and gap < least * strength:
+    needed = (
+        system.capture_energy + MODELS["paper"].domain.least_height * fourier_form(system).strength
+    )
+    if (slowest := np.min(system.kinetic_energy(speed), initial=np.inf)) < needed:
         warn(
-            f"(E − E_capture)/|Φ₀| is {gap / strength:.3g}, below {least:g}: the constant-speed "
-            "approximation is stretched; check the result by simulation"
+            f"The steady loss assumes a constant speed, which needs an energy above "
+            f"{quoted(needed, 'energy')}, but the ion has {quoted(slowest, 'energy')}. "
+            'Use model="lattice" on a chain at rest.'
         )
     return loss[()]
 

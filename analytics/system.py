@@ -39,6 +39,7 @@ class System:
                 f"potential must be a Potential, not {type(self.potential).__name__}; "
                 "wrap a plain function in FunctionPotential"
             )
+        self.potential._refuse_units()
         set_real(self, "mass", *limits.MASS)
         fourier_form(self)  # refuse an unusable shape now, not at the first calculation
 
@@ -99,3 +100,16 @@ class System:
 def fourier_form(system: System) -> FourierForm:
     """The numerical face of the system's potential."""
     return system.potential._form
+
+
+def require_system(system: object) -> None:
+    """Refuse anything but a `System`, and say what to do with a `Laboratory`."""
+    if isinstance(system, System):
+        return
+    advice = ""
+    if isinstance(getattr(system, "system", None), System):
+        advice = (
+            ". This function works in reduced units: call the Laboratory's method of the same name "
+            "if it has one, or pass its .system and convert other values with its .units"
+        )
+    raise TypeError(f"system must be a System, not a {type(system).__name__}{advice}")

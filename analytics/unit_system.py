@@ -1,12 +1,16 @@
 """The units in which a user gives and receives numbers, and in which messages quote them."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from .quantities import in_unit
 
 if TYPE_CHECKING:
+    from .checks import Array
     from .units import Units
 
 
@@ -27,6 +31,7 @@ _DIMENSIONS = {
     "temperature": _Dimension("K", "ħΩ_slow"),
     "diffusivity": _Dimension("cm²/s", "reduced units"),
     "mobility": _Dimension("cm²/(eV s)", "reduced units"),
+    "conductivity": _Dimension("mS/cm", ""),  # it has no reduced form, and is never converted
 }
 
 
@@ -48,9 +53,25 @@ class UnitSystem:
 
     def factor(self, dimension: str | None) -> float:
         """What a reduced value is multiplied by to give it in these units."""
-        if self.scales is None or dimension is None:
+        if self.scales is None or dimension in (None, "conductivity"):
             return 1
         return self.scales.scale(self.unit(dimension))
+
+    def reduced(
+        self, name: str, value: Any, dimension: str, low: float, high: float = math.inf
+    ) -> "Array":
+        """A user's value, checked against reduced bounds and converted to reduced units."""
+        from .checks import as_floats, real_array  # which imports this module, to quote its numbers
+
+        with self.in_messages():
+            return real_array(
+                name,
+                as_floats(name, in_unit(name, value, self.unit(dimension)))
+                / self.factor(dimension),
+                low,
+                high,
+                dimension,
+            )
 
     def unit_in_words(self, dimension: str) -> str:
         """The unit's symbol, or a name for the reduced unit."""

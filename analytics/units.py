@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from numpy.typing import ArrayLike
 
 from .checks import Values, real_array, set_real
+from .quantities import in_unit
 
 
 @dataclass(frozen=True)
@@ -30,12 +31,15 @@ class Units:
     band_bottom: float
 
     def __post_init__(self) -> None:
+        for name, unit in ("framework_mass", "u"), ("band_bottom", "meV"):
+            object.__setattr__(self, name, in_unit(name, getattr(self, name), unit))
         set_real(self, "framework_mass", 1e-6, 1e9)
         set_real(self, "band_bottom", 1e-9, 1e9)
 
     def to_reduced(self, value: ArrayLike, unit: str) -> Values:
         """Convert from a unit such as u, Å, meV, eV, K, ps, m/s, meV/Å, 1/s or cm²/s."""
-        return real_array(f"a value in {unit}", value) / self.scale(unit)
+        name, scale = f"a value in {unit}", self.scale(unit)
+        return real_array(name, in_unit(name, value, unit)) / scale
 
     def from_reduced(self, value: ArrayLike, unit: str) -> Values:
         """The inverse of `to_reduced`."""

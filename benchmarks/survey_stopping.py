@@ -18,11 +18,11 @@ from chaindrag.analytics.checks import collected_warnings
 from chaindrag.random_walk import stopping_range
 from chaindrag.verify import simulate_trajectories
 from chaindrag.verify.simulation.integrator import default_step, neighbours
-from chaindrag.verify.simulation.stopping import SETTLING_PASSES, simulate_stopping
+from chaindrag.verify.simulation.stopping import simulate_stopping
 from chaindrag.verify.simulation.tracks import quiet_ring
 
 # The work allowed to one figure, in masses × steps × trajectories.
-RANGE_WORK, STOPPING_WORK = 8e8, 1.2e8
+RANGE_WORK, STOPPING_WORK = 8e8, 1.5e8
 MAX_PASSES = 3000
 
 
@@ -63,18 +63,18 @@ def range_row(system, rng):
 
 
 def stopping_rows(system, rng):
-    """Four energies from 1 to 80 amplitudes above the barrier."""
-    for height in 3.0 ** (np.arange(4) + rng.random(4)) * abs(system.potential.amplitude):
+    """Three energies from 1.5 to 40 amplitudes above the barrier."""
+    for height in 1.5 * 3.0 ** (np.arange(3) + rng.random(3)) * abs(system.potential.amplitude):
         speed = float(f"{system.speed(barrier(system) + height):.3g}")
-        loss = single_pass(system, speed)
-        # Stop before the energy has drifted or spread by a fifth of its height.
-        brief = min(0.2 * height / (loss.mean + 1e-30), (0.2 * height / (loss.std + 1e-30)) ** 2)
-        passes = int(np.clip(brief, 12, 100))
-        duration = (passes + SETTLING_PASSES) * system.chain.spacing / speed
-        if duration > 150:
+        loss, crossing = single_pass(system, speed), system.chain.spacing / speed
+        # After this many passes the energy has drifted or spread by a quarter of its height.
+        most = min(0.25 * height / (loss.mean + 1e-30), (0.25 * height / (loss.std + 1e-30)) ** 2)
+        passes = int(np.clip(12 / crossing, 30, max(most, 15)))
+        duration = max(passes + 8, passes + 2 / crossing) * crossing
+        if most < 10 or duration > 100 or passes > 1500:
             continue
-        ring = quiet_ring(system, 1.5 * duration) + 2 * passes
-        count = affordable(system, speed, duration, ring, STOPPING_WORK, 40, 3000)
+        ring = quiet_ring(system, 1.2 * duration) + duration / crossing
+        count = affordable(system, speed, duration, ring, STOPPING_WORK, 16, 3000)
         sample = simulate_stopping(system, speed, passes, count, rng)
         yield {"speed": speed, "passes": passes, "trajectories": count, **vars(sample)}
 
@@ -93,5 +93,5 @@ if __name__ == "__main__":
         row = {"number": number, **drawn(number, rng)}
         with collected_warnings():
             append(folder / "range.csv", row | range_row(built(row), rng))
-            for result in stopping_rows(built(row), rng):
+            for result in stopping_rows(built(row), np.random.default_rng([number, 1])):
                 append(folder / "stopping.csv", row | result)

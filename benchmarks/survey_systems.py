@@ -53,4 +53,5 @@ def built(row):
     shape = row["amplitude"], row["width"]
     potential = Gaussian(*shape) if np.isnan(row["screening"]) else Yukawa(*shape, row["screening"])
     temperature = None if np.isnan(row["temperature"]) else row["temperature"]
-    return System(Chain(row["omega_fast"], row["spacing"], temperature), potential, row["mass"])
+    chain = Chain(row["omega_fast"], row["spacing"], temperature, bool(row.get("classical")))
+    return System(chain, potential, row["mass"])

@@ -1,5 +1,7 @@
-"""The ion's random walk in speed: sampled, and solved for its range."""
+"""The ion's random walk in speed: sampled, and solved for its range and its diffusion."""
 
+from .activation import Arrhenius, arrhenius
+from .diffusive import DiffusionResult, diffusion
 from .parallel import sweep
 from .ranges import Range, csda_range, launch_speed, stopping_range
 from .sampling import Walk, walk
@@ -7,11 +9,15 @@ from .tally import BinnedLoss
 from .transmission import Transmission, transmission
 
 __all__ = [
+    "Arrhenius",
     "BinnedLoss",
+    "DiffusionResult",
     "Range",
     "Transmission",
     "Walk",
+    "arrhenius",
     "csda_range",
+    "diffusion",
     "launch_speed",
     "stopping_range",
     "sweep",

@@ -1,25 +1,29 @@
 """How far an ion gets before it is first captured."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..analytics import limits
-from ..analytics.checks import Array, Values, real, real_array, speeds, warn, within
+from ..analytics.checks import Array, Values, as_floats, real, real_array, speeds, warn, within
 from ..analytics.models.registry import get_model
 from ..analytics.numerics.roots import bisect
-from ..analytics.system import System
+from ..analytics.results import Tabular
+from ..analytics.system import System, require_system
+from ..analytics.unit_system import quoted
 from .solver.solvers import Solver, make_solver
 from .solver.table import MomentTable
 from .solver.tabulate import tabulate
 from .validity import check_launch
 
+_NEVER_STOPS = "The ion never stops, because its loss vanishes before it is captured."
+
 
 @dataclass(frozen=True, eq=False)
-class Range:
+class Range(Tabular):
     """The distribution of the number of passes N completed before the first capture.
 
     The attributes are shaped like the launch speeds. The methods return that shape followed by
@@ -32,6 +36,20 @@ class Range:
     spacing: float
     _solver: Solver = field(repr=False)
     _launch: Array = field(repr=False)
+
+    _COLUMNS: ClassVar[Mapping[str, str | None]] = {
+        "speed": "speed",
+        "mean_passes": None,
+        "std_passes": None,
+        "mean_error": None,
+        "mean_distance": "length",
+        "std_distance": "length",
+    }
+
+    @property
+    def speed(self) -> Values:
+        """The launch speeds."""
+        return self._solver.table.system.speed(self._launch) * self._units.factor("speed")
 
     @property
     def mean_distance(self) -> Values:
@@ -76,8 +94,10 @@ class Range:
 def stopping_range(system: System, speed: ArrayLike, model: str = "paper") -> Range:
     """The range of an ion launched midway between two masses, without sampling.
 
-    This solves the Markov chain that `walk` samples, to better than 0.1%; a warning says if the
-    error estimate is larger. A launch at or below the capture speed has range zero.
+    This solves the Markov chain that `walk` samples, to a numerical error of 0.1%. The model's own
+    error is larger: a few per cent for ``"lattice"``, which is the one for real solids. A warning
+    says if the first is above 0.1%, or if the second may be above 15%. A launch at or below the
+    capture speed has range zero.
 
     Examples
     --------
@@ -93,9 +113,9 @@ def stopping_range(system: System, speed: ArrayLike, model: str = "paper") -> Ra
     mean, std = solver.moments(launch.ravel())
     error = solver.error(launch.ravel())
     if np.isinf(mean).any():
-        warn("the ion never stops: its loss vanishes before it is captured")
+        warn(_NEVER_STOPS)
     if (poor := error > 1e-3 * mean + 1e-12).any():
-        warn(f"the range {mean[poor][0]:g} is resolved only to ± {error[poor][0]:.2g} passes")
+        warn(f"The range of {mean[poor][0]:g} passes is resolved only to ± {error[poor][0]:.2g}.")
     mean, std, error = np.reshape([mean, std, error], (3, *launch.shape))
     return Range(mean, std, error, system.chain.spacing, solver, launch)
 
@@ -115,20 +135,26 @@ def csda_range(
     >>> print(f"{csda_range(System(Chain(10, 40, 10), Gaussian(20, 4)), 120):.0f}")
     8174
     """
+    require_system(system)
     low = get_model(model).barrier(system)
     if final_speed is not None:
-        low = float(system.kinetic_energy(real("final_speed", final_speed, system.speed(low))))
+        low = float(
+            system.kinetic_energy(
+                real("final_speed", final_speed, system.speed(low), dimension="speed")
+            )
+        )
     table, launch = prepare(system, speed, model)
     passes = np.array([_slowing_integral(table, low, e) if e > low else 0.0 for e in launch.flat])
     if np.isnan(passes).any():
         energy = table.nodes(launch.max())
         highest = system.speed(energy[table(energy)[0] < 0].max(initial=low))
         warn(
-            "the continuous-slowing-down range is undefined: the mean loss is negative up to "
-            f"reduced speed {highest:.4g}; give a final_speed above that, or use stopping_range"
+            "The continuous-slowing-down range is undefined, because the mean loss is negative at "
+            f"speeds up to {quoted(highest, 'speed', 4)}. Use the mean range, or end above that "
+            "speed."
         )
     if np.isinf(passes).any():
-        warn("the ion never stops: its loss vanishes before it is captured")
+        warn(_NEVER_STOPS)
     return system.chain.spacing * passes.reshape(launch.shape)[()]
 
 
@@ -143,9 +169,12 @@ def launch_speed(system: System, distance: ArrayLike, model: str = "paper") -> V
     >>> print(f"{launch_speed(System(Chain(10, 40, 10), Gaussian(20, 4)), 215.8 * 40):.1f}")
     120.0
     """
-    within("the number of distances", np.size(distance), limits.LAUNCHES)
+    require_system(system)
+    within("the number of distances", as_floats("distance", distance).size, limits.LAUNCHES)
     chosen, spacing = get_model(model), system.chain.spacing
-    target = real_array("distance", distance, 1e-6 * spacing, limits.RANGE_PASSES * spacing)
+    target = real_array(
+        "distance", distance, 1e-6 * spacing, limits.RANGE_PASSES * spacing, "length"
+    )
     passes, floor = target.ravel() / spacing, chosen.barrier(system)
     low, high = floor * (1 + 1e-12), max(4 * floor, float(system.kinetic_energy(20)))
     table = tabulate(system, chosen, high)
@@ -155,12 +184,12 @@ def launch_speed(system: System, distance: ArrayLike, model: str = "paper") -> V
         if longest >= passes.max(initial=0):
             break
         high *= 2
-        within("the launch speed", system.speed(high), limits.SPEED[1])
+        within("the launch speed", system.speed(high), limits.SPEED[1], dimension="speed")
         table = solver.table.extended(high)
     if np.any(passes < shortest):
         raise ValueError(
-            f"distance must be at least {shortest * spacing:.6g}, the mean range from just above "
-            f"the capture speed; got {target.min():g}"
+            f"distance must be at least {quoted(shortest * spacing, 'length', 4)}, the mean range "
+            f"from just above the capture speed; got {quoted(target.min(), 'length', 6)}"
         )
     lower, upper = np.full_like(passes, low), np.full_like(passes, high)
     energy = bisect(lambda e: solver.moments(e)[0] - passes, lower, upper, steps=44)
@@ -173,6 +202,7 @@ def launch_speed(system: System, distance: ArrayLike, model: str = "paper") -> V
 
 def prepare(system: System, speed: ArrayLike, model: str) -> tuple[MomentTable, Array]:
     """Validate launch speeds, and return a table that covers them and their energies."""
+    require_system(system)
     chosen, speed = get_model(model), speeds(speed)
     within("the number of launch speeds", speed.size, limits.LAUNCHES)
     launch = np.asarray(system.kinetic_energy(speed))

@@ -1,37 +1,57 @@
 """The paper's random walk in speed, sampled particle by particle."""
 
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from functools import partial
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..analytics import limits
 from ..analytics.checks import Array, Values, real, speeds, warn, whole, within
-from ..analytics.models.registry import get_model
-from ..analytics.system import System
+from ..analytics.models.registry import Model, get_model
+from ..analytics.results import Tabular
+from ..analytics.system import System, require_system
 from .parallel import Seed, run_tasks, split
 from .solver.deterministic import Deterministic
 from .solver.table import rough_passes
 from .solver.tabulate import tabulate
 from .tally import BinnedLoss, bin_losses
+from .thermal.timed_walker import StepTable, walk_in_time
+from .thermal.validity import check_timed_walk
 from .validity import check_launch
 from .walker import Block, walk_block
 
 _BLOCK = 25_000  # particles that walk together: enough to hide Python, few enough for the cache
 _LOOP_COST = 1000  # the cost of one round of the loop, in particle passes
+_TIMED_COST = 6  # that of one step of a walk in time
 
 
 @dataclass(frozen=True, eq=False)
-class Walk:
-    """The outcome of `walk`. The arrays have the shape of the launch speeds, then the particles."""
+class Walk(Tabular):
+    """The outcome of `walk`. The arrays have the shape of the launch speeds, then the particles.
+
+    After a walk with a `duration`, `passes` counts the barriers crossed in either direction and
+    `running` marks the ions that are above the barrier at the end. Speeds and positions then have a
+    sign, which is positive in the direction of the launch and of a positive bias. The speed is
+    still the one midway between two masses, and so zero for an ion caught by an attractive mass.
+    """
 
     passes: NDArray[np.int64]  #: passes completed by each particle
     running: NDArray[np.bool_]  #: whether it was still uncaptured at `max_passes`
     final_speed: Array  #: its speed after the last pass that it completed
     history: Array | None  #: its speed at launch and after each pass, NaN once it is captured
     _tally: Array = field(repr=False)
+    final_position: Array | None = None  #: its distance from the launch
+
+    _COLUMNS: ClassVar[Mapping[str, str | None]] = {
+        "passes": None,
+        "running": None,
+        "final_speed": "speed",
+        "final_position": "length",
+    }
 
     @property
     def running_share(self) -> Values:
@@ -52,6 +72,7 @@ def walk(
     exclusion: bool = True,
     bias: float = 0.0,
     max_passes: int | None = None,
+    duration: float | None = None,
     history: bool = False,
     rng: Seed = None,
     executor: Executor | None = None,
@@ -71,9 +92,13 @@ def walk(
         and every loss drawn is counted.
     bias
         Energy β gained per spacing. Fast ions lose almost nothing, so with β > 0 some never stop,
-        and `max_passes` is required.
+        and `max_passes` or `duration` is required.
     max_passes
         Where to stop the particles that are still running.
+    duration
+        If given, each ion walks for this time. One that fails to cross a barrier turns round and
+        goes on, so the walk gives drift and diffusion. Its steps are those that `diffusion` solves
+        for. It takes neither `max_passes` nor `history`, and it keeps the exclusion zone.
     history
         Whether to keep every speed of every particle.
     rng, executor, progress
@@ -86,12 +111,20 @@ def walk(
     >>> bool(abs(result.passes.mean() - 215.8) < 3)
     True
     """
-    chosen, speed, bias = get_model(model), speeds(speed), real("bias", bias)
+    require_system(system)
+    chosen, speed, bias = get_model(model), speeds(speed), real("bias", bias, dimension="energy")
     particles = whole("particles", particles, 1, limits.PARTICLES)
     within("the number of launch speeds", speed.size, limits.LAUNCHES)
     within("the number of particles", particles * speed.size, limits.PARTICLES)
+    if duration is not None:
+        if max_passes is not None or history or not exclusion:
+            raise ValueError(
+                "duration cannot be combined with max_passes, history or exclusion=False"
+            )
+        duration = real("duration", duration, 0, limits.TIME, "time")
+        return _timed(system, chosen, speed, particles, bias, duration, rng, executor, progress)
     if max_passes is None and bias > 0:
-        raise ValueError("with a positive bias some ions never stop: give max_passes")
+        raise ValueError("with a positive bias some ions never stop: give max_passes or duration")
     cap = whole("max_passes", limits.PASSES if max_passes is None else max_passes, 0, limits.PASSES)
 
     launch = np.ravel(system.kinetic_energy(speed))
@@ -126,11 +159,62 @@ def walk(
     return result
 
 
-def _merge(system: System, blocks: list[Block], shape: tuple[int, ...]) -> Walk:
-    def joined(name: str, dtype: type) -> Values:
-        parts: list[Values] = [np.empty(0, dtype), *(getattr(block, name) for block in blocks)]
-        return np.concatenate(parts).reshape(shape)
+def _timed(
+    system: System,
+    model: Model,
+    speed: Array,
+    particles: int,
+    bias: float,
+    duration: float,
+    rng: Seed,
+    executor: Executor | None,
+    progress: bool,
+) -> Walk:
+    launch = np.ravel(system.kinetic_energy(speed))
+    steps = StepTable(
+        tabulate(system, model, max(launch.max(initial=1), 2 * model.barrier(system)))
+    )
+    quickest = min(steps.swing, steps.duration(launch).min(initial=np.inf))
+    remedy = "use a shorter duration, fewer particles, or diffusion()"
+    within("the steps of one particle", duration / quickest, limits.PASSES, remedy)
+    work = duration / quickest * speed.size * (particles + _LOOP_COST) * _TIMED_COST
+    within("particles × steps", work, limits.PARTICLE_PASSES, remedy)
+    check_timed_walk(steps.table)
 
+    function = partial(walk_in_time, steps, bias, duration)
+    each = np.repeat(launch, particles)  # a block may hold several launch speeds
+    sizes_and_seeds = split(each.size, _BLOCK, rng) if each.size else []
+    ends = np.cumsum([size for size, _ in sizes_and_seeds])
+    tasks = [
+        (each[end - size : end], seed)
+        for end, (size, seed) in zip(ends, sizes_and_seeds, strict=True)
+    ]
+    blocks = run_tasks(function, tasks, executor, progress)
+    joined = partial(_joined, blocks, (*speed.shape, particles))
+    return Walk(
+        joined("passes", np.int64),
+        joined("running", bool),
+        joined("speed", float),
+        None,
+        _merged_tally(system, [block.tally for block in blocks]),
+        joined("position", float),
+    )
+
+
+def _joined(blocks: Sequence[object], shape: tuple[int, ...], name: str, dtype: type) -> Values:
+    parts: list[Values] = [np.empty(0, dtype), *(getattr(block, name) for block in blocks)]
+    return np.concatenate(parts).reshape(shape)
+
+
+def _merged_tally(system: System, tallies: list[Array]) -> Array:
+    """Blocks share their cells of energy, so the merged tally does not grow with their number."""
+    energy, *sums = np.concatenate([np.empty((4, 0)), *tallies], axis=1)
+    energy, cell = np.unique(energy, return_inverse=True)
+    return np.array([system.speed(energy), *(np.bincount(cell, row) for row in sums)], float)
+
+
+def _merge(system: System, blocks: list[Block], shape: tuple[int, ...]) -> Walk:
+    joined = partial(_joined, blocks, shape)
     histories = [block.history for block in blocks if block.history is not None]
     history = None
     if histories:
@@ -141,9 +225,8 @@ def _merge(system: System, blocks: list[Block], shape: tuple[int, ...]) -> Walk:
         ]
         history = (np.sqrt(np.concatenate(padded)) * system.speed(1)).reshape(*shape, length)
 
-    # Blocks share their cells of energy, so the merged tally does not grow with their number.
-    tally = np.concatenate([np.empty((4, 0)), *(block.tally for block in blocks)], axis=1)
-    energy, cell = np.unique(tally[0], return_inverse=True)
-    merged = np.array([system.speed(energy), *(np.bincount(cell, row) for row in tally[1:])], float)
-    final = system.speed(joined("energy", float))
-    return Walk(joined("passes", np.int64), joined("running", bool), final, history, merged)
+    passes, final = joined("passes", np.int64), system.speed(joined("energy", float))
+    tally = _merged_tally(system, [block.tally for block in blocks])
+    return Walk(
+        passes, joined("running", bool), final, history, tally, passes * system.chain.spacing
+    )

@@ -1,16 +1,19 @@
 """Statistics of the loss per pass, by the speed before the pass."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..analytics import limits
 from ..analytics.checks import Array, real_array, whole
+from ..analytics.results import Tabular
 
 
 @dataclass(frozen=True, eq=False)
-class BinnedLoss:
+class BinnedLoss(Tabular):
     """The losses in each bin of speed. A statistic of too few passes is NaN."""
 
     edges: Array
@@ -18,6 +21,14 @@ class BinnedLoss:
     speed: Array  #: the mean speed in each bin
     mean: Array
     std: Array
+
+    _COLUMNS: ClassVar[Mapping[str, str | None]] = {
+        "speed": "speed",
+        "passes": None,
+        "mean": "energy",
+        "mean_error": "energy",
+        "std": "energy",
+    }
 
     @property
     def mean_error(self) -> Array:

@@ -1,13 +1,16 @@
 """The ions that are still moving after a given thickness, and their speeds."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..analytics import limits
 from ..analytics.checks import Array, Values, real_array, warn, within
-from ..analytics.system import System
+from ..analytics.results import Tabular
+from ..analytics.system import System, require_system
 from .ranges import prepare
 from .solver.deterministic import Deterministic
 from .solver.grid import DEGREE, EnergyGrid, doubled
@@ -18,7 +21,7 @@ _FEWEST = 1e-9  # a smaller share of survivors cannot be told from rounding
 
 
 @dataclass(frozen=True, eq=False)
-class Transmission:
+class Transmission(Tabular):
     """The share of ions that cross a thickness uncaptured, and the distribution of their speeds.
 
     `speed` and `probability` have a last axis of 200 equal bins: their centres, and the share of
@@ -31,6 +34,12 @@ class Transmission:
     std_speed: Values
     speed: Array
     probability: Array
+
+    _COLUMNS: ClassVar[Mapping[str, str | None]] = {
+        "surviving": None,
+        "mean_speed": "speed",
+        "std_speed": "speed",
+    }
 
 
 def transmission(
@@ -45,8 +54,9 @@ def transmission(
     >>> print(f"{result.surviving:.3f} {result.mean_speed:.1f} {result.std_speed:.1f}")
     0.978 95.2 16.3
     """
+    require_system(system)
     spacing = system.chain.spacing
-    length = real_array("thickness", thickness, 0, limits.RANGE_PASSES * spacing)
+    length = real_array("thickness", thickness, 0, limits.RANGE_PASSES * spacing, "length")
     table, launch = prepare(system, speed, model)
     launch, passes = np.broadcast_arrays(launch, np.floor(length / spacing * (1 + 1e-12)))
     within("the number of speeds and thicknesses", launch.size, limits.LAUNCHES)

@@ -45,7 +45,12 @@ class _Cells:
 
     def grow(self, top: float) -> None:
         """Tabulate as far as `top`, keeping the tally so far."""
-        within("the speed that ions reach", self.table.system.speed(top), limits.SPEED[1])
+        within(
+            "the speed that ions reach",
+            self.table.system.speed(top),
+            limits.SPEED[1],
+            dimension="speed",
+        )
         self.table = self.table.extended(top)
         cells = np.arange(self.first, self._cell(self.table.top), dtype=np.int64)
         self.energy = ((cells << _SHIFT) + (1 << _SHIFT - 1)).view(float) - self.offset

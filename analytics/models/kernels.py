@@ -44,7 +44,7 @@ class Kernels:
         return self._ratio.size * (7 + 2 * len(self._known))
 
     def __call__(self, first: int, count: int, frequencies: int) -> Array:
-        """The kernels with axes ([recoil, variance], n, separation, frequency), from n = `first`."""
+        """The terms from `first` on, with axes ([recoil, variance], n, separation, frequency)."""
         terms = self._known[first : first + count]
         if len(terms) < count:
             start = first + len(terms)

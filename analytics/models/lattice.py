@@ -92,7 +92,8 @@ class LatticeSum:
         """For a flat array of energies, none of them below the one where the moments are held."""
         chain, speed = self._system.chain, self._system.speed(energy)
         self._expansion.check_work(speed, _RELATIVE_COST)
-        # The quadrature over the band takes memory for each resonance, of which slow ions have many.
+        # The quadrature over the band takes memory for each resonance, of which slow ions have
+        # many.
         resonances = math.ceil(chain.omega_fast * chain.spacing / speed.min())
         parts = [
             _settle(self._system, self._expansion.resolved(speed[rows], _pass_spectra))

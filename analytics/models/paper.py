@@ -30,7 +30,7 @@ def paper_moments(system: System, speed: Array) -> Moments:
     form = fourier_form(system)
     resolution = Resolution(system, nats=42)
     bands = list(_octaves(speed))
-    if system.chain.temperature is None:
+    if system.chain.at_rest:
         durations = [resolution.duration(speed[band].min()) for band in bands]
         nodes = [band_nodes(system.chain, 2 * duration) for duration in durations]
         _check_work(system, bands, [theta.size for theta in nodes])

@@ -33,7 +33,7 @@ def refined_moments(system: System, speed: Array) -> Moments:
     expansion = Expansion(system, lattice=False)
     expansion.check_work(distinct)
     moments = Moments.joined(expansion.resolved(distinct, _integrate)).at(inverse)
-    if system.chain.temperature is None:  # the mean is then the recoil, a sum of squares
+    if system.chain.at_rest:  # the mean is then the recoil, a sum of squares
         return moments._replace(mean=moments.recoil)
     return moments
 

@@ -3,10 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..checks import Array
 from ..system import System, fourier_form
 from . import lattice, paper, refined
 from .moments import Moments
+from .table_errors import inherited_errors
+from .validity import Domain
 
 
 @dataclass(frozen=True)
@@ -17,6 +21,7 @@ class Model:
     kernel: Callable[[System, Array], Moments]  #: for a flat array of speeds
     barrier: Callable[[System], float]  #: an ion with at most this kinetic energy is captured
     hold_speed: Callable[[System], float]  #: the moments are constant below this speed
+    domain: Domain
     #: For a model whose moments have resonances: makes a function of energy that gives R and Var.
     fluctuation: Callable[[System], Callable[[Array], lattice.Fluctuation]] | None = None
 
@@ -25,6 +30,20 @@ class Model:
         if not speed.size or not fourier_form(system).strength:
             return Moments.zeros(speed.shape).at(())
         flat = self.kernel(system, speed.ravel())
+        if fourier_form(system).error_bounds:
+            held = np.maximum(speed.ravel(), self.hold_speed(system))
+            of_recoil, of_variance = inherited_errors(system, held, flat.recoil, flat.variance)
+            # The rest of the mean is −½ dVar/dE, which errs in proportion to the variance.
+            response = (
+                np.abs(flat.mean - flat.recoil)
+                * of_variance
+                / (flat.variance + of_variance + 1e-300)
+            )
+            flat = flat._replace(
+                mean_error=flat.mean_error + of_recoil + response,
+                variance_error=flat.variance_error + of_variance,
+                recoil_error=flat.recoil_error + of_recoil,
+            )
         return Moments(*(column.reshape(speed.shape)[()] for column in flat))
 
     def capture_speed(self, system: System) -> float:
@@ -44,15 +63,42 @@ def _never_held(system: System) -> float:
     return 0.0
 
 
+_PAPER = Domain(
+    most_coupling=0.15,
+    most_broadening=0.25,
+    least_height=2,
+    least_launch_height=7,
+    least_launch_heat=14,
+    most_interference=0.05,
+    constant_speed=True,
+)
+_REFINED = Domain(
+    most_coupling=0.8,
+    most_broadening=1.2,
+    least_height=1,
+    least_launch_height=1,
+    least_launch_heat=4,
+    most_interference=0.08,
+)
+_LATTICE = Domain(
+    most_coupling=1.8,
+    most_broadening=1.2,
+    least_height=0,
+    least_launch_height=0,
+    least_launch_heat=4,
+)
+
 MODELS = {
-    model.name: model
-    for model in (
-        Model("paper", paper.paper_moments, _one_mass, _never_held),
-        Model("refined", refined.refined_moments, _one_mass, refined.hold_speed),
-        Model(
-            "lattice", lattice.lattice_moments, _all_masses, lattice.hold_speed, lattice.LatticeSum
-        ),
-    )
+    "paper": Model("paper", paper.paper_moments, _one_mass, _never_held, _PAPER),
+    "refined": Model("refined", refined.refined_moments, _one_mass, refined.hold_speed, _REFINED),
+    "lattice": Model(
+        "lattice",
+        lattice.lattice_moments,
+        _all_masses,
+        lattice.hold_speed,
+        _LATTICE,
+        lattice.LatticeSum,
+    ),
 }
 
 

@@ -1,82 +1,248 @@
-"""Warnings for results outside the region in which a model was found to hold."""
+"""Where a model's loss per pass can be trusted, and the warnings for where it cannot.
 
+Each limit is on a physical quantity. They are set so that, in the survey against the integrator
+that ``docs/accuracy.md`` describes, no result is more than 15% off without a warning.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..chain import mode_variance
 from ..checks import Array, warn
 from ..system import System, fourier_form
+from ..unit_system import quoted
+from .interference import lattice_factor
+from .lattice import LatticeSum, lattice_moments
+from .moments import Moments
+from .path import MeanField
 
-_MOST_OVERLAP = 0.01
-_LEAST_MARGIN = 3.0
+if TYPE_CHECKING:
+    from .registry import Model
+
+SIMULATE = "Check the result with simulate_trajectories()."
+USE_LATTICE = 'Use model="lattice".'
+_USE_TRUE_PATH = 'Use model="lattice", or model="refined" for one isolated pass.'
+
+#: From this crossing time up, in slow periods, an ion is close to locking to the slowest mode.
+LOCKING_TIME = 0.7
+LEAST_MARGIN = 4.0  #: of the height above the barrier, in standard deviations of one pass
+_MOST_OVERLAP = 0.01  # of the potentials midway, over max |Φ|, for passes to be separate events
+_MOST_RESPONSE = 0.5  # of ½ dVar/dE over R, before the mean is a delicate difference of the two
+# From the lattice model's loss, which may itself be 5% off.
+_MOST_DISAGREEMENT = 0.08
+# Speeds of one call at which the correlation of passes is estimated, and at which it is computed.
+_MOST_ESTIMATED, _MOST_COMPARED = 48, 12
+_MOST_LAG = 0.2  # of the change in the recoil, while a resonance builds up
+_BROAD_BAND = 4.5  # a band with a lower top carries the recoil away slowly, and bears less coupling
 
 
 @dataclass(frozen=True)
 class Domain:
-    """Where a model holds. The numbers come from the map in ``docs/models.md``."""
+    """The limits that differ between the models."""
 
-    least_height: float  #: (E − capture energy)/max|Φ|
-    most_coupling: float  #: max|Φ|/Wλ²: the recoil under the peak force, against the width
-    remedy: str
-    least_thermal_ratio: float = 0.0  #: E over the energy of the slowest mode
-    least_pace: float = 0.0  #: v/2πλ, on a moving chain
-    least_final_pace: float = 0.0  #: the same at the energy max|Φ|, for a range
-    most_blur: float = np.inf  #: C₀(0)/λ²
+    #: Of max|Φ|/Wλ², which is how far the peak force moves a mass, against the potential's width.
+    most_coupling: float
+    most_broadening: float  #: of C₀(0)/λ², the same for the thermal motion
+    least_height: float  #: of the energy above the barrier, over max |Φ|
+    least_launch_height: float  #: the same at the launch of a range
+    least_launch_heat: float  #: of the launch's energy above the barrier, over the thermal energy
+    #: The change of a range by the correlation of passes that a model without it can bear.
+    most_interference: float | None = None
+    constant_speed: bool = False  #: whether the model holds the speed constant during a pass
+
+    @property
+    def remedy(self) -> str:
+        """What to do where not even the lattice model holds."""
+        if self.most_interference is None:
+            return SIMULATE
+        return 'Use model="lattice", and check it with simulate_trajectories().'
+
+    @property
+    def own_remedy(self) -> str:
+        """What to do where this model's own approximations fail."""
+        if self.most_interference is None:
+            return SIMULATE
+        return _USE_TRUE_PATH if self.constant_speed else USE_LATTICE
 
 
-def check_validity(
-    system: System, domain: Domain, speed: Array, variance: Array, *, stopping: bool = False
-) -> None:
-    """Warn once, naming each quantity past its limit.
+def thermal_energy(system: System) -> float:
+    """The energy of the slowest mode: k_BT, or more with zero-point motion."""
+    return float(mode_variance(system.chain, np.ones(1))[0])
 
-    With `stopping`, the speeds are launches, and the ion goes on through all the lower ones.
-    """
-    chain, form = system.chain, fourier_form(system)
-    if not speed.size or not form.strength:
+
+def check_loss(system: System, model: Model, speed: Array, moments: Moments) -> None:
+    """Warn of ions that cannot cross, and of the first other reason to doubt the loss."""
+    if not fourier_form(system).strength:
         return
-    check_overlap(system)
-    slowest = float(speed.min())
-    energy = float(system.kinetic_energy(slowest))
-    height = (energy - system.capture_energy) / form.strength
-    heat = float(mode_variance(chain, np.ones(1))[0])
-    pace = slowest / (2 * np.pi * form.width)
-    # Each is (name, value, least or most allowed).
-    lower = [("(E − E_capture)/|Φ₀|", height, (2 if stopping else 1) * domain.least_height)]
-    if stopping:  # an ion that ends up this slow spends most of its passes there
-        last = float(system.speed(form.strength)) / (2 * np.pi * form.width)
-        lower.append(("v/2πλ at the energy |Φ₀|", last, domain.least_final_pace))
-    if chain.temperature is not None:
-        gap = system.kinetic_energy(speed) - system.capture_energy
-        margin = np.min(gap / np.maximum(np.sqrt(variance), 1e-150))
-        lower += [
-            ("(E − E_capture)/σ", margin, _LEAST_MARGIN),
-            ("E/ω_T", energy / heat, domain.least_thermal_ratio),
-            ("v/2πλ", pace, domain.least_pace),
-        ]
-    upper = [
-        (
-            "the coupling |Φ₀|/Wλ²",
-            form.strength / chain.omega_fast / form.width**2,
-            domain.most_coupling,
-        ),
-        ("the broadening C₀(0)/λ²", chain.displacement_variance / form.width**2, domain.most_blur),
-    ]
-    if pace > 4 * chain.omega_fast and energy > 100 * (form.strength + heat):
-        upper = []  # the pass is over before the mass can move
-    causes = [f"{name} is {x:.3g}, below {limit:g}" for name, x, limit in lower if x < limit]
-    causes += [f"{name} is {x:.3g}, above {limit:g}" for name, x, limit in upper if x > limit]
-    if causes:
-        warn(f"{'; '.join(causes)}: {domain.remedy}")
+    speed, moments = speed.ravel(), Moments(*map(np.ravel, moments))
+    held = model.hold_speed(system)
+    note = " The moments there are held at their values just above it." if held else ""
+    crossing = check_crossing(system, model, speed, note)
+    if np.any(speed[crossing] < held):
+        warn(
+            f"Below the energy {quoted(system.kinetic_energy(held), 'energy')} the ion barely "
+            "clears the barrier, and the moments are held at their values there. "
+            f"{model.domain.remedy}"
+        )
+    elif crossing.any() and (
+        doubt := loss_doubt(system, model, speed[crossing], moments.at(crossing))
+    ):
+        warn(doubt)
 
 
-def check_overlap(system: System) -> None:
-    """Warn if the ion is never free of the masses, so that passes are not separate events."""
+def check_crossing(system: System, model: Model, speed: Array, note: str) -> NDArray[np.bool_]:
+    """Which speeds carry the ion over the barrier. A warning, with `note`, tells of the others."""
+    energy, barrier = system.kinetic_energy(speed), model.barrier(system)
+    crossing: NDArray[np.bool_] = energy > barrier
+    if not crossing.all():
+        warn(
+            f"An ion with the energy {quoted(energy[~crossing].max(), 'energy')} cannot cross the "
+            f"barrier of {quoted(barrier, 'energy')}.{note} For thermal ions, use diffusion()."
+        )
+    return crossing
+
+
+def loss_doubt(system: System, model: Model, speed: Array, moments: Moments) -> str | None:
+    """The first reason to doubt the loss at these speeds, all of them above the barrier."""
+    return next(_loss_doubts(system, model, speed, moments), None)
+
+
+def _loss_doubts(system: System, model: Model, speed: Array, moments: Moments) -> Iterator[str]:
+    form, domain, heat = fourier_form(system), model.domain, thermal_energy(system)
+    energy = system.kinetic_energy(speed)
+    height = energy - model.barrier(system)
+
+    def at(where: NDArray[np.bool_]) -> str:
+        i = np.flatnonzero(where)[np.argmax(speed[where])]
+        return f"At the energy {quoted(energy[i], 'energy')} (speed {quoted(speed[i], 'speed')})"
+
+    if (low := height < domain.least_height * form.strength).any():
+        yield (
+            f"{at(low)} the potential changes the ion's speed too much for the {model.name} model, "
+            "which needs "
+            f"{quoted(model.barrier(system) + domain.least_height * form.strength, 'energy')}. "
+            f"{domain.own_remedy}"
+        )
+    if (near := height < LEAST_MARGIN * (np.sqrt(moments.variance) + moments.recoil)).any():
+        yield f"{at(near)} a pass or two may trap the ion, so no loss is steady. {domain.remedy}"
+    # A pass that is over before the fastest mode has turned leaves the masses no time to move.
+    sudden = speed > 8 * np.pi * form.width * system.chain.omega_fast
+    if not np.all(sudden & (energy > 100 * (form.strength + heat))):
+        yield from motion_doubts(system, model)
+    yield from overlap_doubts(system, model)
+    if (locked := speed < locking_speed(system)).any():
+        yield (
+            f"{at(locked)} the ion takes about a period of the slowest mode to cross a cell, or "
+            f"longer. It can lock to that mode, which no model here describes. {domain.remedy}"
+        )
+    if (delicate := np.abs(moments.mean - moments.recoil) > _MOST_RESPONSE * moments.recoil).any():
+        yield (
+            f"{at(delicate)} the noise changes quickly with the energy, as it does beside a "
+            f"resonance, so the mean loss there is uncertain. {domain.remedy}"
+        )
+    if domain.most_interference is None:
+        if (lagging := _lag(system, speed, moments) > _MOST_LAG).any():
+            yield (
+                f"{at(lagging)} the ion runs through the edge of a resonance faster than that can "
+                f"build up, so the loss there is uncertain. {domain.remedy}"
+            )
+    else:
+        chosen, ratio = _correlation(system, speed, moments)
+        worst = np.argmax(np.abs(ratio - 1))
+        if abs(ratio[worst] - 1) > _MOST_DISAGREEMENT:
+            yield (
+                f"{at(speed == speed[chosen[worst]])} the loss along a trajectory is about "
+                f"{ratio[worst]:.2g} times that of the {model.name} model, which takes each pass "
+                f"to be independent of the last. {USE_LATTICE}"
+            )
+
+
+def _lag(system: System, speed: Array, moments: Moments) -> Array:
+    """The relative change of R over the energy that the ion loses while it stays in step."""
+    energy = system.kinetic_energy(speed)
+    # The phase of the fastest mode changes with the energy at this rate, as for a free ion.
+    detuning = np.pi * system.chain.omega_fast * system.chain.spacing / (speed * energy)
+    with np.errstate(divide="ignore"):
+        cells = np.minimum(
+            np.cbrt(3 / (detuning**2 * moments.variance)), (detuning * moments.recoil) ** -0.5
+        )
+    lost = np.minimum(np.minimum(cells, 1e30) * moments.recoil, energy)
+    earlier = LatticeSum(system)(energy + lost).recoil
+    change: Array = np.abs(earlier - moments.recoil) / (
+        moments.recoil + moments.recoil_error + 1e-300
+    )
+    return change
+
+
+def _correlation(system: System, speed: Array, moments: Moments) -> tuple[NDArray[np.intp], Array]:
+    """Some of the speeds, and at each the true loss per pass over the mean in `moments`.
+
+    The quick estimate settles most cases. Only where it finds little is the lattice model asked.
+    """
+    order = np.argsort(speed)
+
+    def spread(count: int) -> NDArray[np.intp]:
+        return order[np.unique(np.linspace(0, speed.size - 1, count).round().astype(np.intp))]
+
+    chosen = spread(_MOST_ESTIMATED)
+    ratio = lattice_factor(system, speed[chosen], moments.at(chosen))
+    if np.abs(ratio - 1).max() > 2 * _MOST_DISAGREEMENT:
+        return chosen, ratio
+    chosen = spread(_MOST_COMPARED)
+    return chosen, (lattice_moments(system, speed[chosen]).mean + 1e-300) / (
+        moments.mean[chosen] + 1e-300
+    )
+
+
+def motion_doubts(system: System, model: Model) -> Iterator[str]:
+    """Every model expands in the motion of the masses, which must be small beside the potential."""
+    form, chain, domain = fourier_form(system), system.chain, model.domain
+    width, remedy = quoted(form.width, "length"), domain.own_remedy
+    coupling = form.strength / (chain.omega_fast * form.width**2)
+    if coupling > domain.most_coupling * min(chain.omega_fast / _BROAD_BAND, 1) ** 2:
+        yield (
+            f"The ion pushes a mass by about {quoted(coupling * form.width, 'length')}, against "
+            f"the potential's width of {width}. That coupling is too strong for the {model.name} "
+            f"model. {remedy}"
+        )
+    if chain.displacement_variance > domain.most_broadening * form.width**2:
+        yield (
+            f"The masses vibrate by {quoted(chain.displacement_variance**0.5, 'length')}, against "
+            f"the potential's width of {width}. That is too much for the {model.name} model. "
+            f"{remedy}"
+        )
+
+
+def overlap_doubts(system: System, model: Model) -> Iterator[str]:
+    """A model of independent passes needs the ion to be free between the masses."""
+    if model.domain.most_interference is not None and (overlap := overlap_doubt(system)):
+        yield f"{overlap} {USE_LATTICE}"
+
+
+def overlap_doubt(system: System) -> str | None:
+    """A sentence on the overlap of neighbouring potentials, if it matters."""
     form, chain = fourier_form(system), system.chain
     beyond = chain.spacing * np.linspace(0.5, 1.5, 21)
     midway = 2 * np.abs(form.broadened(beyond, chain.displacement_variance)[0]).max()
-    if midway > _MOST_OVERLAP * form.strength:
-        warn(
-            f"neighbouring potentials overlap: midway they reach {midway / form.strength:.1%} "
-            f"of |Φ₀|, above {_MOST_OVERLAP:.0%}, so passes are not separate events"
-        )
+    if midway <= _MOST_OVERLAP * form.strength:
+        return None
+    return (
+        f"Neighbouring potentials overlap: midway they still reach {quoted(midway, 'energy')}, or "
+        f"{midway / form.strength:.1%} of their peak, so passes are not separate events."
+    )
+
+
+def locking_speed(system: System) -> float:
+    """The speed midway below which crossing a cell takes longer than `LOCKING_TIME`."""
+    field = MeanField(system, lattice=True)
+    free = float(system.kinetic_energy(system.chain.spacing / LOCKING_TIME))
+    # The potential can only add to the energy that a free ion needs, or take its depth from it.
+    energy = field.potential.max() + free * np.geomspace(1e-3, 1.01, 25)
+    rate = 1 / field.crossing_time(energy)
+    return float(system.speed(np.interp(1 / LOCKING_TIME, rate, energy, left=0.0)))

@@ -28,6 +28,9 @@ class FourierForm(Protocol):
     bandwidth: float  #: wavenumber beyond which Φ_q is negligible
     uncertainty: float  #: relative error of this representation of Φ
     neglected_power: float  #: share of ∫Φ′² beyond `bandwidth`
+    #: For a fit to data: Gaussians, as amplitude and width, whose transforms bound the error of
+    #: Φ_q.
+    error_bounds: tuple[tuple[float, float], ...]
 
     def extent(self, broadening: float) -> float:
         """Distance beyond which Φ, broadened, is negligible."""
@@ -51,7 +54,7 @@ class FourierForm(Protocol):
         """
 
     def overlap_change(self, x: Array, broadening: float, drop: Array) -> tuple[Array, Array]:
-        """A₂(x, broadening) and A₂(x, broadening − drop) − A₂(x, broadening), with the axes of `overlaps`."""
+        """A₂ at this broadening, and its change when that falls by `drop`. See `overlaps`."""
 
     def force_series(self, broadening: float) -> ForceSeries:
         """The derivatives of Φ broadened, for the expansion in phonons."""

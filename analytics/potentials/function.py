@@ -2,18 +2,22 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import Values
-from .base import Potential
+from ..checks import Array, Values
+from ..quantities import has_units, in_unit
+from .base import Potential, Rescaled
 
 
 @dataclass(frozen=True)
 class FunctionPotential(Potential):
     """A Python function of x as a potential. One that takes NumPy arrays is much faster.
+
+    In a `Laboratory` it is given x as a plain number of Å, and it may return a quantity.
 
     Examples
     --------
@@ -26,16 +30,44 @@ class FunctionPotential(Potential):
     def __post_init__(self) -> None:
         if not callable(self.function):
             raise TypeError(f"function must be callable, not {type(self.function).__name__}")
-        _ = self._form  # refuse an unusable shape at once
+        try:
+            with np.errstate(all="ignore"):
+                trial = self._values(np.array([0.0, 1.0]))
+        except Exception as error:
+            if type(error).__module__.startswith(("pint", "astropy")):
+                raise TypeError(
+                    "the function is given x as a plain number, which is in Å in a Laboratory; "
+                    f"multiply x by that unit inside the function ({error})"
+                ) from error
+            raise
+        if has_units(trial):
+            object.__setattr__(self, "_has_units", True)
+            self._reduced(1, 1, "meV")  # refuse a wrong dimension at once
+        else:
+            _ = self._form  # refuse an unusable shape at once
 
     def __call__(self, x: ArrayLike) -> Values:
-        x = np.asarray(x, dtype=float)
+        x = self._positions(x)
+        values = np.asarray(self._values(x))
+        if values.size == x.size:
+            return self._without_overflow(x, values.reshape(x.shape)[()])
+        return values if values.ndim else np.full(x.shape, values)
+
+    def _reduced(self, length: float, energy: float, energy_unit: str) -> Potential:
+        plain = (
+            FunctionPotential(partial(self._values_in, energy_unit)) if self._has_units else self
+        )
+        return Rescaled(plain, length, energy)
+
+    def _values_in(self, unit: str, x: Array) -> Any:
+        return in_unit("the potential", self._values(x), unit)
+
+    def _values(self, x: Array) -> Any:
         with np.errstate(over="ignore"):  # 1/cosh(x) and the like overflow harmlessly far out
             try:
-                values = self.function(x)
+                return self.function(x)
             except (TypeError, ValueError, OverflowError):  # written for one number at a time
-                values = np.reshape([self._one(float(point)) for point in x.flat], x.shape)
-        return (values if np.ndim(values) else np.full(x.shape, values))[()]
+                return [self._one(float(point)) for point in x.flat]
 
     def _one(self, x: float) -> Any:
         try:

@@ -6,15 +6,16 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import limits
-from ..checks import Values, set_real
-from .base import Potential
+from ..checks import Values
+from ..quantities import in_unit
+from .base import ClosedForm, Potential
 from .fourier_form import FourierForm
 from .gaussian_form import GaussianForm
+from .lattice_sum import amplitude_for
 
 
 @dataclass(frozen=True)
-class Gaussian(Potential):
+class Gaussian(ClosedForm):
     """Φ(x) = amplitude · exp(−x²/2 width²). A negative amplitude attracts.
 
     Examples
@@ -26,16 +27,33 @@ class Gaussian(Potential):
     amplitude: float
     width: float
 
-    def __post_init__(self) -> None:
-        set_real(self, "amplitude", -limits.AMPLITUDE, limits.AMPLITUDE)
-        set_real(self, "width", *limits.LENGTH)
+    _LENGTHS = ("width",)
+
+    @classmethod
+    def with_barrier(
+        cls, migration_barrier: float, width: float, spacing: float, *, attractive: bool = False
+    ) -> "Gaussian":
+        """The Gaussian whose sum over masses `spacing` apart has this migration barrier.
+
+        Any consistent units will do, and so will quantities.
+
+        Examples
+        --------
+        >>> print(f"{Gaussian.with_barrier(250, width=0.7, spacing=3).amplitude:.1f}")
+        312.9
+        """
+        shape = cls(-1 if attractive else 1, in_unit("width", width, "Å"))
+        return cls(amplitude_for(shape, in_unit("spacing", spacing, "Å"), migration_barrier), width)
 
     def __call__(self, x: ArrayLike) -> Values:
-        return self.amplitude * np.exp(np.square(x, dtype=float) * (-0.5 / self.width**2))
+        return self.amplitude * np.exp(self._positions(x) ** 2 * (-0.5 / self.width**2))
 
     def derivative(self, x: ArrayLike) -> Values:
-        return np.multiply(x, -1 / self.width**2) * self(x)
+        return self(x) * np.multiply(x, -1 / self.width**2)
 
     @cached_property
     def _form(self) -> FourierForm:
         return GaussianForm(self.amplitude, self.width)
+
+    def _reduced(self, length: float, energy: float, energy_unit: str) -> Potential:
+        return Gaussian(*self._reduced_parameters(length, energy, energy_unit))

@@ -16,6 +16,7 @@ class GaussianForm:
 
     uncertainty = 0.0
     neglected_power = 0.0
+    error_bounds: tuple[tuple[float, float], ...] = ()
 
     def __init__(self, amplitude: float, width: float) -> None:
         self.area = amplitude * width  # ∫Φ dx / √2π

@@ -2,13 +2,19 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from ..checks import Array
+from .. import limits
+from ..checks import Array, real
 from ..numerics.blocks import chunks
+from ..quantities import in_unit
+from .base import Potential
 from .fourier_form import FourierForm
 
+#: A migration barrier below this share of max |Φ| is no barrier.
+FLATTEST = 1e-6
 # Samples of one cell for each radian of the shortest wave in U. A parabola through the highest
 # three then gives an extreme to about 10⁻¹⁰ of the potential.
 _SAMPLES_PER_RADIAN = 25
@@ -20,7 +26,7 @@ def summed(form: FourierForm, spacing: float, x: Array, broadening: float) -> tu
         return form.broadened(x, broadening)
     # Otherwise U is a short Fourier series, whose coefficients are Φ_q at the multiples of 2π/α.
     harmonic = np.arange(1, math.floor(form.bandwidth * spacing / (2 * np.pi)) + 1)
-    q = 2 * np.pi / spacing * harmonic
+    q = 2 * np.pi / spacing * harmonic.astype(float)
     coefficient = 2 / spacing * form.transform(q) * np.exp(-0.5 * broadening * q**2)
     value, slope = np.empty((2, x.size))
     for rows in chunks(x.size, q.size, 2**17):
@@ -61,6 +67,20 @@ class Landscape:
     def migration_barrier(self) -> float:
         """The climb from the bottom of a well to the top of the barrier."""
         return self.top - self.bottom
+
+
+def amplitude_for(shape: Potential, spacing: float, migration_barrier: Any) -> Any:
+    """The amplitude that gives this barrier, for a `shape` whose amplitude is 1 or −1."""
+    real("migration_barrier", in_unit("migration_barrier", migration_barrier, "meV"), 0)
+    unit_barrier = Landscape.of(
+        shape._form, real("spacing", spacing, *limits.LENGTH)
+    ).migration_barrier
+    if unit_barrier < FLATTEST:
+        raise ValueError(
+            "potentials of this width add up to a flat landscape, so no amplitude gives that "
+            "barrier; use a smaller width"
+        )
+    return migration_barrier * (float(np.sign(shape(0))) / unit_barrier)
 
 
 def _maximum(samples: Array) -> tuple[float, float]:

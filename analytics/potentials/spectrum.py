@@ -8,6 +8,7 @@ import numpy as np
 from .. import limits
 from ..checks import Array, Values
 from ..numerics.blocks import chunks
+from ..unit_system import quoted
 from .force_tables import TabulatedForces
 from .fourier_form import ForceSeries, FourierForm
 from .gaussian_form import GaussianForm
@@ -42,7 +43,8 @@ def sampled_form(function: Callable[[Array], Values], noise: float = 0.0) -> Fou
             return Spectrum(samples, reach, count, uncertainty, float(tail[count]) + 1e-15)
     raise ValueError(
         f"the potential needs more than the limit of {limits.WAVENUMBERS} wavenumbers: it is not "
-        f"smooth (a kink, step or spike), or it decays too slowly (it reaches x = {reach:.3g})"
+        "smooth (a kink, step or spike), or it decays too slowly (it reaches x = "
+        f"{quoted(reach, 'length')})"
     )
 
 
@@ -89,6 +91,8 @@ def _cosine_transform(samples: Array) -> Array:
 
 class Spectrum:
     """A potential as its first `count` cosines on |x| ≤ `reach`."""
+
+    error_bounds: tuple[tuple[float, float], ...] = ()
 
     def __init__(
         self, samples: Array, reach: float, count: int, uncertainty: float, neglected_power: float

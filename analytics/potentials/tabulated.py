@@ -1,5 +1,6 @@
 """A potential given as a table of points."""
 
+import copy
 from functools import cached_property
 from typing import Any
 
@@ -7,19 +8,35 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import limits
-from ..checks import Array, Values, real_array, within
+from ..checks import Array, Values, real_array, warn, within
+from ..quantities import has_units, in_unit
 from .base import Potential
 from .fourier_form import FourierForm
 from .spectrum import sampled_form
+from .table_fit import fit_table, merged
+
+_MOST_CLASH = 0.05  # of the range of the values, between two rows with the same x
 
 
 class TabulatedPotential(Potential):
-    """A table of points as a potential, interpolated by a quintic spline and zero beyond it.
+    """A table of points as a potential.
 
     The points may come in any order, and cover both signs of x or only one. They must follow the
-    potential from its centre until it has fallen to 10⁻⁴ of its peak; that last value is
-    subtracted from the whole table. A spline through every other point must give the same force
-    to 3%, and that difference enters the error estimates.
+    potential from its centre until it has fallen to a few per cent of its peak.
+
+    A dense and precise table is interpolated by a quintic spline. One that is short, rounded,
+    noisy, uneven, offset or cut off is fitted with a smooth curve that decays. A `ValidityWarning`
+    says if an offset was subtracted, a tail continued or two sides averaged. The uncertainty of the
+    curve enters the error estimates of the results.
+
+    Attributes
+    ----------
+    x, values
+        The distances from the centre, sorted, and the table's values there.
+    offset
+        The constant that was subtracted from those values.
+    notes
+        What was done to the data, in sentences.
 
     Examples
     --------
@@ -28,88 +45,71 @@ class TabulatedPotential(Potential):
     11.3734
     """
 
-    _LEAST_POINTS = 8
-
     def __init__(self, x: ArrayLike, values: ArrayLike) -> None:
-        from scipy.interpolate import make_interp_spline
-
-        within("the points of a table", np.size(x), limits.TABLE_POINTS)
-        distance, energy = _fold(real_array("x", x), real_array("values", values))
-        if distance.size < self._LEAST_POINTS:
-            raise ValueError(
-                f"the table is too coarsely sampled: it has {distance.size} distinct |x| "
-                f"and needs at least {self._LEAST_POINTS}"
-            )
-        if distance[0] > 2 * (distance[1] - distance[0]):
-            raise ValueError(f"the table must start near x = 0, but starts at {distance[0]:g}")
-        peak = np.abs(energy).max()
-        if np.abs(energy[-2:]).min() > 1e-4 * peak or abs(energy[-1]) > 1e-4 * peak:
-            raise ValueError(
-                f"the table does not decay: it ends at Φ({distance[-1]:g}) = {energy[-1]:g}, "
-                f"and must fall to 1e-4 of its peak, {peak:g}"
-            )
-
-        def spline(keep: slice) -> Any:
-            r, phi = distance[keep], energy[keep] - energy[-1]
-            left = r > 0
-            return make_interp_spline(np.r_[-r[left][::-1], r], np.r_[phi[left][::-1], phi], k=5)
-
-        self._spline, self._end = spline(slice(None)), float(distance[-1])
-        probe = np.linspace(0, distance[::2][-1], 8 * distance.size)
-        force, coarse = self._spline(probe, 1), spline(slice(None, None, 2))(probe, 1)
-        mismatch = np.linalg.norm(force - coarse) / np.linalg.norm(force) if peak else 0.0
-        if mismatch > 0.03:
-            raise ValueError(
-                "the table is too coarsely sampled, or too noisy: leaving out every other point "
-                f"changes the force by {mismatch:.0%}, and the limit is 3%"
-            )
-        self._noise = float(max(mismatch, 10 * abs(energy[-1]) / peak if peak else 0))
-        self.x, self.values = distance, energy  #: the points, sorted, on x ≥ 0
-        distance.flags.writeable = energy.flags.writeable = False
-        _ = self._form
+        self._energies_in_mev = has_units(values)
+        self._has_units = self._energies_in_mev or has_units(x)
+        x = real_array("x", in_unit("x", x, "Å"))
+        values = real_array("values", in_unit("values", values, "meV"))
+        within("the points of a table", x.size, limits.TABLE_POINTS)
+        x, values = _sorted(x, values)
+        self._fit = fit_table(x, values)
+        self._length = self._energy = 1.0  # the units of this potential, in those of the fit
+        distance, first = np.unique(np.abs(x), return_index=True)
+        self.x, self.values = _frozen(distance), _frozen(values[first])
+        self.offset, self.notes = self._fit.level, self._fit.messages
+        for message in self.notes:
+            warn(message)
+        if not self._has_units:
+            _ = self._form  # refuse an unusable shape at once
 
     def __repr__(self) -> str:
-        return f"<TabulatedPotential: {self.x.size} points out to |x| = {self._end:g}>"
+        return f"<TabulatedPotential: {self.x.size} points out to |x| = {self.x[-1]:g}>"
 
     def __call__(self, x: ArrayLike) -> Values:
         return self._evaluate(x, 0)
 
     def derivative(self, x: ArrayLike) -> Values:
-        return self._evaluate(x, 1) * np.sign(x)
+        return self._evaluate(x, 1) * np.sign(x) * self._length
 
     def _evaluate(self, x: ArrayLike, order: int) -> Values:
-        r = np.abs(np.asarray(x, dtype=float))
-        return np.where(r >= self._end, 0.0, self._spline(np.minimum(r, self._end), order))[()]
+        r, end = np.abs(self._positions(x)) * self._length, self._fit.end
+        return (
+            np.where(r >= end, 0.0, self._fit.spline(np.minimum(r, end), order))[()] / self._energy
+        )
+
+    def _reduced(self, length: float, energy: float, energy_unit: str) -> "TabulatedPotential":
+        if self._energies_in_mev and energy_unit == "eV":
+            energy *= 1000
+        scaled = copy.copy(self)  # the fit is kept, so that it is neither redone nor reported again
+        vars(scaled).pop("_form", None)
+        scaled._has_units = scaled._energies_in_mev = False
+        scaled._length, scaled._energy = self._length * length, self._energy * energy
+        scaled.x, scaled.values = _frozen(self.x / length), _frozen(self.values / energy)
+        scaled.offset = self.offset / energy
+        return scaled
 
     @cached_property
     def _form(self) -> FourierForm:
-        return sampled_form(self, self._noise)
+        form = sampled_form(self, self._fit.noise)
+        bounds = self._fit.error_bounds
+        form.error_bounds = tuple((a / self._energy, w / self._length) for a, w in bounds)
+        return form
 
 
-def _fold(x: Array, values: Array) -> tuple[Array, Array]:
-    """Sorted distances from the centre and their values, once the two sides are seen to agree."""
+def _frozen(array: Array) -> Any:
+    array.flags.writeable = False
+    return array
+
+
+def _sorted(x: Array, values: Array) -> tuple[Array, Array]:
+    """The points in order, once repeated ones are seen to agree."""
     if x.ndim != 1 or x.shape != values.shape or not x.size:
         raise ValueError(
             f"x and values must be two non-empty lists of one length; got {x.shape}, {values.shape}"
         )
-    order = np.argsort(x, kind="stable")
-    x, values = x[order], values[order]
-    tolerance = 1e-4 * np.abs(values).max()
-    repeated = np.diff(x) <= 1e-12 * np.abs(x).max()
-    if (clash := repeated & (np.abs(np.diff(values)) > tolerance)).any():
+    order, rounding = np.argsort(x, kind="stable"), 1e-12 * np.abs(x).max()
+    x, values = np.where(np.abs(x) < rounding, 0.0, x)[order], values[order]
+    repeated = np.diff(x) <= rounding
+    if (clash := repeated & (np.abs(np.diff(values)) > _MOST_CLASH * np.ptp(values))).any():
         raise ValueError(f"the table gives two different values at x = {x[1:][clash][0]:g}")
-    keep = np.concatenate([[True], ~repeated])
-    x, values = np.where(np.abs(x) < 1e-12 * np.abs(x).max(), 0.0, x)[keep], values[keep]
-    if -x[0] > x[-1] * (1 + 1e-9):  # work from the side that reaches further
-        x, values = -x[::-1], values[::-1]
-    if x[0] < 0 and x.size > 5:
-        from scipy.interpolate import make_interp_spline
-
-        mirrored = make_interp_spline(x, values, k=5)(-x[x < 0])
-        worst = int(np.argmax(np.abs(mirrored - values[x < 0])))
-        if abs(mirrored[worst] - values[worst]) > tolerance:
-            raise ValueError(
-                f"the table is not even: its two sides are {values[worst]:g} and "
-                f"{mirrored[worst]:g} at |x| = {-x[worst]:g}"
-            )
-    return x[x >= 0], values[x >= 0]
+    return merged(x, values)

@@ -5,13 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import limits
-from ..checks import Values, set_real
-from .base import Potential
+from ..checks import Values
+from .base import ClosedForm, Potential
 
 
 @dataclass(frozen=True)
-class Yukawa(Potential):
+class Yukawa(ClosedForm):
     """A softened, screened Coulomb potential with Φ(0) = `amplitude`.
 
     Φ(x) = amplitude · (a/r) exp(−(r − a)/screening) with r = √(x² + a²). The softening length a
@@ -27,15 +26,15 @@ class Yukawa(Potential):
     width: float
     screening: float
 
-    def __post_init__(self) -> None:
-        set_real(self, "amplitude", -limits.AMPLITUDE, limits.AMPLITUDE)
-        set_real(self, "width", *limits.LENGTH)
-        set_real(self, "screening", *limits.LENGTH)
+    _LENGTHS = ("width", "screening")
 
     def __call__(self, x: ArrayLike) -> Values:
-        r = np.hypot(x, self.width)
+        r = np.hypot(self._positions(x), self.width)
         return self.amplitude * self.width / r * np.exp((self.width - r) / self.screening)
 
     def derivative(self, x: ArrayLike) -> Values:
-        r = np.hypot(x, self.width)
+        r = np.hypot(self._positions(x), self.width)
         return -(1 / r + 1 / self.screening) * np.divide(x, r) * self(x)
+
+    def _reduced(self, length: float, energy: float, energy_unit: str) -> Potential:
+        return Yukawa(*self._reduced_parameters(length, energy, energy_unit))

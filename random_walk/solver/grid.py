@@ -146,7 +146,12 @@ def _ceiling(table: MomentTable, launch: float) -> tuple[MomentTable, float]:
         if climb[-1] > _CLIMB:
             top = float(np.interp(_CLIMB, climb, energy)) + margin
             return table.extended(top), top
-        within("the speed that ions reach", table.system.speed(table.top), limits.SPEED[1])
+        within(
+            "the speed that ions reach",
+            table.system.speed(table.top),
+            limits.SPEED[1],
+            dimension="speed",
+        )
         table = table.extended(2 * table.top)
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from ...analytics.checks import Array
 from ...analytics.models.lattice import Fluctuation
 from ...analytics.models.registry import Model
+from ...analytics.models.table_errors import inherited_errors
 from ...analytics.system import System
 from .table import MomentTable
 
@@ -82,6 +83,9 @@ class ResonantTable(MomentTable):
         slope = variance * self._spline(np.log(height), 1)[..., 1] / height
         return recoil - slope / 2, variance
 
+    def variance(self, energy: Array) -> Array:
+        return self._moments(np.log(self._held(energy) - self.origin))[1]
+
     def recoil(self, energy: Array) -> Array:
         return self._moments(np.log(self._held(energy) - self.origin))[0]
 
@@ -97,7 +101,9 @@ class ResonantTable(MomentTable):
 
     def _resolving_energies(self, per_node: int) -> Array:
         index = np.arange(0, self.level.size - 1, 1 / per_node)
-        return self.origin + np.exp(np.interp(index, np.arange(self.level.size), self.level))
+        return np.asarray(
+            self.origin + np.exp(np.interp(index, np.arange(self.level.size), self.level))
+        )
 
     def _moments(self, level: Array) -> tuple[Array, Array]:
         recoil, variance = np.moveaxis(np.exp(self._spline(level)), -1, 0)
@@ -105,7 +111,10 @@ class ResonantTable(MomentTable):
 
     def _with(self, level: Array) -> "ResonantTable":
         """The table with nodes at these levels too."""
-        added = self.compute(self.origin + np.exp(level))
+        energy = self.origin + np.exp(level)
+        recoil, variance, *errors = self.compute(energy)
+        inherited = inherited_errors(self.system, self.system.speed(energy), recoil, variance)
+        added = recoil, variance, *np.add(errors, inherited)
         order = np.argsort(np.r_[self.level, level])
         values = (np.r_[old, new][order] for old, new in zip(self.values, added, strict=True))
         return replace(
@@ -121,9 +130,9 @@ class ResonantTable(MomentTable):
 
     @cached_property
     def _logs(self) -> Array:
-        """Axes (node, moment). A value far below its error is raised, so that it has a logarithm."""
+        """Axes (node, moment). A value far below its error is raised, to have a logarithm."""
         values = np.transpose([self.values.recoil, self.values.variance])
-        return np.log(np.maximum(values, np.maximum(1e-2 * self._errors, 1e-300)))
+        return np.asarray(np.log(np.maximum(values, np.maximum(1e-2 * self._errors, 1e-300))))
 
     @cached_property
     def _noise(self) -> Array:

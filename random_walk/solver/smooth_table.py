@@ -12,6 +12,7 @@ from ...analytics.checks import Array
 from ...analytics.models.moments import Moments
 from ...analytics.models.registry import Model
 from ...analytics.system import System, fourier_form
+from ...analytics.unit_system import quoted
 from .table import MomentTable, range_error
 
 # Of the nodes in log energy. With the first, a quintic spline is usually good to about 10⁻⁸.
@@ -56,12 +57,13 @@ class SmoothTable(MomentTable):
         return float(self._energies(np.array([self._count - 1.0]))[0])
 
     def __call__(self, energy: Array) -> tuple[Array, Array]:
-        index = self._index(energy)
-        return self._mean(index), np.maximum(self._variance(index), 0)
+        return self._mean(self._index(energy)), self.variance(energy)
+
+    def variance(self, energy: Array) -> Array:
+        return np.maximum(self._variance(self._index(energy)), 0)
 
     def recoil(self, energy: Array) -> Array:
-        spline = _Spline(self.values.recoil, self.values.recoil_error)
-        return np.maximum(spline(self._index(energy)), 0)
+        return np.maximum(self._recoil(self._index(energy)), 0)
 
     def errors(self, energy: Array) -> tuple[Array, Array]:
         index = self._index(energy)
@@ -81,6 +83,10 @@ class SmoothTable(MomentTable):
     @cached_property
     def _variance(self) -> "_Spline":
         return _Spline(self.values.variance, self.values.variance_error)
+
+    @cached_property
+    def _recoil(self) -> "_Spline":
+        return _Spline(self.values.recoil, self.values.recoil_error)
 
     @cached_property
     def _origin(self) -> float:
@@ -140,9 +146,12 @@ def _lowest_energy(system: System, model: Model, floor: float, top: float) -> fl
     while (energy := float(system.kinetic_energy(speed))) > bound:
         if speed < limits.SPEED[0]:
             raise ValueError(
-                f"the ion is not yet captured at the slowest allowed speed, {limits.SPEED[0]:g}"
+                "the ion is not yet captured at the slowest allowed speed, "
+                f"{quoted(limits.SPEED[0], 'speed')}"
             )
-        mean, variance, _, mean_error, variance_error, _ = model.moments(system, np.array(speed))
+        loss = model.moments(system, np.array(speed))
+        mean, variance = float(loss.mean), float(loss.variance)
+        mean_error, variance_error = float(loss.mean_error), float(loss.variance_error)
         captured = variance > 0 and mean - energy > 8 * math.sqrt(variance)
         stalled = abs(mean) <= max(mean_error, 1e-17 * energy) and variance <= max(
             variance_error, (1e-17 * energy) ** 2

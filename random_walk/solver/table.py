@@ -37,6 +37,10 @@ class MomentTable(ABC):
         """Mean and variance at each energy."""
 
     @abstractmethod
+    def variance(self, energy: Array) -> Array:
+        """The variance alone."""
+
+    @abstractmethod
     def recoil(self, energy: Array) -> Array:
         """R at each energy."""
 

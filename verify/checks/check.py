@@ -1,10 +1,14 @@
 """One comparison of a calculated value with a reference."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
+
+from ...analytics.results import Tabular
 
 #: Standard errors allowed to a sampled value. By chance, one check in 16,000 would exceed it.
 SIGMAS = 4.0
@@ -13,7 +17,7 @@ CORRELATED_CHI_SQUARE = 5.0
 
 
 @dataclass(frozen=True)
-class Check:
+class Check(Tabular):
     """`calculator` must be within `tolerance` of `reference`, unless it is a `known_miss`."""
 
     quantity: str
@@ -21,6 +25,14 @@ class Check:
     reference: float
     tolerance: float
     known_miss: bool = False
+
+    _COLUMNS: ClassVar[Mapping[str, str | None]] = {
+        "quantity": None,
+        "calculator": None,
+        "reference": None,
+        "tolerance": None,
+        "verdict": None,
+    }
 
     @property
     def verdict(self) -> str:

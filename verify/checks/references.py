@@ -12,7 +12,7 @@ import mpmath
 from ...analytics import limits
 from ...analytics.checks import real, whole, within
 from ...analytics.potentials.gaussian import Gaussian
-from ...analytics.system import System
+from ...analytics.system import System, require_system
 
 
 class Moments(NamedTuple):
@@ -32,6 +32,7 @@ def reference_moments(system: System, speed: float, digits: int = 30) -> Moments
     >>> print(mpmath.nstr(reference_moments(system, 120, digits=20).mean, 11))
     0.006145943518
     """
+    require_system(system)
     if not isinstance(system.potential, Gaussian):
         raise TypeError("the high-precision reference is for a Gaussian potential only")
     speed, digits = real("speed", speed, *limits.SPEED), whole("digits", digits, 1, limits.DIGITS)
@@ -78,7 +79,9 @@ def _converged(mp: Any, system: System, speed: float) -> tuple[list[Any], float]
             for j in range(modes)
         ]
         occupation = [mp.zero if chain.temperature is None else 1 / (2 * w) for w in omega]
-        if chain.temperature:
+        if chain.classical:
+            occupation = [(chain.temperature or 0) / w**2 for w in omega]
+        elif chain.temperature:
             occupation = [mp.coth(w / (2 * chain.temperature)) / (2 * w) for w in omega]
         mean_terms, variance_terms = [], []
         for n, (kernel, broadening) in enumerate(_band_sums(mp, omega, occupation, step, times)):
@@ -86,7 +89,7 @@ def _converged(mp: Any, system: System, speed: float) -> tuple[list[Any], float]
             term = (2 if n else 1) * step * (2 * s - x**2) * mp.exp(-(x**2) / (4 * s)) / s**2.5
             mean_terms.append(scale * mp.pi**2 / (2 * v) * kernel * term)
             variance_terms.append(scale * v / 4 * term)
-        both = [mean_terms] if chain.temperature is None else [mean_terms, variance_terms]
+        both = [mean_terms] if chain.at_rest else [mean_terms, variance_terms]
         return [mp.fsum(t) for t in both], [mp.fsum(t, absolute=True) for t in both]
 
     previous = sums(times, modes)[0]

@@ -11,9 +11,10 @@ from dataclasses import replace
 import numpy as np
 
 from ...analytics import Chain, System, Yukawa, drift_velocities, single_pass
+from ..simulation.diffusion import simulate_diffusion
+from ..simulation.drift import DRIFT_RING, simulate_drift
 from ..simulation.integrator import Simulation
 from ..simulation.passes import simulate_passes, simulate_trajectories
-from ..simulation.transport import DRIFT_RING, simulate_diffusion, simulate_drift
 from .check import CORRELATED_CHI_SQUARE, SIGMAS, Check, chi_square, worst
 from .published import diffusion_system, drift_launch, load, paper_system
 

@@ -14,7 +14,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from ...analytics import limits
 from ...analytics.checks import Array, real, real_array, warn, whole, within
-from ...analytics.system import System, fourier_form
+from ...analytics.system import System, fourier_form, require_system
+from ...analytics.unit_system import quoted
 from ...random_walk.parallel import Seed
 from .ring import Ring
 
@@ -83,6 +84,7 @@ class Simulation:
         antithetic: bool = False,
         rng: Seed = None,
     ) -> None:
+        require_system(system)
         x, v = np.broadcast_arrays(
             real_array("position", position), real_array("velocity", velocity)
         )
@@ -91,19 +93,22 @@ class Simulation:
         self.position, self.velocity = np.array(x, ndmin=2), np.array(v, ndmin=2)
         self.system, self.time = system, 0.0
         safe = default_step(system, np.abs(v).max())
-        self.step = safe if step is None else real("step", step, 1e-9)
+        self.step = safe if step is None else real("step", step, 1e-9, dimension="time")
         if self.step > 2 * safe:
             warn(
-                f"the step {self.step:g} is more than twice the {safe:.3g} that resolves the motion"
+                f"The time step of {quoted(self.step, 'time')} is more than twice the "
+                f"{quoted(safe, 'time')} that resolves the motion. Use a shorter one."
             )
         side = neighbours(system)
         size = whole("ring", ring, 2 * side, limits.RING)
         within("masses × realisations", len(self.position) * size, limits.HISTORY)
         self._offsets = np.arange(1 - side, side + 1)[:, None, None]
         self._walls = None if walls is None else whole("walls", walls, 1, size)
-        self._push = real("bias", bias) / system.chain.spacing
+        self._push = real("bias", bias, dimension="energy") / system.chain.spacing
         self._memory = (
-            None if memory is None else round(real("memory", memory, self.step) / self.step)
+            None
+            if memory is None
+            else round(real("memory", memory, self.step, dimension="time") / self.step)
         )
         self._count = len(self.position)
         self._rows = np.arange(self._count)  # which of the first realisations are left
@@ -125,6 +130,10 @@ class Simulation:
             self._interact(self.step)  # for the ring, this step's half kick and the next one's
             self.velocity += self._half_kick
             track[0, n], track[1, n] = self.position, self.velocity
+        if not np.isfinite(self.velocity).all():
+            raise ValueError(
+                "the simulation failed: the potential's derivative is not finite somewhere"
+            )
         self.time += steps * self.step
         return track[0], track[1]
 

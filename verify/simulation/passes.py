@@ -1,17 +1,19 @@
 """Simulated single passes, and whole trajectories up to the first turn."""
 
 import math
+from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...analytics import limits
 from ...analytics.checks import Array, real, warn, whole
-from ...analytics.system import System
+from ...analytics.results import Tabular
+from ...analytics.system import System, require_system
 from ...random_walk.parallel import Seed, run_tasks, split
 from ...random_walk.tally import BinnedLoss, bin_losses
 from .integrator import Simulation
@@ -21,7 +23,7 @@ _PATIENCE = 20  # an ion may take this many times longer for its passes than at 
 
 
 @dataclass(frozen=True, eq=False)
-class PassSample:
+class PassSample(Tabular):
     """Simulated losses of the ions that passed, and the number `reflected` that did not.
 
     The errors are standard errors that allow for antithetic pairs.
@@ -34,15 +36,28 @@ class PassSample:
     std: float
     std_error: float
 
+    _COLUMNS: ClassVar[Mapping[str, str | None]] = {
+        "mean": "energy",
+        "mean_error": "energy",
+        "std": "energy",
+        "std_error": "energy",
+        "reflected": None,
+    }
+
 
 @dataclass(frozen=True, eq=False)
-class Trajectories:
+class Trajectories(Tabular):
     """Passes that each ion completed before it first turned round, unless it is still `running`."""
 
     passes: NDArray[np.int64]
     running: NDArray[np.bool_]
     _tally: Array = field(repr=False)
     _last: NDArray[np.bool_] = field(repr=False)
+
+    _COLUMNS: ClassVar[Mapping[str, str | None]] = {
+        "passes": None,
+        "running": None,
+    }
 
     def loss_by_speed(self, bins: int | ArrayLike = 20, *, last_pass: bool = True) -> BinnedLoss:
         """The losses of the completed passes, in a number of bins of speed or between edges.
@@ -80,7 +95,8 @@ def simulate_passes(
     >>> print(f"{sample.std:.1f} {sample.reflected}")
     0.5 0
     """
-    speed = real("speed", speed, *limits.SPEED)
+    require_system(system)
+    speed = real("speed", speed, *limits.SPEED, "speed")
     samples = whole("samples", samples, 1, limits.SAMPLES)
     duration = system.chain.spacing / speed
     ring = quiet_ring(system, 1.2 * duration) if ring is None else ring
@@ -120,7 +136,8 @@ def simulate_trajectories(
     take at its launch speed, is marked as running, with a warning. The other arguments are as in
     `simulate_passes`.
     """
-    speed = real("speed", speed, *limits.SPEED)
+    require_system(system)
+    speed = real("speed", speed, *limits.SPEED, "speed")
     count = whole("trajectories", trajectories, 1, limits.SAMPLES)
     max_passes = whole("max_passes", max_passes, 1, limits.PASSES)
     duration = max_passes * system.chain.spacing / speed

@@ -22,10 +22,13 @@ class Ring:
         self.omega = np.sqrt(1 + (chain.omega_fast**2 - 1) * np.sin(phase) ** 2)
         self._rotations: dict[float, Array] = {}
 
-        # Each mode holds n + ½ quanta on average, in a Gaussian state. White noise on the sites is
-        # white noise in the modes, with the symmetry that keeps the displacements real.
+        # Each mode holds n + ½ quanta on average, or the classical ω_T/ω, in a Gaussian state.
+        # White noise on the sites is white noise in the modes, with the symmetry that keeps the
+        # displacements real.
         quanta = np.zeros_like(self.omega)
-        if chain.temperature is not None:
+        if chain.temperature is not None and chain.classical:
+            quanta = chain.temperature / self.omega
+        elif chain.temperature is not None:
             with np.errstate(over="ignore", divide="ignore"):
                 quanta = 0.5 + 1 / np.expm1(self.omega / np.float64(chain.temperature))
         noise = rng.standard_normal((2, -(-count // 2) if antithetic else count, size))

@@ -26,7 +26,9 @@ def plan(
     ions: int = 1,
 ) -> tuple[float, int]:
     """Check a run against the limits; return its step and the realisations in one block."""
-    step = default_step(system, speed) if step is None else real("step", step, 1e-9)
+    step = (
+        default_step(system, speed) if step is None else real("step", step, 1e-9, dimension="time")
+    )
     ring = whole("ring", ring, 2 * neighbours(system), limits.RING)
     contacts, steps = 2 * neighbours(system) * ions, duration / step
     within("the time steps of one run", steps, limits.STEPS)
@@ -35,7 +37,7 @@ def plan(
     )
     block = 2**15 / (ring + 4 * contacts)  # what fits in the cache
     if memory is not None:
-        kept = contacts * min(real("memory", memory, step) / step, steps)
+        kept = contacts * min(real("memory", memory, step, dimension="time") / step, steps)
         within("the impulses remembered", kept, limits.HISTORY / 10, "use a shorter memory")
         block = min(block, limits.HISTORY / 10 / max(kept, 1))
     return step, max(2, 2 * int(block / 2))

@@ -1,0 +1,213 @@
+"""A Gaussian potential fitted to the energy along one hop, as a nudged elastic band gives it."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import limits
+from ..checks import Array, Note, real, real_array, warn, within
+from ..quantities import has_units, in_unit
+from .gaussian import Gaussian
+
+_LEAST_IMAGES = 5
+# Widths as shares of the spacing. At the upper end the sum differs from a sinusoid by 10⁻⁵.
+_WIDTHS = np.geomspace(0.02, 0.44, 200)
+# All of these are shares of the barrier.
+_LEAST_NOISE = 1e-4  # no calculated profile is taken to be more precise than this
+_LOPSIDED, _POOR_FIT = 0.03, 0.03  # a larger asymmetry or residual gets a warning
+_MOST_TILT = 0.5  # between the two ends, beyond which they are not the same kind of well
+# From this width up, the width shows only in a second harmonic of less than 0.5% of the first.
+_NEARLY_SINUSOIDAL = 0.3
+_VAGUE_WIDTH = 0.15  # a width that is less certain than this share of itself gets a warning
+
+
+@dataclass(frozen=True, eq=False)
+class HopFit:
+    """The result of `fit_hop`, in the units of its input."""
+
+    potential: Gaussian
+    spacing: float  #: the length of the hop
+    residual: float  #: the root-mean-square difference between the fit and the points
+    distance: Array  #: of each point from the start of the hop
+    energy: Array  #: of each point, above the wells of the fit
+
+
+class _Trial(NamedTuple):
+    squares: float  #: the sum of the squared residuals
+    width: float  #: as a share of the spacing
+    sign: int  #: +1 puts a repulsive mass at the top, and −1 an attractive one in each well
+    amplitude: float
+    well: float  #: the fitted energy at the two ends
+
+
+def fit_hop(
+    distance: ArrayLike,
+    energy: ArrayLike,
+    *,
+    width: float | None = None,
+    attractive: bool | None = None,
+) -> HopFit:
+    """Fit the sum of a Gaussian over the lattice to the energy along one hop, from well to well.
+
+    The length of the hop is the spacing. A narrow peak is fitted by repulsive masses at the top of
+    the barrier, and narrow wells by attractive masses in them. Any consistent units will do, and so
+    will quantities.
+
+    Parameters
+    ----------
+    distance, energy
+        Five or more points along the path. Neither needs to start from zero.
+    width, attractive
+        The Gaussian's width and sign, if they are known. A profile that is nearly a sinusoid fixes
+        neither, and is refused without the width.
+
+    Warns
+    -----
+    ValidityWarning
+        If the profile is lopsided, is fitted poorly or fixes the width only roughly.
+
+    Examples
+    --------
+    >>> hop = fit_hop([0, 0.5, 1, 1.5, 2, 2.5, 3], [0, 28.4, 146.2, 244.4, 146.2, 28.4, 0])
+    >>> print(f"{hop.potential.amplitude:.0f} {hop.potential.width:.2f} {hop.spacing:g}")
+    250 0.50 3
+    """
+    s, e = (
+        real_array(name, in_unit(name, value, unit))
+        for name, value, unit in (("distance", distance, "Å"), ("energy", energy, "meV"))
+    )
+    s, e = _checked(s, e)
+    spacing, barrier = float(s[-1]), float(np.ptp(e))
+    share, signs = s / spacing, (1, -1) if attractive is None else (-1 if attractive else 1,)
+    if width is None:
+        best = min((_best_trial(share, e, sign) for sign in signs), key=lambda trial: trial.squares)
+        _check_width(share, e, best, signs)
+    else:
+        known = real("width", in_unit("width", width, "Å"), 1e-3 * spacing, _WIDTHS[-1] * spacing)
+        trials = [_trial(share, e, known / spacing, sign) for sign in signs]
+        best = trials[0]
+        if trials[-1].squares < best.squares - _allowance(e, trials[-1]):
+            best = trials[-1]
+
+    residual = float(np.sqrt(best.squares / s.size))
+    _check_shape(share, e, residual / barrier)
+    kind = "attractive" if best.sign < 0 else "repulsive"
+    warn(
+        Note(
+            f"The hop was fitted with {kind} Gaussians, {best.width:.3g} of the spacing wide. The "
+            f"residual is {100 * residual / barrier:.2g}% of the barrier."
+        )
+    )
+    length, height = _unit_like(distance, "Å"), _unit_like(energy, "meV")
+    potential = Gaussian(best.amplitude * height, best.width * spacing * length)
+    return HopFit(
+        potential, spacing * length, residual * height, s * length, (e - best.well) * height
+    )
+
+
+def _unit_like(value: Any, unit: str) -> Any:
+    """One `unit`, as a quantity of the same library as `value`, or 1 if that is plain."""
+    if not has_units(value):
+        return 1.0
+    entry = next(entry for entry in value if has_units(entry))
+    one = 1.0 * (entry.units if hasattr(entry, "units") else entry.unit)
+    return one / in_unit("the profile", one, unit)
+
+
+def _checked(s: Array, e: Array) -> tuple[Array, Array]:
+    """The points in order, with distances from the first, if they run from a well to a well."""
+    if s.ndim != 1 or s.shape != e.shape:
+        raise ValueError(
+            f"distance and energy must be two lists of one length; got {s.shape}, {e.shape}"
+        )
+    within("the points of a hop", s.size, limits.TABLE_POINTS)
+    if (count := np.unique(s).size) < _LEAST_IMAGES:
+        raise ValueError(
+            f"a hop needs at least {_LEAST_IMAGES} images at distinct places; got {count}"
+        )
+    order = np.argsort(s, kind="stable")
+    s, e = s[order] - s.min(), e[order] - e.min()
+    if not e.max() or max(e[0], e[-1]) > _MOST_TILT * e.max():
+        raise ValueError(
+            "the profile must run from one well over the barrier to the next, but it is lopsided "
+            "or has no barrier: one of its ends is more than halfway up to its highest point"
+        )
+    return s, e
+
+
+def _trial(share: Array, energy: Array, width: float, sign: int) -> _Trial:
+    """The best amplitude and constant for this width, by linear least squares."""
+    masses = np.arange(-4, 6) - (0.5 if sign > 0 else 0)
+    summed = np.exp(-0.5 * ((share[:, None] - masses) / width) ** 2).sum(axis=1)
+    shape, heights = summed - summed.mean(), energy - energy.mean()
+    amplitude = sign * max(sign * float(shape @ heights), 0) / max(float(shape @ shape), 1e-300)
+    squares = float(np.sum((heights - amplitude * shape) ** 2))
+    return _Trial(squares, width, sign, amplitude, float(energy.mean() + amplitude * shape[0]))
+
+
+def _best_trial(share: Array, energy: Array, sign: int) -> _Trial:
+    from scipy.optimize import minimize_scalar
+
+    def squares(width: float) -> float:
+        return _trial(share, energy, width, sign).squares
+
+    i = int(np.argmin([squares(width) for width in _WIDTHS]))
+    bounds = _WIDTHS[max(i - 1, 0)], _WIDTHS[min(i + 1, _WIDTHS.size - 1)]
+    width = minimize_scalar(squares, bounds=bounds, method="bounded", options={"xatol": 1e-10}).x
+    return _trial(share, energy, float(width), sign)
+
+
+def _allowance(energy: Array, best: _Trial) -> float:
+    """By how much the squares may grow within two standard errors of the best fit."""
+    return 4 * max(best.squares / (energy.size - 3), (_LEAST_NOISE * float(np.ptp(energy))) ** 2)
+
+
+def _check_width(share: Array, energy: Array, best: _Trial, signs: tuple[int, ...]) -> None:
+    """Refuse a profile that does not fix the width, and warn of one that barely does."""
+    # The fit is symmetric, so a tilt is a fault of its own and says nothing about the width.
+    even = (energy + _mirrored(share, energy)) / 2
+    trials = [
+        _trial(share, even, width, sign) for sign in signs for width in (*_WIDTHS, best.width)
+    ]
+    least = min(trials, key=lambda trial: trial.squares)
+    widths = [t.width for t in trials if t.squares <= least.squares + _allowance(energy, least)]
+    if max(widths) >= _WIDTHS[-1]:
+        raise ValueError(
+            "the profile is so nearly sinusoidal that it does not fix the width of the potential; "
+            "give the width as well"
+        )
+    if min(widths) <= _WIDTHS[0]:
+        raise ValueError(
+            "the profile has too few images on the slopes to fix the width of the potential; add "
+            "images, or give the width as well"
+        )
+    if np.ptp(widths) > 2 * _VAGUE_WIDTH * best.width or best.width > _NEARLY_SINUSOIDAL:
+        warn(
+            f"The profile is nearly sinusoidal or noisy, and fixes the width of the potential only "
+            f"roughly, at {best.width:.2g} of the spacing. Give the width if you know it."
+        )
+
+
+def _mirrored(share: Array, energy: Array) -> Array:
+    """The energies at the same distances from the other end."""
+    from scipy.interpolate import CubicSpline
+
+    places, first = np.unique(share, return_index=True)
+    return np.asarray(CubicSpline(places, energy[first], bc_type="clamped")(1 - share))
+
+
+def _check_shape(share: Array, energy: Array, residual: float) -> None:
+    # Between uneven images the mirror image is itself uncertain, but a good fit proves symmetry.
+    asymmetry = np.abs(energy - _mirrored(share, energy)).max() / np.ptp(energy)
+    if asymmetry > _LOPSIDED and residual > _LOPSIDED / 4:
+        warn(
+            f"The profile is lopsided: its two halves differ by up to {asymmetry:.0%} of the "
+            "barrier. The chain is symmetric, so the fit describes their average."
+        )
+    elif residual > _POOR_FIT:
+        warn(
+            f"A sum of Gaussians fits the profile poorly, with a residual of {residual:.0%} of the "
+            "barrier. The hop may pass through a well on its way."
+        )

@@ -1,0 +1,77 @@
+"""How diffusion speeds up with the temperature."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..analytics import limits
+from ..analytics.checks import Array, real_array
+from ..analytics.results import Tabular
+from ..analytics.system import System, require_system
+from .diffusive import DiffusionResult, diffusion
+from .parallel import sweep
+
+
+@dataclass(frozen=True, eq=False)
+class Arrhenius(Tabular):
+    """D at several temperatures, and the best straight line ln D = ln D₀ − E_a/k_BT."""
+
+    temperature: Array
+    constant: Array  #: D
+    single_hop_constant: Array  #: the textbook estimate, as in `DiffusionResult`
+    #: −d ln D/d(1/k_BT) at each temperature, from the differences to its neighbours.
+    activation_energy: Array
+    fit_activation_energy: float  #: E_a
+    fit_prefactor: float  #: D₀
+
+    _COLUMNS: ClassVar[Mapping[str, str | None]] = {
+        "temperature": "temperature",
+        "constant": "diffusivity",
+        "single_hop_constant": "diffusivity",
+        "activation_energy": "energy",
+        "fit_activation_energy": "energy",
+        "fit_prefactor": "diffusivity",
+    }
+
+
+def arrhenius(system: System, temperatures: ArrayLike, model: str = "lattice") -> Arrhenius:
+    """`diffusion` at two or more temperatures, with the local activation energy and a fit.
+
+    The activation energy exceeds the barrier, because hotter ions also fly further.
+
+    Examples
+    --------
+    >>> from chaindrag.analytics import Chain, Gaussian
+    >>> system = System(Chain(10, 16, 15, classical=True), Gaussian(60, 2.5), 0.25)
+    >>> series = arrhenius(system, [8, 10, 12])
+    >>> print(f"{system.migration_barrier:.0f} {series.fit_activation_energy:.0f}")
+    59 67
+    """
+    require_system(system)
+    values = real_array("temperatures", temperatures, 0, limits.TEMPERATURE, "temperature").ravel()
+    check_temperatures(values)
+    systems = [replace(system, chain=replace(system.chain, temperature=t)) for t in values]
+    return fitted(sweep(diffusion, systems, model))
+
+
+def check_temperatures(values: Array) -> None:
+    """Refuse temperatures that give no slope."""
+    if np.unique(values).size < 2 or values.min() <= 0:
+        raise ValueError("an activation energy needs two or more different temperatures above zero")
+
+
+def fitted(results: Sequence[DiffusionResult]) -> Arrhenius:
+    """The activation energies of results in reduced units, which may be in any order."""
+    temperature, constant, single_hop = np.transpose(
+        [[r.temperature, r.constant, r.single_hop_constant] for r in results]
+    )
+    coldness, first, inverse = np.unique(1 / temperature, return_index=True, return_inverse=True)
+    logs = np.log(constant[first])
+    local = -np.gradient(logs, coldness, edge_order=1 if logs.size < 3 else 2)
+    slope, intercept = np.polyfit(coldness, logs, 1)
+    return Arrhenius(
+        temperature, constant, single_hop, local[inverse], float(-slope), float(np.exp(intercept))
+    )
