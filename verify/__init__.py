@@ -9,22 +9,29 @@ from typing import TYPE_CHECKING, Any
 
 from .checks.check import Check
 from .checks.suite import run_checks
+from .simulation.diffusion import simulate_diffusion
+from .simulation.diffusion_sample import Diffusion
+from .simulation.drift import DriftSample, simulate_drift
 from .simulation.integrator import Simulation
 from .simulation.passes import PassSample, Trajectories, simulate_passes, simulate_trajectories
-from .simulation.transport import Diffusion, DriftSample, simulate_diffusion, simulate_drift
 
 if TYPE_CHECKING:
     from .checks.references import reference_moments, reference_truncated
     from .symbolic.derivations import Derivation, derive
+    from .symbolic.transforms import closed_forms
+    from .symbolic.user_formulas import FormulaCheck, check_formula
 
 __all__ = [
     "Check",
     "Derivation",
     "Diffusion",
     "DriftSample",
+    "FormulaCheck",
     "PassSample",
     "Simulation",
     "Trajectories",
+    "check_formula",
+    "closed_forms",
     "derive",
     "reference_moments",
     "reference_truncated",
@@ -36,6 +43,9 @@ __all__ = [
 ]
 
 _LAZY = {
+    "FormulaCheck": ".symbolic.user_formulas",
+    "check_formula": ".symbolic.user_formulas",
+    "closed_forms": ".symbolic.transforms",
     "Derivation": ".symbolic.derivations",
     "derive": ".symbolic.derivations",
     "reference_moments": ".checks.references",

@@ -1,0 +1,1 @@
+"""The derivations, by topic. Each is a function that returns its steps."""

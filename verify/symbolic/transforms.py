@@ -1,0 +1,229 @@
+"""Closed forms for a potential with free parameters."""
+
+import random
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import sympy as sp
+
+from ...analytics.checks import warn
+from .budget import attempt, check_size
+from .calculus import gaussian_integral
+from .evaluation import context, evaluate
+from .formulas import exact, omega, q, speed, top
+from .parsing import parse
+
+_RULE_CALLS, _INTEGRATION_CALLS = 2_000_000, 3_000_000
+
+
+class _Transform(NamedTuple):
+    at_q: Any  #: for q > 0
+    area: Any  #: its limit at q = 0
+
+
+def closed_forms(potential: Any, x: Any) -> dict[str, Any]:
+    """Formulas for an even potential Φ(x), as SymPy expressions in its parameters.
+
+    The potential is a SymPy expression or text. Its parameters are taken to be positive, unless
+    their symbols say otherwise. Sums of these shapes are known: a Gaussian times a polynomial, sech
+    and sech², any power of a Lorentzian, and the softened Yukawa form. SymPy is tried on any other.
+    Where no closed form is found, the results contain the integral and a warning says so.
+
+    Returns
+    -------
+    dict
+        ``"fourier_transform"`` is Φ_q = ∫Φ(x) exp(−iqx) dx, for q > 0. ``"mode_loss"`` is the
+        energy that an ion of speed v leaves in the mode omega of a chain at rest; its average over
+        the band is the loss in one pass. ``"fast_asymptote"`` is that loss for a fast ion, on a
+        band whose top is W.
+
+    Examples
+    --------
+    >>> x, h, a = sp.symbols("x h a")
+    >>> closed_forms(h * sp.sech(x / a) ** 2, x)["fast_asymptote"]
+    16*pi**4*a**2*h**2*(W**2 + 1)/v**4
+    """
+    potential, x = _understood(potential, x)
+    position = sp.Symbol(x.name, real=True)
+    positive = {
+        p: sp.Dummy(p.name, positive=True)
+        for p in potential.free_symbols - {x}
+        if p.is_positive is None and not p.is_negative
+    }
+    shape = potential.xreplace({**positive, x: position})
+    _check_shape(shape, position)
+
+    transform, area = _transform(shape, position)
+    if transform.has(sp.Integral) or area.has(sp.Integral):
+        warn(
+            "No closed form was found for the Fourier transform, so the results contain its "
+            "integral."
+        )
+    formulas = {
+        "fourier_transform": transform,
+        "mode_loss": (
+            4 * sp.pi**2 * omega * transform.subs(q, 2 * sp.pi * omega / speed) / speed**2
+        )
+        ** 2
+        / 2,
+        "fast_asymptote": 4 * sp.pi**4 * area**2 / speed**4 * (top**2 + 1),
+    }
+    given = {dummy: parameter for parameter, dummy in positive.items()}
+    return {name: formula.xreplace(given) for name, formula in formulas.items()}
+
+
+def _understood(potential: Any, x: Any) -> tuple[Any, Any]:
+    if not isinstance(x, str | sp.Symbol):
+        raise TypeError(f"x must be a SymPy symbol or its name, not {type(x).__name__}")
+    if isinstance(potential, str):
+        potential = parse(potential, {})
+    if not isinstance(potential, sp.Expr):
+        raise TypeError(
+            f"potential must be a SymPy expression or text, not {type(potential).__name__}"
+        )
+    check_size(potential)
+    symbols = {symbol.name: symbol for symbol in potential.free_symbols}
+    if str(x) not in symbols:
+        raise ValueError(f"the potential does not depend on {x}")
+    if taken := sorted(set(symbols) & {q.name, speed.name, top.name, omega.name}):
+        raise ValueError(
+            f"the results use the symbol {taken[0]}, so the potential needs another name for it"
+        )
+    return exact(potential), symbols[str(x)]
+
+
+def _values(formulas: list[Any], x: Any, places: list[float]) -> list[list[Any]]:
+    """Each formula at these places, for one seeded choice of the parameters."""
+    generator, mp = random.Random(0), context(40)
+    symbols = sorted(set().union(*(formula.free_symbols for formula in formulas)), key=str)
+    point = {
+        s: generator.randint(2, 4) if s.is_integer else generator.uniform(1.1, 2) for s in symbols
+    }
+    point |= {s: -point[s] for s in symbols if s.is_negative}
+    return [
+        [evaluate(formula, {**point, x: place}, mp) for place in places] for formula in formulas
+    ]
+
+
+def _same(first: Any, second: Any, x: Any) -> bool:
+    """Whether two functions of x agree to thirty digits at several places."""
+    try:
+        ours, theirs = _values([first, second], x, [0.37, 1.3, 2.9, 7.1])
+    except ArithmeticError:
+        return False
+    return all(abs(a - b) <= 1e-30 * abs(a) for a, b in zip(ours, theirs, strict=True))
+
+
+def _check_shape(shape: Any, x: Any) -> None:
+    try:
+        (near,), (mirrored,) = (_values([shape], x, [sign * 0.37, sign * 1.3]) for sign in (1, -1))
+    except ArithmeticError:
+        return  # a function that only SymPy knows
+    if any(abs(a - b) > 1e-30 * abs(a) for a, b in zip(near, mirrored, strict=True)):
+        raise ValueError("the potential must be even in x")
+    try:
+        ((far, further),) = _values([shape * x], x, [1e4, 1e6])
+    except ArithmeticError:
+        return
+    if abs(further) > 0.9 * abs(far) > 0:
+        raise ValueError("the potential must decay faster than 1/|x|, or it has no finite area")
+
+
+def _transform(shape: Any, x: Any) -> _Transform:
+    """By a known shape; else term by term; else by SymPy; else as the integral itself."""
+    for rule in (_gaussian, _hyperbolic, _softened):
+        if found := attempt(lambda rule=rule: next(rule(shape, x), None), _RULE_CALLS):  # type: ignore[misc]
+            return _Transform(*map(sp.factor_terms, found))
+    factor, rest = shape.as_independent(x, as_Add=False)
+    if len(terms := sp.Add.make_args(sp.expand_mul(rest, deep=False))) > 1:
+        parts = [_transform(factor * term, x) for term in terms]
+        if all(
+            part.area.is_finite is not False and not part.at_q.has(sp.Integral) for part in parts
+        ):
+            return _Transform(*(sp.Add(*column) for column in zip(*parts, strict=True)))
+    return _Transform(*(_integrated(2 * shape * wave, x) for wave in (sp.cos(q * x), 1)))
+
+
+def _integrated(integrand: Any, x: Any) -> Any:
+    """The integral over x > 0, solved if SymPy can do that in elementary or common functions."""
+    half_line, wavenumber = sp.Dummy("x", positive=True), sp.Dummy("q", positive=True)
+    positive = sp.Integral(integrand.subs({x: half_line, q: wavenumber}), (half_line, 0, sp.oo))
+    integral = sp.Integral(integrand, (x, 0, sp.oo))
+    try:
+        value = attempt(
+            lambda: sp.simplify(positive.doit(meijerg=True)).subs(wavenumber, q), _INTEGRATION_CALLS
+        )
+    except (ArithmeticError, NotImplementedError, sp.PolynomialError):
+        return integral
+    unsolved = sp.Integral, sp.Piecewise, sp.meijerg, sp.hyper, sp.nan, sp.zoo, sp.oo
+    return integral if value is None or value.has(*unsolved) else value
+
+
+def _gaussian(shape: Any, x: Any) -> Iterator[_Transform]:
+    merged = sp.powsimp(sp.factor_terms(shape))
+    bells = [f for f in sp.Mul.make_args(merged) if isinstance(f, sp.exp) and f.has(x)]
+    if (
+        len(bells) == 1
+        and bells[0].args[0].is_polynomial(x)
+        and sp.degree(bells[0].args[0], x) == 2
+        and (merged / bells[0]).is_polynomial(x)
+    ):
+        transform = gaussian_integral(merged * sp.exp(-sp.I * q * x), x)
+        yield _Transform(transform, transform.subs(q, 0))
+
+
+def _hyperbolic(shape: Any, x: Any) -> Iterator[_Transform]:
+    """h sech(x/a) and h sech²(x/a), however they are spelt. The curvature at zero gives a."""
+    if not shape.has(sp.sech, sp.cosh, sp.tanh, sp.exp):
+        return
+    height, curvature = (shape.diff(x, n).subs(x, 0) for n in (0, 2))
+    if not height or not curvature or sp.Tuple(height, curvature).has(sp.nan, sp.zoo):
+        return
+    for power in (1, 2):
+        a = sp.sqrt(sp.simplify(-power * height / curvature))
+        if _same(shape, height / sp.cosh(x / a) ** power, x):
+            half = sp.pi * a * q / 2
+            unit = (sp.pi / sp.cosh(half), sp.pi) if power == 1 else (2 * half / sp.sinh(half), 2)
+            yield _Transform(*(height * a * part for part in unit))
+
+
+def _softened(shape: Any, x: Any) -> Iterator[_Transform]:
+    """Functions of r = √(x² + a²): any power of r, and exp(−κr)/r. Both give a Bessel function."""
+    bases = {
+        power.base
+        for power in shape.atoms(sp.Pow)
+        if power.base.is_polynomial(x) and power.base.has(x)
+    }
+    for base in sorted(bases, key=str):
+        if len(terms := sp.Poly(base, x).all_coeffs()) != 3 or not terms[2]:
+            continue
+        a = sp.sqrt(sp.simplify(terms[2] / terms[0]))
+        r, height = sp.sqrt(x**2 + a**2), sp.simplify(shape.subs(x, 0))
+        bend = sp.simplify(-(a**2) * shape.diff(x, 2).subs(x, 0) / height)  # 2ν, or 1 + κa
+        if _same(shape, height * (a / r) ** bend, x):
+            order = (bend - 1) / 2
+            scale = 2 * sp.sqrt(sp.pi) * height * a / sp.gamma(bend / 2)
+            bessel = sp.simplify(sp.expand_func((a * q / 2) ** order * sp.besselk(order, a * q)))
+            yield _Transform(scale * _elementary(bessel), scale * sp.gamma(order) / 2)
+        screening = sp.simplify((bend - 1) / a)
+        if _same(shape, height * a / r * sp.exp(screening * (a - r)), x):
+            scale = sp.simplify(2 * height * a * sp.exp(screening * a))
+            yield _Transform(
+                *(scale * sp.besselk(0, a * sp.sqrt(k**2 + screening**2)) for k in (q, 0))
+            )
+
+
+def _elementary(formula: Any) -> Any:
+    """Write each Bessel function K of half-integer order as an exponential times a polynomial."""
+
+    def written_out(order: Any, z: Any) -> Any:
+        n = abs(order) - sp.S.Half
+        if not n.is_Integer:
+            return sp.besselk(order, z)
+        series = sum(
+            sp.factorial(n + k) / sp.factorial(k) / sp.factorial(n - k) / (2 * z) ** k
+            for k in range(n + 1)
+        )
+        return sp.sqrt(sp.pi / (2 * z)) * sp.exp(-z) * series
+
+    return sp.simplify(formula.replace(sp.besselk, written_out))
