@@ -2,18 +2,20 @@ PYTHON ?= python3
 BIN := .venv/bin
 PACKAGES := analytics random_walk verify report
 
-.PHONY: demo test lint bench docs clean
+.PHONY: demo test lint mypy bench docs clean
 
 demo: .venv/installed
 	$(BIN)/chaindrag loss --speed 80 100 120
 	$(BIN)/chaindrag range --speed 120
 
 test: .venv/installed
-	$(BIN)/pytest
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
-lint: .venv/installed
+lint: mypy
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+
+mypy: .venv/installed
 	$(BIN)/mypy $(PACKAGES:%=-p chaindrag.%)
 
 bench: .venv/installed

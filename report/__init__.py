@@ -1,8 +1,9 @@
 """What a person sees: laboratory units, input files, plots and the command line."""
 
-from .inputs.reader import read_table
-from .inputs.settings import load_system
+from .inputs.columns import read_table
+from .inputs.systems import load_system
 from .laboratory import Laboratory
+from .plots.diffusion import plot_arrhenius, plot_displacement, plot_flights
 from .plots.drift import plot_drift
 from .plots.loss import plot_comparison, plot_loss
 from .plots.ranges import plot_range
@@ -10,8 +11,11 @@ from .plots.ranges import plot_range
 __all__ = [
     "Laboratory",
     "load_system",
+    "plot_arrhenius",
     "plot_comparison",
+    "plot_displacement",
     "plot_drift",
+    "plot_flights",
     "plot_loss",
     "plot_range",
     "read_table",

@@ -1,6 +1,7 @@
 """Derivations as text, LaTeX or Markdown, or as rows for JSON."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import sympy
 
@@ -8,22 +9,21 @@ from ..verify.symbolic.derivations import Derivation
 from .tables import Row
 
 
-def verdict(derivation: Derivation) -> str:
-    """One sentence on the residual."""
-    if derivation.holds:
-        return "The residual is zero." if derivation.should_hold else "FAILED: a misprint holds."
-    if derivation.should_hold:
-        return "FAILED: the residual is not zero, but"
-    return "The printed form fails, as it should. The residual is not zero, but"
+def plain(equation: Any) -> str:
+    """An equation in SymPy's own notation, which `check_formula` reads back."""
+    return f"{equation.lhs} = {equation.rhs}"
 
 
 def as_rows(derivations: Sequence[Derivation]) -> list[Row]:
-    """The derivations with their expressions in SymPy's own notation."""
+    """The derivations with their expressions as text."""
     return [
         {
             "name": d.name,
             "title": d.title,
-            "steps": [{"text": text, "result": str(result)} for text, result in d.steps],
+            "steps": [
+                {"text": text, "result": str(equation.rhs), "equation": plain(equation)}
+                for text, equation in d.equations[: len(d.steps)]
+            ],
             "formula": str(d.formula),
             "residual": str(d.residual),
             "holds": d.holds,
@@ -35,17 +35,17 @@ def as_rows(derivations: Sequence[Derivation]) -> list[Row]:
 
 def as_text(derivations: Sequence[Derivation], form: str) -> str:
     """The derivations as ``"text"``, ``"markdown"``, or a ``"latex"`` fragment for LuaLaTeX."""
-    heading, equation, show = {
-        "text": ("== {0} ({1})", "    {}", str),
+    heading, display, show = {
+        "text": ("== {0} ({1})", "    {}", plain),
         "markdown": ("## {0} (`{1}`)", "```math\n{}\n```", sympy.latex),
         "latex": ("\\subsection*{{{0}}} % {1}", "\\[ {} \\]", sympy.latex),
     }[form]
     blocks = []
     for d in derivations:
         blocks.append(heading.format(d.title, d.name))
-        for text, result in (*d.steps, ("The formula to be checked is", d.formula)):
-            blocks += [text, equation.format(show(result))]
-        blocks += [verdict(d)] if d.holds else [verdict(d), equation.format(show(d.residual))]
+        for text, equation in d.equations:
+            sentence = text.replace("_", r"\_").replace("^", r"\^{}") if form == "latex" else text
+            blocks += [sentence, display.format(show(equation))]
     if form == "text":
         return "\n".join(blocks).replace("\n==", "\n\n==") + "\n"
     return "\n\n".join(blocks) + "\n"

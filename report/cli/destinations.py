@@ -16,7 +16,7 @@ def check_files(args: argparse.Namespace, settings: Mapping[str, Any] | None = N
     if args.output:
         check_destination(args.output)
     seen: dict[Path, str] = {}
-    for key in ("system", "table", "speed_file", "plot", "output"):
+    for key in ("system", "table", "path", "speed_file", "plot", "output"):
         if name := getattr(args, key, None) or (settings or {}).get(key):
             flag = f"--{key.replace('_', '-')}"
             if (other := seen.setdefault(Path(str(name)).resolve(), flag)) != flag:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ...analytics.models.registry import MODELS
-from ..inputs.keys import DEFAULTS, LABORATORY, REDUCED, SHAPES
+from ..inputs.keys import DEFAULTS, LABORATORY, REDUCED, SHAPES, SWITCHES
 from ..inputs.numerals import typed_number
 
 
@@ -45,7 +45,12 @@ def speeds(parser: argparse.ArgumentParser) -> Any:
         metavar="E",
         help="kinetic energies, in the same forms",
     )
-    group.add_argument("--speed-file", metavar="FILE", help="a list of speeds")
+    group.add_argument("--speed-file", metavar="FILE", help="a list of speeds, or of energies")
+    parser.add_argument(
+        "--speed-column",
+        metavar="COLUMN",
+        help="the column of that file, by name or by number from 1",
+    )
     return group
 
 
@@ -109,12 +114,31 @@ def _system(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="a TOML file with the flags below as keys; flags override it",
     )
-    general.add_argument("--potential", choices=list(SHAPES), help="(default: gaussian)")
     general.add_argument(
-        "--table",
-        metavar="FILE",
-        help="two columns, x and Φ (in Å and meV for a laboratory system)",
+        "--potential", metavar="KIND", help=f"{', '.join(SHAPES)} (default: gaussian)"
     )
+    unmarked = "in Å and meV for a laboratory system, unless"
+    general.add_argument(
+        "--table", metavar="FILE", help=f"x and Φ; {unmarked} its header has units"
+    )
+    general.add_argument(
+        "--path",
+        metavar="FILE",
+        help="the energy along one hop, in place of the amplitude, width and spacing",
+    )
+    general.add_argument(
+        "--columns",
+        nargs="+",
+        metavar="COLUMN",
+        help="the two columns of that file, by name or by number from 1",
+    )
+    general.add_argument(
+        "--formula",
+        metavar="TEXT",
+        help=f"Φ in terms of x, such as '20*sech(x/4)^2'; {unmarked} it has units",
+    )
+    for key, meaning in SWITCHES.items():
+        general.add_argument(f"--{key}", action=argparse.BooleanOptionalAction, help=meaning)
     for title, keys in (
         ("in reduced units", REDUCED),
         ("in laboratory units; speeds are then in m/s", LABORATORY),
@@ -123,7 +147,9 @@ def _system(parser: argparse.ArgumentParser) -> None:
         for key, meaning in keys.items():
             kind = number_or_none if key.startswith("temperature") else number
             text = f"{meaning} (default: {DEFAULTS[key]})" if key in DEFAULTS else meaning
-            group.add_argument(f"--{key.replace('_', '-')}", type=kind, metavar="X", help=text)
+            flag = f"--{key.replace('_', '-')}"
+            spellings = dict.fromkeys([flag, flag.replace("migration-", "")])
+            group.add_argument(*spellings, type=kind, metavar="X", help=text)
     group.add_argument(
         "--energy-unit",
         choices=("meV", "eV"),

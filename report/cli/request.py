@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from ...analytics import System
-from ...analytics.checks import Array, real_array
+from ...analytics import System, limits
+from ...analytics.checks import Array
 from ...analytics.unit_system import UnitSystem
 from ..inputs.keys import KEYS
 from ..inputs.numerals import parse_grid
-from ..inputs.reader import read_table
-from ..inputs.settings import Settings, build, overridden, read_settings
+from ..inputs.settings import Settings, overridden, read_settings
+from ..inputs.systems import Built, build
+from ..inputs.tabular import Target, read_speeds
 from ..laboratory import Laboratory, reduced_speed, unpack
 from .destinations import check_files
 
@@ -43,21 +44,22 @@ class Request:
         return replace(self, settings=overridden(self.settings, {key: value}), executor=None)
 
     @cached_property
-    def _built(self) -> tuple[System | Laboratory, Settings]:
-        subject, description = build(self.settings, self.args.energy_unit or "meV")
-        if self.args.energy_unit and isinstance(subject, System):
+    def built(self) -> Built:
+        """The system, and what is known of its origin."""
+        built = build(self.settings, self.args.energy_unit or "meV")
+        if self.args.energy_unit and isinstance(built.subject, System):
             raise ValueError("--energy-unit needs a system in laboratory units")
-        return subject, description
+        return built
 
     @property
     def subject(self) -> System | Laboratory:
         """The system, in the units that it was given in."""
-        return self._built[0]
+        return self.built.subject
 
     @property
     def description(self) -> Settings:
         """Its settings, defaults included."""
-        return self._built[1]
+        return self.built.settings
 
     @property
     def system(self) -> System:
@@ -70,31 +72,42 @@ class Request:
         return unpack(self.subject)[1]
 
     @cached_property
+    def _given(self) -> tuple[str, Array]:
+        """Whether the user gave the "speed" or the "energy", and its values in the user's units."""
+        args, units = self.args, self.unit_system
+        if args.speed_file:
+            target = Target(units.scales is not None, units.energy_unit)
+            return read_speeds(args.speed_file, args.speed_column, target)
+        if args.speed_column:
+            raise ValueError("--speed-column needs --speed-file")
+        if args.energy:
+            return "energy", parse_grid("energy", args.energy)
+        if args.speed:
+            return "speed", parse_grid("speed", args.speed)
+        raise ValueError("give the speeds with --speed, --energy or --speed-file")
+
+    @cached_property
     def speed(self) -> Array:
         """The speeds asked for, in reduced units."""
-        args = self.args
-        if args.speed:
-            typed = parse_grid("speed", args.speed)
-        elif args.speed_file:
-            typed = read_table(args.speed_file)[:, 0]
-        elif args.energy:
-            energy = real_array("energy", parse_grid("energy", args.energy), 0)
-            typed = self.system.speed(self.reduced(energy, "energy")) * self.unit_system.factor(
-                "speed"
-            )
-        else:
-            raise ValueError("give the speeds with --speed, --energy or --speed-file")
-        return np.asarray(reduced_speed(self.unit_system, typed))
+        kind, values = self._given
+        if kind == "speed":
+            return reduced_speed(self.unit_system, values)
+        low, high = self.system.kinetic_energy(limits.SPEED)
+        return np.asarray(
+            self.system.speed(self.unit_system.reduced("energy", values, "energy", low, high))
+        )
 
     @property
     def abscissa(self) -> str:
         """What results are plotted against: the "energy" if energies were given, or the "speed"."""
-        return "energy" if self.args.energy else "speed"
+        return self._given[0] if self.args.energy or self.args.speed_file else "speed"
 
     @property
     def energy_column(self) -> dict[str, Array]:
         """The kinetic energies, if they were given. It comes last, after the released columns."""
-        return {"energy": self.system.kinetic_energy(self.speed)} if self.args.energy else {}
+        return (
+            {"energy": self.reduced(self._given[1], "energy")} if self.abscissa == "energy" else {}
+        )
 
     def reduced(self, value: Any, dimension: str) -> Any:
         """A value from the command line in reduced units; `None` stays so."""

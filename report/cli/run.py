@@ -11,10 +11,19 @@ from concurrent.futures import Executor
 from contextlib import AbstractContextManager, nullcontext
 
 from ...analytics import limits
-from ...analytics.checks import collected_warnings, whole
+from ...analytics.checks import Note, collected_warnings, whole
 from ..inputs.files import write_whole
 from .destinations import check_files
 from .parser import make_parser
+
+_SPELLINGS = {
+    "classical=True": "--classical",
+    "equilibrium=True": "--equilibrium",
+    "fit_hop()": "--path",
+    "simulate_trajectories()": "`chaindrag simulate trajectories`",
+    "simulate_diffusion()": "`chaindrag simulate diffusion --equilibrium`",
+    "diffusion()": "`chaindrag diffusion`",
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -33,7 +42,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         with collected_warnings() as messages, _pool(getattr(args, "workers", 1)) as executor:
             text, passed = args.run(args, executor)
         for message in dict.fromkeys(messages):
-            print(f"warning: {_as_flags(message)}", file=sys.stderr)
+            kind = "note" if isinstance(message, Note) else "warning"
+            print(f"{kind}: {_as_flags(message)}", file=sys.stderr)
         _emit(text, args.output)
         return 0 if passed else 1
     except BrokenPipeError:  # the reader has what it wanted, as with `| head`
@@ -53,9 +63,9 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _as_flags(message: str) -> str:
     """A message of the library, with its Python keywords spelt as this command's flags."""
     message = re.sub(r'model="(\w+)"', r"--model \1", message)
-    return message.replace("classical=True", "--classical").replace(
-        "diffusion()", "`chaindrag diffusion`"
-    )
+    for python, words in _SPELLINGS.items():
+        message = message.replace(python, words)
+    return message
 
 
 def _emit(text: str, output: str | None) -> None:

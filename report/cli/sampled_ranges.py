@@ -1,14 +1,16 @@
-"""The rows and pictures of sampled ranges, whether walked or simulated."""
+"""The rows and pictures of sampled ions, whether walked or simulated."""
 
 from typing import Any
 
 import numpy as np
 
 from ... import random_walk
-from ...analytics.checks import warn
+from ...analytics import limits
+from ...analytics.checks import Array, warn, whole
 from ..plots.drawing import labelled
 from ..plots.loss import plot_binned_loss
 from ..plots.ranges import histogram_of_passes, plot_range
+from ..plots.style import BLUE
 from ..tables import quantile_cell, rows_of
 from .command import Results
 from .request import Request
@@ -72,4 +74,19 @@ def _binned(request: Request, bins: random_walk.BinnedLoss) -> Results:
         truncated = not getattr(request.args, "no_exclusion", False)
         plot_binned_loss(figure.subplots(), request.subject, bins, request.model, truncated)
 
+    return Results(rows, _DIMENSIONS, draw)
+
+
+def speed_histogram(request: Request, speed: Array, default_bins: int, name: str) -> Results:
+    """The number of ions in each bin of signed speed."""
+    given = request.args.bins
+    bins = whole("bins", default_bins if given is None else given, 1, limits.GRID_POINTS)
+    counts, edges = np.histogram(speed, bins)
+
+    def draw(figure: Any) -> None:
+        ax = figure.subplots()
+        ax.stairs(counts, request.shown(edges), fill=True, color=BLUE)
+        labelled(ax, request.unit_system.label(name, "speed"), "ions")
+
+    rows = rows_of(speed_from=edges[:-1], speed_to=edges[1:], particles=counts)
     return Results(rows, _DIMENSIONS, draw)

@@ -17,6 +17,7 @@ REDUCED = {
     "temperature": "ω_T; 0 keeps zero-point motion, 'none' is a chain at rest",
     "mass": "ion mass μ, in chain masses",
     "screening": "screening length of the Yukawa form",
+    "migration_barrier": "barrier of the hop, in place of the amplitude",
 }
 LABORATORY = {
     "ion_mass_u": "mass of the ion",
@@ -30,20 +31,35 @@ LABORATORY = {
         for name, meaning in [
             ("band_bottom", "energy of the slowest mode"),
             ("band_top", "energy of the fastest mode"),
-            ("amplitude", "height of the potential"),
+            ("amplitude", "height of the potential; negative attracts"),
+            ("migration_barrier", "barrier of the hop, in place of the amplitude"),
         ]
         for unit in ("meV", "eV")
     },
 }
+#: For each kind of potential, the quantities that describe it. Any other is a mistake.
 SHAPES = {
-    "gaussian": ("amplitude", "width"),
-    "yukawa": ("amplitude", "width", "screening"),
-    "table": (),
+    "gaussian": ("amplitude", "migration_barrier", "attractive", "width"),
+    "yukawa": ("amplitude", "migration_barrier", "attractive", "width", "screening"),
+    "table": ("table", "columns"),
+    "path": ("path", "columns", "width", "attractive"),
+    "formula": ("formula",),
 }
+SWITCHES = {
+    "classical": "leave out the chain's zero-point motion; use this for diffusion",
+    "attractive": "with a migration barrier or a path: the masses attract the ion",
+}
+FILES = ["table", "path"]
 NUMERIC_KEYS = [*REDUCED, *LABORATORY]
-KEYS = [*NUMERIC_KEYS, "potential", "table", "model"]
+KEYS = [*NUMERIC_KEYS, *SWITCHES, *FILES, "potential", "formula", "columns", "model"]
 
 _SYMBOLS = {"angstrom": "Å", "u": "u", "K": "K", "meV": "meV", "eV": "eV"}
+
+
+def quantity_of(key: str) -> str:
+    """A key without the unit that it ends in."""
+    name, _, suffix = key.rpartition("_")
+    return name if suffix in _SYMBOLS else key
 
 
 def axis_label(key: str) -> str:

@@ -1,14 +1,17 @@
-"""The one reader of tables of numbers: tabulated potentials and lists of speeds."""
+"""The one reader of tables of numbers: it finds the rows, the separator and the header."""
 
 import csv
 import os
 import re
+from collections import Counter
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from ...analytics.checks import Array, whole
+from ...analytics.checks import Array
 from .files import read_text
+from .header import BLANK, Heading, heading, only_units, spaced_entries
 from .numerals import to_number
 
 _SEPARATORS = (";", "\t", ",", "|", " ")
@@ -16,7 +19,8 @@ _COMMENT = re.compile(r"^\s*(%|!|//).*|#(?![A-Z/]+[0!?]|N/A).*")  # but #N/A and
 _BLANK = re.compile(r"""[\s;,|"']*""")
 _DAMAGED = re.compile(r"\W*(\d|(nan|inf|infinity|n/a)\b)|#|[^\s,;]+ [-+.,\d]+$", re.I)
 _THOUSANDS = re.compile(r"[-+−–]?[1-9][0-9]{0,2}[.,][0-9]{3}")
-_POSITION = re.compile(r"(x|r|position|distance)\b", re.I)
+_COMMENT_MARK = re.compile(r"\s*(#+|%+|!+|//)\s*")
+_LAMMPS_COUNT = re.compile(r"N\s+\d+(\s+(R|RSQ|BITMAP|FP|FPRIME)\s+\S+\s+\S+)*")
 _ONE_OR_SEVERAL = "may be one number or several; use points for decimals, and one number a line"
 
 
@@ -30,31 +34,155 @@ class _LineError(Exception):
         super().__init__(f"line {line.number}: {cause}")
 
 
-def read_table(path: str | os.PathLike[str], columns: int = 1) -> Array:
-    """Read a table of numbers, with axes (row, column), sorted by its first column.
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """All the columns of numbers in a file, in its own order."""
 
-    The encoding, the separator and the decimal mark are detected, and a title, a header, comments
-    and empty rows are passed over. A file that could be read in two ways is refused, with its line
-    and the cause. ``docs/command-line.md`` has the rules.
-    """
-    columns = whole("columns", columns, 1, 1000)
-    stripped = (_COMMENT.sub("", text).strip() for text in read_text(path).split("\n"))
-    lines = [_Line(n, text) for n, text in enumerate(stripped, 1) if not _BLANK.fullmatch(text)]
+    path: str
+    values: Array  #: axes (row, column)
+    lines: list[int]  #: the line of each row
+    headings: list[Heading]
+    header_line: int  #: zero if there is no header
+    preamble: list[_Line]  #: all the text above the first row, comments included
+    #: Whether the first row is written "0", "0,1" and so on, with no header above it.
+    starts_with_column_numbers: bool
+
+    def error(self, line: int, cause: str) -> ValueError:
+        """An error that names the file and the line."""
+        return ValueError(f"{self.path}, line {line}: {cause}")
+
+
+def read_sheet(path: str | os.PathLike[str], columns: int, *, picked: bool = False) -> Sheet:
+    """Read a file of at least this many columns. `picked` says that the user chooses them."""
+    raw = [_Line(n, text.strip()) for n, text in enumerate(read_text(path).split("\n"), 1)]
+    stripped = (_Line(line.number, _COMMENT.sub("", line.text).strip()) for line in raw)
+    lines = [line for line in stripped if not _BLANK.fullmatch(line.text)]
+    lines = [line for line in lines[:3] if not _LAMMPS_COUNT.fullmatch(line.text)] + lines[3:]
     try:
-        sample = lines[:100] + lines[100:][-100:]
-        separator = max(_SEPARATORS, key=lambda candidate: _score(sample, candidate, columns))
-        header, rows = _parse(lines, separator, columns)
+        separator, width = _layout(raw, lines, columns, picked)
+        header, rows = _parse(lines, separator, width)
+        if not rows:
+            raise ValueError(f"{path}: there are no rows of numbers in it")
+        preamble = [line for line in raw[: rows[0][0].number - 1] if line.text]
+        header, headings = _headings(preamble, header, separator, width)
         _check_decimal_marks(header, rows)
     except _LineError as error:
         raise ValueError(f"{path}, {error}") from None
-    if not rows:
-        raise ValueError(f"{path}: there are no rows of numbers in it")
-    table = np.array([to_number(cell) for _, row in rows for cell in row], float)
-    table = table.reshape(-1, columns)
-    names = _split(header, separator) if header else []
-    if columns == 2 and [bool(_POSITION.match(name)) for name in names] == [False, True]:
-        table = table[:, ::-1]
-    return table[np.argsort(table[:, 0], kind="stable")]
+    values = np.array([to_number(cell) for _, row in rows for cell in row], float).reshape(
+        -1, width
+    )
+    numbers = [line.number for line, row in rows for _ in row[::width]]
+    numbered = not header and _are_column_numbers(rows[0][1]) and len(rows) > 1
+    return Sheet(
+        str(path), values, numbers, headings, header.number if header else 0, preamble, numbered
+    )
+
+
+def _layout(raw: list[_Line], lines: list[_Line], columns: int, picked: bool) -> tuple[str, int]:
+    """The separator, and the number of columns of numbers."""
+    sample = lines[:100] + lines[100:][-100:]
+    separator = max(_SEPARATORS, key=lambda candidate: _score(sample, candidate, columns))
+    if columns == 1 and _header_has_commas(raw, lines, picked):
+        separator = ","
+    counts = [
+        sum(to_number(cell) is not None for cell in _split(line, separator)) for line in sample
+    ]
+    counts = [count for count in counts if count]
+    width = Counter(reversed(counts)).most_common(1)[0][0] if counts else columns
+    if columns == 1 and len(counts) == 1 and not _header_names(raw, lines, separator, width):
+        return separator, 1  # a list along one line
+    return separator, max(width, columns)
+
+
+def _header_has_commas(raw: list[_Line], lines: list[_Line], picked: bool) -> bool:
+    """Whether a header shows that the commas in rows such as ``0,80`` separate columns."""
+    rows = [
+        _split(line, ",") for line in lines[-3:] if to_number(_split(line, ",")[-1]) is not None
+    ]
+    width = len(rows[-1]) if rows else 0
+    return width > 1 and (picked or _header_names(raw, lines, ",", width))
+
+
+def _header_names(raw: list[_Line], lines: list[_Line], separator: str, width: int) -> bool:
+    """Whether the line above the first row names `width` columns, with this separator."""
+    for line in lines[:100]:
+        cells = _split(line, separator)
+        if _is_pandas_header(line, separator):
+            return True
+        if sum(to_number(cell) is not None for cell in cells) >= width:
+            above = [other for other in raw[: line.number - 1] if other.text]
+            entries = _entries(above[-1], separator, width) if above else []
+            if separator == "," and above and "," not in above[-1].text:
+                return False
+            commented = bool(above and _COMMENT_MARK.match(above[-1].text))
+            return len(entries) >= width and (not commented or _recognised(entries))
+    return False
+
+
+def _are_column_numbers(cells: list[str]) -> bool:
+    return cells == [str(n) for n in range(len(cells))]
+
+
+def _is_pandas_header(line: _Line, separator: str) -> bool:
+    """Whether this is ``,0`` or ``,0,1``: an index and columns, all without names."""
+    first, *rest = (cell.strip('" ') for cell in line.text.split(separator))
+    return separator in ",;" and not first and bool(rest) and _are_column_numbers(rest)
+
+
+def _entries(line: _Line, separator: str, width: int) -> list[str]:
+    """The entries of a line as a header of `width` columns, or none if it cannot be one."""
+    mark = _COMMENT_MARK.match(line.text)
+    text = line.text[mark.end() :] if mark else _COMMENT.sub("", line.text)
+    text = re.sub(r"^columns?\s*[:=]\s*", "", text, flags=re.I)
+    if _is_pandas_header(_Line(line.number, text), separator):
+        return ["", *["?"] * (width - 1)]
+    # A header that was typed by hand may not use the separator of the rows.
+    trials = [
+        _split(_Line(line.number, text), s)
+        for s in dict.fromkeys([separator, ",", ";", "\t"])
+        if s != " "
+    ]
+    trials += [re.split(r"\s{2,}", text.strip()), spaced_entries(text), text.split()]
+    if separator == " ":
+        trials.append(_split(_Line(line.number, text), " "))
+    for entries in trials:
+        if len(entries) == width:
+            return entries
+    if len(trials[0]) == width - 1 > 0 and separator != " ":
+        return ["", *trials[0]]  # an index has no name
+    if separator == " " and len(unnamed := spaced_entries(text)) == width - 1 > 0:
+        return ["", *unnamed]
+    return (
+        trials[0][:width]
+        if len(trials[0]) > width and separator in text and separator != " "
+        else []
+    )
+
+
+def _recognised(entries: list[str]) -> bool:
+    """Whether a comment is a header: whether it has a known unit, or short and known names."""
+    headings = [heading(entry) for entry in entries]
+    short = all(len(entry.name.split()) <= 2 for entry in headings)
+    return short and any(entry.dimension or (entry.role and entry.name) for entry in headings)
+
+
+def _headings(
+    preamble: list[_Line], header: _Line | None, separator: str, width: int
+) -> tuple[_Line | None, list[Heading]]:
+    """The line that is the header, and what it says of each column."""
+    units: list[str] = []
+    for line in reversed(preamble):
+        entries = _entries(line, separator, width)
+        if not units and only_units(entries):
+            header, units = line, [entry.strip("()[] ") for entry in entries]
+        elif entries and (_recognised(entries) or (header and line.number == header.number)):
+            headings = [heading(entry) for entry in entries]
+            if not units:
+                return line, headings
+            return header, [
+                h._replace(unit=unit or h.unit) for h, unit in zip(headings, units, strict=True)
+            ]
+    return header, [Heading(unit, "?", unit or None) for unit in units] or [BLANK] * width
 
 
 def _score(lines: list[_Line], separator: str, columns: int) -> tuple[int, int]:
@@ -90,6 +218,14 @@ def _parse(
     rows: list[tuple[_Line, list[str]]] = []
     for line in lines:
         cells = _split(line, separator)
+        if (
+            not rows
+            and columns > 1
+            and _is_pandas_header(line, separator)
+            and len(cells) <= columns
+        ):
+            header = line
+            continue
         if header and separator != " " and columns < len(cells) <= len(_split(header, separator)):
             words = all(to_number(cell) is None for cell in cells[columns:])
             cells = cells[:columns] if words else cells  # named columns of remarks
@@ -134,8 +270,3 @@ def _check_decimal_marks(header: _Line | None, rows: list[tuple[_Line, list[str]
         )
     if len(cells) == 1 and not header:
         raise _LineError(line, f"{cell!r} {_ONE_OR_SEVERAL}")
-    named_twice = header and re.fullmatch(r"[^,;\t]+,[^,;\t]+", header.text)
-    if named_twice and line.text == cell:
-        raise _LineError(
-            line, f"{cell!r} may be one number or, as the header suggests, two columns"
-        )

@@ -15,7 +15,7 @@ from ...analytics import System, single_pass, truncated_loss
 from ...analytics.checks import Array, collected_warnings
 from ...analytics.models.registry import Model, get_model
 from ...random_walk import BinnedLoss
-from ..laboratory import Laboratory, reduced_speed, unpack
+from ..laboratory import PAPER, Laboratory, model_for, reduced_speed, unpack
 from .drawing import Abscissa, band, labelled, sorted_speeds, spread_out
 from .style import BLACK, BLUE, GREEN, ORANGE, PINK, axes_or_new
 
@@ -30,7 +30,7 @@ _MARKED_POINTS = 12  # a curve through fewer points shows them
 def plot_loss(
     system: System | Laboratory,
     speed: ArrayLike,
-    model: str = "paper",
+    model: str = PAPER,
     *,
     truncated: bool = False,
     against: str = "speed",
@@ -42,6 +42,7 @@ def plot_loss(
     right. Nothing is drawn where the ion cannot cross the barrier. With `truncated`, the moments
     are those of the ions that go on.
     """
+    model = model_for(system, model)
     (system, units), ax, chosen = unpack(system), axes_or_new(ax), get_model(model)
     place, energy = Abscissa(system, units, against), units.factor("energy")
     asked = sorted_speeds(units, speed)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ...analytics import System
 from ...random_walk import stopping_range
-from ..laboratory import Laboratory, unpack
+from ..laboratory import PAPER, Laboratory, model_for, unpack
 from .drawing import Abscissa, labelled, sorted_speeds, spread_out
 from .style import BLUE, ORANGE, axes_or_new
 
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 def plot_range(
     system: System | Laboratory,
     speed: ArrayLike,
-    model: str = "paper",
+    model: str = PAPER,
     *,
     passes: ArrayLike | None = None,
     against: str = "speed",
@@ -31,6 +31,7 @@ def plot_range(
     Several are drawn `against` the "speed" or the kinetic "energy", with a band that holds nine
     ions in ten. Given sampled `passes`, the distributions are drawn over their histogram.
     """
+    model = model_for(system, model)
     (system, units), ax = unpack(system), axes_or_new(ax)
     place, speed = Abscissa(system, units, against), sorted_speeds(units, speed)
     with units.in_messages():

@@ -1,1 +1,1 @@
-"""One module for each command. A module that is put here and defines `COMMAND` is found by itself."""
+"""One module for each command. Any module here that defines `COMMAND` is found by itself."""

@@ -10,6 +10,12 @@ from ..command import Command, Printout
 
 def _add_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("names", nargs="*", metavar="NAME", help="(default: all)")
+    parser.add_argument(
+        "--check",
+        "--formula",
+        metavar="FORMULA",
+        help="compare your own formula with one derivation",
+    )
     flags.output(parser, ("text", "latex", "markdown", "json"))
 
 
@@ -17,6 +23,8 @@ def _run(args: argparse.Namespace, executor: Executor | None) -> Printout:
     from ....verify import derive
     from ...proofs import as_rows, as_text
 
+    if args.check is not None:
+        return _check(args)
     derivations = derive(*args.names)
     passed = all(d.holds == d.should_hold for d in derivations)
     if args.format == "json":
@@ -24,11 +32,33 @@ def _run(args: argparse.Namespace, executor: Executor | None) -> Printout:
     return Printout(as_text(derivations, args.format), passed)
 
 
+def _check(args: argparse.Namespace) -> Printout:
+    """Only a proof passes: an undecided formula exits like a different one."""
+    from ....verify import check_formula
+
+    if len(args.names) != 1:
+        raise ValueError("--check needs the name of exactly one derivation")
+    check = check_formula(args.names[0], args.check)
+    if args.format != "json":
+        return Printout(f"{check}\n", bool(check.holds))
+    row = {
+        name: getattr(check, name)
+        for name in ("name", "verdict", "holds", "explanation", "counterexample", "difference")
+    }
+    row |= {"formula": str(check.formula), "derived": str(check.derived)}
+    row["ratio"] = None if check.ratio is None else str(check.ratio)
+    return Printout(render([row], "json"), bool(check.holds))
+
+
 COMMAND = Command(
     "derive",
     8,
-    "derive the formulas symbolically",
-    ["walk_step printed_walk_step", "dispersion --format latex"],
+    "derive the formulas symbolically, or check your own",
+    [
+        "walk_step printed_walk_step",
+        "dispersion --format latex",
+        "walk_step --check 'sqrt(v^2 - 8*pi^2*Delta/mu)'",
+    ],
     _add_flags,
     _run,
 )

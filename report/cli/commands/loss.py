@@ -63,9 +63,9 @@ def _rows(request: Request) -> list[Row]:
         columns |= {"mean_error": loss.mean_error, "variance_error": loss.variance_error}
     elif vague.any():
         warn(
-            f"At the speed {quoted(speed[vague][0], 'speed', 6)} the numerical error of the loss is "
-            f"above {_UNRESOLVED:.0%}: the loss is too small to resolve, or the potential is known "
-            "only roughly. Add --errors to see it."
+            f"At the speed {quoted(speed[vague][0], 'speed', 6)} the numerical error of the loss "
+            f"is above {_UNRESOLVED:.0%}: the loss is too small to resolve, or the potential is "
+            "known only roughly. Add --errors to see it."
         )
     if request.args.steady:
         columns["steady_loss"] = analytics.steady_loss(system, speed)

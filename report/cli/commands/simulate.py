@@ -10,23 +10,24 @@ from .... import verify
 from ....analytics import limits, single_pass
 from ....analytics.checks import collected_warnings, whole
 from ...plots import transport_plots
-from ...plots.drawing import labelled
 from ...plots.loss import plot_comparison
-from ...plots.style import BLUE
 from ...tables import rows_of
 from .. import flags
 from ..command import Command, Results, about_a_system
 from ..request import Request
-from ..sampled_ranges import sampled_ranges
+from ..sampled_ranges import sampled_ranges, speed_histogram
 
 _EXPERIMENTS = ("passes", "trajectories", "drift", "thermalisation", "diffusion", "flights")
 _DIMENSIONS = {
     "time": "time",
+    **dict.fromkeys(["diffusion_constant", "diffusion_error"], "diffusivity"),
+    **dict.fromkeys(["hop_rate", "hop_rate_error"], "rate"),
     **dict.fromkeys(["speed", "speed_from", "speed_to"], "speed"),
     **dict.fromkeys(["rms_displacement", "rms_error"], "length"),
     **dict.fromkeys(["energy", "mean", "mean_error", "std", "std_error"], "energy"),
 }
 _SPEEDS = ("speed", "energy", "speed_file")
+_THERMAL = ("duration", "equilibrium")
 # The flags that only some experiments take.
 _TAKES = {
     "passes": _SPEEDS,
@@ -41,24 +42,32 @@ def _add_flags(parser: argparse.ArgumentParser) -> None:
         "experiment", nargs="?", choices=_EXPERIMENTS, default="passes", help="(default: passes)"
     )
     for flag, meaning in {
-        "--samples": "per speed (default: 10000 passes, 100 trajectories, otherwise 20 ions)",
-        "--duration": "of a run of drift or from rest (default: 100 periods)",
+        "--samples": "per speed (default: 10000 passes, 100 trajectories, 20 or 256 ions)",
+        "--duration": "of a run of drift or of thermal ions (default: 100 periods)",
         "--memory": "cut-off of the recoil; inf keeps it all",
         "--step": "time step",
         "--ring": "masses in the ring",
     }.items():
         parser.add_argument(flag, type=flags.number, help=meaning)
+    parser.add_argument(
+        "--equilibrium",
+        action="store_true",
+        default=None,
+        help="start thermal ions in equilibrium; diffusion then gives D and the hop rate",
+    )
 
 
 def _calculate(request: Request) -> Results:
     """Run the experiment that the arguments name."""
     name = request.args.experiment
-    for flag in {*_TAKES["trajectories"], *_TAKES["drift"]} - {*_TAKES.get(name, ["duration"])}:
+    for flag in {*_TAKES["trajectories"], *_TAKES["drift"], *_THERMAL} - {
+        *_TAKES.get(name, _THERMAL)
+    }:
         if getattr(request.args, flag) is not None:
             raise ValueError(f"--{flag.replace('_', '-')} does not apply to simulate {name}")
-    return {"passes": _passes, "trajectories": _trajectories, "drift": _drift}.get(
-        name, _from_rest
-    )(request)
+    return {"passes": _passes, "trajectories": _trajectories, "drift": _drift}.get(name, _thermal)(
+        request
+    )
 
 
 def _options(request: Request) -> dict[str, Any]:
@@ -107,7 +116,11 @@ def _passes(request: Request) -> Results:
         figure.set_size_inches(10, 4.2)
         for ax, quantity in zip(figure.subplots(1, 2), ("mean", "std"), strict=True):
             speed = request.shown(request.speed)
-            options = {"quantity": quantity, "models": models, "against": request.abscissa}
+            options: dict[str, Any] = {
+                "quantity": quantity,
+                "models": models,
+                "against": request.abscissa,
+            }
             plot_comparison(request.subject, speed, samples, ax=ax, **options)
 
     rows = rows_of(speed=request.speed, **columns, **request.energy_column)
@@ -134,27 +147,21 @@ def _drift(request: Request) -> Results:
     count = whole(
         "the number of ions", _samples(request, 20) * request.speed.size, 1, limits.SAMPLES
     )
-    bins = whole(
-        "bins", 20 if request.args.bins is None else request.args.bins, 1, limits.GRID_POINTS
-    )
+    if request.args.bins is not None:  # before the run, which is long
+        whole("bins", request.args.bins, 1, limits.GRID_POINTS)
     launch, bias = np.resize(request.speed, count), request.reduced(request.args.bias, "energy")
     final = verify.simulate_drift(
         request.system, launch, bias, _duration(request), **_options(request)
     ).velocity[-1]
-    counts, edges = np.histogram(final, bins)
-
-    def draw(figure: Any) -> None:
-        ax = figure.subplots()
-        ax.stairs(counts, request.shown(edges), fill=True, color=BLUE)
-        labelled(ax, request.unit_system.label("final velocity", "speed"), "ions")
-
-    rows = rows_of(speed_from=edges[:-1], speed_to=edges[1:], particles=counts)
-    return Results(rows, _DIMENSIONS, draw)
+    return speed_histogram(request, final, 20, "final velocity")
 
 
-def _from_rest(request: Request) -> Results:
+def _thermal(request: Request) -> Results:
+    equilibrium = bool(request.args.equilibrium)
+    count = _samples(request, 256 if equilibrium else 20)
+    options: dict[str, Any] = ({"memory": None} if equilibrium else {}) | _options(request)
     run = verify.simulate_diffusion(
-        request.system, _samples(request, 20), _duration(request), **_options(request)
+        request.system, count, _duration(request), equilibrium=equilibrium, **options
     )
     if request.args.experiment == "thermalisation":
         slope, error = run.boltzmann_slope()
@@ -175,6 +182,9 @@ def _from_rest(request: Request) -> Results:
         np.searchsorted(run.time, np.geomspace(run.time[1], 0.9999 * run.time[-1], 20))
     )
     rows = rows_of(time=run.time[chosen], rms_displacement=rms[chosen], rms_error=errors[chosen])
+    if equilibrium:
+        names = ("diffusion_constant", "diffusion_error", "hop_rate", "hop_rate_error")
+        rows = [dict(zip(names, (*run.diffusion_constant(), *run.hop_rate()), strict=True))]
     return Results(
         rows,
         _DIMENSIONS,

@@ -8,7 +8,7 @@ from ....analytics.unit_system import UnitSystem
 from ....random_walk import sweep
 from ....verify import Simulation, simulate_drift
 from ....verify.checks.published import drift_launch, paper_system
-from ....verify.simulation.transport import DRIFT_RING
+from ....verify.simulation.drift import DRIFT_RING
 from .. import transport_plots
 from ..drawing import labelled, shades
 from ..style import BLACK, BLUE, ORANGE, PINK

@@ -1,0 +1,140 @@
+"""``chaindrag diffusion``: hops, flights and the diffusion constant of a thermal ion."""
+
+import argparse
+from typing import Any
+
+import numpy as np
+
+from ....analytics.checks import Array
+from ....analytics.results import in_units
+from ....random_walk import DiffusionResult, diffusion
+from ....random_walk.activation import check_temperatures, fitted
+from ...inputs.keys import axis_label, quantity_of
+from ...inputs.numerals import parse_grid
+from ...plots.diffusion import plot_arrhenius, plot_displacement, plot_flights
+from ...plots.drawing import labelled, spread_out
+from ...plots.style import BLUE
+from ...tables import Row, rows_of
+from .. import flags
+from ..command import Command, Results, about_a_system
+from ..request import Request
+from ..sweeps import for_each_value, swept_values
+
+_DIMENSIONS = {
+    **dict.fromkeys(["temperature", "effective_temperature"], "temperature"),
+    **dict.fromkeys(["diffusion_constant", "diffusion_error"], "diffusivity"),
+    **dict.fromkeys(["single_hop_constant", "fit_prefactor"], "diffusivity"),
+    **dict.fromkeys(["hop_rate", "flight_rate"], "rate"),
+    **dict.fromkeys(["mean_flight_length", "rms_flight_length", "length"], "length"),
+    **dict.fromkeys(["activation_energy", "fit_activation_energy"], "energy"),
+    "mobility": "mobility",
+    "conductivity": "conductivity",
+    "time": "time",
+    "mean_square_displacement": "area",
+}
+_RENAMED = {"constant": "diffusion_constant", "constant_error": "diffusion_error"}
+
+
+def _add_flags(parser: argparse.ArgumentParser) -> None:
+    flags.model(parser, "lattice")
+    flags.add(parser, flags.sweep, flags.workers, flags.calculation)
+    parser.add_argument(
+        "--density", type=flags.number, help="carriers per cm³: adds the conductivity"
+    )
+    parser.add_argument(
+        "--charge", type=flags.number, help="of a carrier, in elementary charges (default: 1)"
+    )
+    group = parser.add_mutually_exclusive_group()
+    group.add_argument(
+        "--time", nargs="+", metavar="T", help="give the mean square displacement at these times"
+    )
+    group.add_argument(
+        "--length", nargs="+", metavar="L", help="give the rate of flights at least this long"
+    )
+
+
+def _calculate(request: Request) -> Results:
+    if request.args.charge is not None and request.args.density is None:
+        raise ValueError("--charge needs --density")
+    if request.args.sweep:
+        return _swept(request)
+    result = _solve(request)
+    shown = in_units(result, request.unit_system)
+
+    def draw(figure: Any) -> None:
+        figure.set_size_inches(10, 4.2)
+        left, right = figure.subplots(1, 2)
+        plot_displacement(shown, _grid(request, "time") if request.args.time else None, ax=left)
+        plot_flights(shown, ax=right)
+
+    return Results(_rows(request, result), _DIMENSIONS, draw)
+
+
+def _solve(request: Request) -> DiffusionResult:
+    return diffusion(request.system, request.model)
+
+
+def _grid(request: Request, flag: str) -> Array:
+    return parse_grid(flag, getattr(request.args, flag))
+
+
+def _rows(request: Request, result: DiffusionResult) -> list[Row]:
+    args = request.args
+    columns = {_RENAMED.get(name, name): values for name, values in result.to_dict().items()}
+    if args.density is not None:
+        charge = 1 if args.charge is None else args.charge
+        columns["conductivity"] = in_units(result, request.unit_system).conductivity(
+            charge, args.density
+        )
+    if args.time:
+        time = request.unit_system.reduced("time", _grid(request, "time"), "time", 0)
+        columns |= {"time": time, "mean_square_displacement": result.mean_square_displacement(time)}
+    if args.length:
+        length = request.unit_system.reduced("length", _grid(request, "length"), "length", 0)
+        columns |= {"length": length, "flight_rate": result.flight_rate(length)}
+        columns["flight_probability"] = result.flight_probability(length)
+    return rows_of(**columns)
+
+
+def _swept(request: Request) -> Results:
+    """The rows for each value of one setting. Temperatures add the activation energies."""
+    (key, values), units = swept_values(request), request.unit_system
+    heated = quantity_of(key) == "temperature" and len(values) > 1
+    if heated:
+        check_temperatures(np.array(values))
+    results = for_each_value(request, _solve)
+    extra: list[Row] = [{}] * len(results)
+    if heated:
+        series = fitted(results)
+        names = ("activation_energy", "fit_activation_energy", "fit_prefactor")
+        extra = rows_of(**{name: getattr(series, name) for name in names})
+
+    def draw(figure: Any) -> None:
+        ax = figure.subplots()
+        if heated:
+            plot_arrhenius(in_units(series, units), ax=ax)
+            return
+        constants = [result.constant * units.factor("diffusivity") for result in results]
+        ax.plot(values, constants, "o-", color=BLUE)
+        spread_out(ax, values, constants)
+        labelled(ax, axis_label(key), units.label("diffusion constant", "diffusivity"))
+
+    rows = [
+        {key: value, **row, **more}
+        for value, result, more in zip(values, results, extra, strict=True)
+        for row in _rows(request, result)
+    ]
+    return Results(rows, _DIMENSIONS, draw)
+
+
+COMMAND = Command(
+    "diffusion",
+    4,
+    "hop rate, flights and diffusion constant of a thermal ion, without sampling",
+    [
+        "--classical --spacing 16 --width 3 --time 1 10 100",
+        "--classical --spacing 16 --width 3 --sweep temperature 3:6:4 --plot arrhenius.png",
+    ],
+    _add_flags,
+    about_a_system(_calculate, "lattice"),
+)

@@ -1,0 +1,117 @@
+"""Potentials, hops and speeds from files, in the units of the system that they are for."""
+
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from ...analytics import HopFit, Potential, TabulatedPotential, fit_hop
+from ...analytics.checks import Array, collected_warnings, warn
+from .columns import Column, Picks, choose, column
+from .reader import Sheet, read_sheet
+
+Result = TypeVar("Result")
+
+
+class Target(NamedTuple):
+    """The units that a file is read into."""
+
+    laboratory: bool
+    energy_unit: str
+
+    def length(self, read: Column) -> float:
+        """What the column is multiplied by, to give Å or reduced lengths."""
+        return read.unit.size if read.unit else 1.0
+
+    def energy(self, read: Column) -> float:
+        """The same for energies. In a laboratory system, those without a unit are in meV."""
+        size = read.unit.size if read.unit else 1.0
+        return size / 1000 if self.laboratory and self.energy_unit == "eV" else size
+
+
+def read_potential(path: str, pick: Picks, target: Target) -> Potential:
+    """A table of x and Φ."""
+    _, x, energy = _two_columns(path, pick, target)
+    # It is fitted in the file's own units, so that every message quotes the numbers in the file.
+    table = _about(path, lambda: TabulatedPotential(x.values, energy.values))
+    return table._reduced(1 / target.length(x), 1 / target.energy(energy), "meV")
+
+
+def read_hop(
+    path: str,
+    pick: Picks,
+    target: Target,
+    spacing: float | None,
+    width: float | None,
+    attractive: bool | None,
+) -> HopFit:
+    """The energy along one hop, fitted. A path with no length of its own gets the `spacing`."""
+    sheet, s, energy = _two_columns(path, pick, target)
+    distance = s.values * target.length(s)
+    fraction = s.unit is None and (distance.min(), distance.max()) in ((0, 1), (0, 100))
+    if fraction or (s.unit is None and s.heading.role == "index" and s.heading.name):
+        if spacing is None:
+            raise sheet.error(
+                sheet.header_line or sheet.lines[0],
+                "the path's coordinate counts images or is a fraction, so it does not give the "
+                "length of the hop; give the spacing, or a unit in the header",
+            )
+        distance = distance * (spacing / (np.ptp(distance) or 1))
+    heights = energy.values * target.energy(energy)
+    return _about(path, lambda: fit_hop(distance, heights, width=width, attractive=attractive))
+
+
+def read_speeds(path: str, pick: str | None, target: Target) -> tuple[str, Array]:
+    """Whether the file holds the "speed" or the kinetic "energy", and its values, sorted."""
+    sheet = read_sheet(path, 1, picked=pick is not None)
+    (index,) = choose(sheet, 1, None if pick is None else [pick])
+    role = sheet.headings[index].role
+    named = {"speed": ["speed"], "v": ["speed"], "energy": ["energy"]}
+    read = column(
+        sheet, index, named.get(role or "", ["speed", "energy"]), laboratory=target.laboratory
+    )
+    if sheet.starts_with_column_numbers:
+        raise sheet.error(sheet.lines[0], _NUMBERS_AS_HEADER)
+    if np.any(read.values <= 0):
+        first = int(np.argmax(read.values <= 0))
+        raise sheet.error(
+            sheet.lines[first], f"a speed or energy must be positive; got {read.values[first]:g}"
+        )
+    values = np.sort(read.values)
+    if "energy" not in (role, read.unit and read.unit.dimension):
+        return "speed", values * (read.unit.size if read.unit else 1)
+    return "energy", values * (target.energy(read) if read.unit else 1)  # else as for --energy
+
+
+_NUMBERS_AS_HEADER = (
+    "this looks like a header of numbers, which pandas writes for columns without names; remove "
+    "the line, or name the columns"
+)
+
+
+def _two_columns(path: str, pick: Picks, target: Target) -> tuple[Sheet, Column, Column]:
+    sheet = read_sheet(path, 2, picked=bool(pick))
+    first, second = choose(sheet, 2, pick)
+    if sheet.headings[second].role == "force" and not pick:
+        text = sheet.headings[second].text
+        raise sheet.error(sheet.header_line, f"{text!r} is a force, but the energy is needed")
+    x = column(sheet, first, ["length"], laboratory=target.laboratory)
+    energy = column(sheet, second, ["energy"], laboratory=target.laboratory)
+    # Φ(0) = 1 is a proper first row, unless the rows after it contradict it.
+    if sheet.starts_with_column_numbers and x.values.size > 2:
+        jump = abs(energy.values[1] - 1) > np.ptp(energy.values[1:]) / 2
+        if x.values[1] <= 0 or (jump and abs(energy.values[1]) > 2):
+            raise sheet.error(sheet.lines[0], _NUMBERS_AS_HEADER)
+    return sheet, x, energy
+
+
+def _about(path: str, fit: Callable[[], Result]) -> Result:
+    """Run a fit, and put the file's name before its errors, warnings and notes."""
+    try:
+        with collected_warnings() as messages:
+            result = fit()
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+    for message in messages:
+        warn(type(message)(f"{path}: {message}"))
+    return result
