@@ -1,12 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
-PACKAGES := analytics random_walk verify report
+PACKAGES := entry analytics random_walk verify report
 
-.PHONY: demo test lint mypy bench docs clean
+.PHONY: demo test lint mypy floors bench docs clean
 
 demo: .venv/installed
-	$(BIN)/chaindrag loss --speed 80 100 120
-	$(BIN)/chaindrag range --speed 120
+	$(BIN)/chaindrag range --system examples/lithium.toml --energy 1 --energy-unit eV
+	$(BIN)/chaindrag diffusion --system examples/lithium.toml
 
 test: .venv/installed
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
@@ -16,17 +16,24 @@ lint: mypy
 	$(BIN)/ruff format --check .
 
 mypy: .venv/installed
-	$(BIN)/mypy $(PACKAGES:%=-p chaindrag.%)
+	$(BIN)/mypy -p chaindrag
 
 bench: .venv/installed
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/limits.py
 
+# The tests again, with every dependency at the lowest version that setup.cfg allows.
+floors:
+	$(PYTHON) -m venv --clear .venv-floors
+	sed -n 's/^ *\([a-z-]*\)>=\([0-9.]*\)$$/\1==\2.*/p' setup.cfg > .venv-floors/floors.txt
+	.venv-floors/bin/pip install --quiet ".[dev,dask]" --constraint .venv-floors/floors.txt
+	OPENBLAS_NUM_THREADS=1 .venv-floors/bin/pytest -n auto --maxprocesses 4 --dist worksteal
+
 docs: .venv/installed
 	$(BIN)/python docs/generate.py
 
 clean:
-	rm -rf .venv build *.egg-info
+	rm -rf .venv .venv-floors build *.egg-info
 
 # A strict editable install is a tree of links, which mypy can follow. It has to be made again
 # when a file is added or removed, so the stamp is the list of files.

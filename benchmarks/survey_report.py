@@ -54,7 +54,8 @@ def predict_range(system, row, model):
 
 def predict_stopping(system, row, model):
     """The mean loss, averaged over the energies that the simulated ions had."""
-    single_pass(system, system.speed(row["energy"]), model)  # for its warning
+    visited = np.maximum(row["energy"] + row["energy_spread"] * np.array([-1, 0, 1]), 0.01)
+    single_pass(system, system.speed(visited), model)  # for its warning
     deviate = np.linspace(-2.5, 2.5, 41)
     speed = system.speed(np.maximum(row["energy"] + row["energy_spread"] * deviate, 0.01))
     return np.average(MODELS[model].moments(system, speed).mean, weights=np.exp(-(deviate**2) / 2))

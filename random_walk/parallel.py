@@ -1,5 +1,6 @@
 """Independent tasks, run here or on an executor, with one result for one seed."""
 
+import os
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 from contextvars import Context, ContextVar
@@ -47,7 +48,7 @@ def run_tasks(
         if executor is None:
             return [function(task) for task in watched(tasks, "block")]
         for task in tasks:
-            futures.append(executor.submit(_unwatched, function, task))
+            futures.append(executor.submit(_unwatched, function, task, os.urandom(16)))
         # In order: `as_completed` takes every future's lock, and Ctrl-C then leaves them held.
         return [future.result() for future in watched(futures, "block")]
     finally:
@@ -67,8 +68,12 @@ def watched(items: Sequence[Task], unit: str, delay: float = 0) -> Iterable[Task
     return bar
 
 
-def _unwatched(function: Callable[[Task], Result], task: Task) -> Result:
-    """Run a task in a fresh context: a forked worker would inherit the parent's."""
+def _unwatched(function: Callable[[Task], Result], task: Task, tag: bytes) -> Result:
+    """Run a task in a fresh context: a forked worker would inherit the parent's.
+
+    The random `tag` keeps Dask from merging equal tasks, which differ if they sample without a
+    seed.
+    """
     return Context().run(function, task)
 
 

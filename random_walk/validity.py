@@ -57,7 +57,7 @@ def _range_doubts(table: MomentTable, launch: Array) -> Iterator[str]:
     passes = _passes(table, edges, lowest)
     if passes.sum() < _FEWEST_PASSES:
         yield f"{start} the ion stops within a few passes, too few for a model. {domain.remedy}"
-    slow = edges[1:] <= system.kinetic_energy(validity.locking_speed(system))
+    slow = validity.may_lock(system, edges[1:], table.recoil(edges[1:]), table.variance(edges[1:]))
     most = _MOST_LOCKED_REPULSIVE if system.landscape.top else _MOST_LOCKED_ATTRACTIVE
     if (share := passes[slow].sum() / passes.sum()) > most:
         yield (

@@ -4,7 +4,7 @@ import csv
 import io
 import json
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -36,8 +36,13 @@ def render(
     dimensions: Mapping[str, str] | None = None,
     system: Row | None = None,
     model: str | None = None,
+    *,
+    spell: Callable[[str], str] = str,
 ) -> str:
-    """The rows as text. The columns that have `dimensions` are converted from reduced units."""
+    """The rows as text. The columns that have `dimensions` are converted from reduced units.
+
+    Each cell of a table goes through `spell` before the columns are lined up.
+    """
     dimensions = {name: (dimensions or {}).get(name, "") for name in (rows[0] if rows else ())}
     factors = {name: unit_system.factor(kind) for name, kind in dimensions.items() if kind}
     units = {name: unit for name in factors if (unit := unit_system.unit(dimensions[name]))}
@@ -61,6 +66,7 @@ def render(
         csv.writer(text, lineterminator="\n").writerows([heads, *cells] if heads else [])
         return text.getvalue()
     lines = [heads, *([_cell(value) for value in row.values()] for row in flat)]
+    lines = [[spell(cell) for cell in line] for line in lines]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     wordy = [all(isinstance(row[name], str) for row in flat) for name in (flat[0] if flat else ())]
     return "".join(

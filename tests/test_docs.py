@@ -23,7 +23,7 @@ PACKAGES = [
     importlib.import_module(f"chaindrag.{name}")
     for name in ("analytics", "random_walk", "verify", "report")
 ]
-MODULES = [
+MODULES = [importlib.import_module("chaindrag")] + [
     importlib.import_module(module.name)
     for package in PACKAGES
     for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}.")

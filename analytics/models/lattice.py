@@ -245,7 +245,7 @@ def _settle(system: System, passes: list[_Pass]) -> Fluctuation:
         several = np.maximum(own + np.transpose(neighbours), 0)
         recoil, variance = single + several
 
-    relative = TOLERANCE + 10 * fourier_form(system).uncertainty
+    relative = TOLERANCE + fourier_form(system).moment_uncertainty
     error = 2 * np.sqrt(single * one_phonon.floor) + one_phonon.floor + relative * single
     error += 2 * own_error + _NEGLIGIBLE_CORRELATION * several
     return Fluctuation(recoil, variance, *error)

@@ -37,6 +37,8 @@ Result = TypeVar("Result")
 #: The relative change from twice the time step that is accepted. The true error is far smaller.
 TOLERANCE = 1e-7
 _NATS = 25  # what is left out of a sum or a spectrum is about exp(−_NATS)
+_PATH_ERROR = 1e-9  # of the interpolated path, and so of each sum
+_KERNEL_ROUNDING = 1e-13  # relative to its peak; its phases are hundreds of radians
 _HALVINGS = 4  # of the step, before a result is returned with whatever error it has
 _BATCH = 64  # paths that are held in memory together
 _MOST_STORED = 2**22  # numbers in the kernels that are kept for later batches
@@ -190,6 +192,6 @@ class Batch:
                         size[row] += np.abs(kernel).max(axis=1) @ np.abs(product).sum(axis=2)
 
         form = fourier_form(self.expansion.system)
-        relative = 1e-9 + 10 * form.uncertainty + math.sqrt(form.neglected_power)
-        rounding = relative * np.abs(fine) + (1e-14 + form.neglected_power) * size
+        relative = _PATH_ERROR + form.moment_uncertainty + math.sqrt(form.neglected_power)
+        rounding = relative * np.abs(fine) + (_KERNEL_ROUNDING + form.neglected_power) * size
         return tuple(map(Sum, fine, np.abs(fine - coarse), rounding))

@@ -110,7 +110,8 @@ class Resonances:
             near_a_peak = np.floor((high + tail) / (2 * np.pi)) >= (low - tail) / (2 * np.pi)
             kept = near_a_peak & (lowest < self.highest[path])
             width = scale[path] * lowest**exponent
-            for_peaks = np.where(width < _FLAT, (high - low) / (_PANEL * np.minimum(width, 1.5)), 0)
+            span = high - low + 3 * bulge  # a peak is sharper where the phase bends
+            for_peaks = np.where(width < _FLAT, span / (_PANEL * np.minimum(width, 1.5)), 0)
             for_spectrum = (highest - lowest) * self.duration[path] / 2
             pieces = np.clip(np.ceil(np.maximum(for_peaks, for_spectrum)), 1, _MOST_PIECES)
 

@@ -31,11 +31,12 @@ _USE_TRUE_PATH = 'Use model="lattice", or model="refined" for one isolated pass.
 
 #: From this crossing time up, in slow periods, an ion is close to locking to the slowest mode.
 LOCKING_TIME = 0.7
+_LEAST_CELLS = 1 / 3  # an ion that is out of step sooner than this cannot lock
 LEAST_MARGIN = 4.0  #: of the height above the barrier, in standard deviations of one pass
 _MOST_OVERLAP = 0.01  # of the potentials midway, over max |Φ|, for passes to be separate events
 _MOST_RESPONSE = 0.5  # of ½ dVar/dE over R, before the mean is a delicate difference of the two
-# From the lattice model's loss, which may itself be 5% off.
-_MOST_DISAGREEMENT = 0.08
+# From the lattice model's loss, which may itself be a few per cent off.
+_MOST_DISAGREEMENT = 0.11
 # Speeds of one call at which the correlation of passes is estimated, and at which it is computed.
 _MOST_ESTIMATED, _MOST_COMPARED = 48, 12
 _MOST_LAG = 0.2  # of the change in the recoil, while a resonance builds up
@@ -136,7 +137,7 @@ def _loss_doubts(system: System, model: Model, speed: Array, moments: Moments) -
     if not np.all(sudden & (energy > 100 * (form.strength + heat))):
         yield from motion_doubts(system, model)
     yield from overlap_doubts(system, model)
-    if (locked := speed < locking_speed(system)).any():
+    if (locked := may_lock(system, energy, moments.recoil, moments.variance)).any():
         yield (
             f"{at(locked)} the ion takes about a period of the slowest mode to cross a cell, or "
             f"longer. It can lock to that mode, which no model here describes. {domain.remedy}"
@@ -154,8 +155,8 @@ def _loss_doubts(system: System, model: Model, speed: Array, moments: Moments) -
             )
     else:
         chosen, ratio = _correlation(system, speed, moments)
-        worst = np.argmax(np.abs(ratio - 1))
-        if abs(ratio[worst] - 1) > _MOST_DISAGREEMENT:
+        excess = np.abs(ratio - 1) - _MOST_DISAGREEMENT * np.abs(ratio)
+        if excess[worst := np.argmax(excess)] > 0:
             yield (
                 f"{at(speed == speed[chosen[worst]])} the loss along a trajectory is about "
                 f"{ratio[worst]:.2g} times that of the {model.name} model, which takes each pass "
@@ -166,13 +167,10 @@ def _loss_doubts(system: System, model: Model, speed: Array, moments: Moments) -
 def _lag(system: System, speed: Array, moments: Moments) -> Array:
     """The relative change of R over the energy that the ion loses while it stays in step."""
     energy = system.kinetic_energy(speed)
-    # The phase of the fastest mode changes with the energy at this rate, as for a free ion.
-    detuning = np.pi * system.chain.omega_fast * system.chain.spacing / (speed * energy)
-    with np.errstate(divide="ignore"):
-        cells = np.minimum(
-            np.cbrt(3 / (detuning**2 * moments.variance)), (detuning * moments.recoil) ** -0.5
-        )
-    lost = np.minimum(np.minimum(cells, 1e30) * moments.recoil, energy)
+    cells = _cells_in_step(
+        system, energy, moments.recoil, moments.variance, system.chain.omega_fast
+    )
+    lost = np.minimum(cells * moments.recoil, energy)
     earlier = LatticeSum(system)(energy + lost).recoil
     change: Array = np.abs(earlier - moments.recoil) / (
         moments.recoil + moments.recoil_error + 1e-300
@@ -238,11 +236,23 @@ def overlap_doubt(system: System) -> str | None:
     )
 
 
-def locking_speed(system: System) -> float:
-    """The speed midway below which crossing a cell takes longer than `LOCKING_TIME`."""
+def may_lock(system: System, energy: Array, recoil: Array, variance: Array) -> NDArray[np.bool_]:
+    """Where the ion is slow enough to lock to the slowest mode, and steady enough to stay so."""
     field = MeanField(system, lattice=True)
     free = float(system.kinetic_energy(system.chain.spacing / LOCKING_TIME))
-    # The potential can only add to the energy that a free ion needs, or take its depth from it.
-    energy = field.potential.max() + free * np.geomspace(1e-3, 1.01, 25)
-    rate = 1 / field.crossing_time(energy)
-    return float(system.speed(np.interp(1 / LOCKING_TIME, rate, energy, left=0.0)))
+    # Above the top of the potential, an ion needs at most the energy that a free one does.
+    trial = field.potential.max() + free * np.geomspace(1e-3, 1.01, 25)
+    slow = energy < np.interp(1 / LOCKING_TIME, 1 / field.crossing_time(trial), trial, left=0.0)
+    locked: NDArray[np.bool_] = slow & (
+        _cells_in_step(system, energy, recoil, variance, 1) > _LEAST_CELLS
+    )
+    return locked
+
+
+def _cells_in_step(
+    system: System, energy: Array, recoil: Array, variance: Array, omega: float
+) -> Array:
+    """Roughly the cells after which noise or loss has put a free ion out of step with a mode."""
+    detuning = np.pi * omega * system.chain.spacing / (system.speed(energy) * energy)  # 2πω dτ_c/dE
+    width = np.maximum(np.cbrt(detuning**2 * variance / 3), np.sqrt(detuning * recoil))
+    return np.asarray(1 / np.maximum(width, 1e-30))

@@ -10,8 +10,8 @@ from ..numerics.blocks import chunks
 from ..numerics.interpolation import stencil
 
 # Samples of the shortest wave, and the points of the polynomial between them. That wave comes out
-# to 10⁻⁴, and it carries at most 10⁻⁴ of the force; the waves that matter come out to rounding.
-_SAMPLES_PER_WAVE, _POINTS = 8, 8
+# to 10⁻⁶, and it carries at most 10⁻⁴ of the force; the waves that matter come out to rounding.
+_SAMPLES_PER_WAVE, _POINTS = 16, 8
 _MOST_REMEMBERED = 2**22  # numbers, in the tables that are kept for the next call
 _BLOCK = 2**19  # numbers, in the tables of one block
 

@@ -27,6 +27,7 @@ class FourierForm(Protocol):
     width: float  #: √(∫Φ²/2∫Φ′²), which is λ for a Gaussian
     bandwidth: float  #: wavenumber beyond which Φ_q is negligible
     uncertainty: float  #: relative error of this representation of Φ
+    moment_uncertainty: float  #: a bound on the relative error that this causes in a moment
     neglected_power: float  #: share of ∫Φ′² beyond `bandwidth`
     #: For a fit to data: Gaussians, as amplitude and width, whose transforms bound the error of
     #: Φ_q.

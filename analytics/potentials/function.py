@@ -63,7 +63,9 @@ class FunctionPotential(Potential):
         return in_unit("the potential", self._values(x), unit)
 
     def _values(self, x: Array) -> Any:
-        with np.errstate(over="ignore"):  # 1/cosh(x) and the like overflow harmlessly far out
+        with np.errstate(
+            over="ignore", invalid="ignore"
+        ):  # 1/cosh(x) and the like overflow far out
             try:
                 return self.function(x)
             except (TypeError, ValueError, OverflowError):  # written for one number at a time

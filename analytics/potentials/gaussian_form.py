@@ -14,7 +14,7 @@ from .fourier_form import ForceSeries
 class GaussianForm:
     """The `FourierForm` of a Gaussian. Broadening by c turns λ² into s = λ² + c."""
 
-    uncertainty = 0.0
+    uncertainty = moment_uncertainty = 0.0
     neglected_power = 0.0
     error_bounds: tuple[tuple[float, float], ...] = ()
 
@@ -59,7 +59,7 @@ class GaussianForm:
     def overlap_change(self, x: Array, broadening: float, drop: Array) -> tuple[Array, Array]:
         # Through expm1, so that a tiny change is as accurate as a large one.
         s = self.width**2 + broadening
-        y = x * x * (-0.25 / s)
+        y = np.maximum(x * x * (-0.25 / s), -600)  # further out, both are zero to 10⁻¹³⁰
         dy = y * (drop / (s - drop))
         growth = np.expm1(dy - 1.5 * np.log1p(-drop / s))
         bell = math.sqrt(np.pi) * self.area**2 / s**1.5 * np.exp(y)

@@ -98,6 +98,8 @@ class Spectrum:
         self, samples: Array, reach: float, count: int, uncertainty: float, neglected_power: float
     ) -> None:
         self.uncertainty, self.neglected_power = uncertainty, neglected_power
+        # A moment is quadratic in Φ, and weighs some wavenumbers several times more than others.
+        self.moment_uncertainty = 10 * uncertainty
         self.bandwidth = np.pi * count / reach
         series = _cosine_transform(samples)[:count]
         power = np.where(np.arange(count) == 0, 0.5, 1) * series**2

@@ -15,7 +15,7 @@ _LEAST_POINTS = 5
 _EXACT_FORCE, _EXACT_END, _EVEN_GAPS = 1e-3, 1e-4, 3.0
 # The shares of the peak beyond which a table is refused: the difference between its two sides, its
 # scatter about the fit, the tail that it leaves out, and the uncertainty of the fit.
-_MOST_MISMATCH, _MOST_SCATTER, _MOST_TAIL, _MOST_ERROR = 0.08, 0.04, 0.1, 0.5
+_MOST_MISMATCH, _MOST_SCATTER, _MOST_TAIL, _MOST_ERROR = 0.08, 0.04, 0.15, 0.5
 _WORTH_SAYING = 1e-4  # a smaller share of the peak passes without a word
 _SHORTEST_TAIL = 0.2  # in half widths; a shorter one would be a kink
 _LEAST_ERROR = 1e-4  # no fit is taken to be better than this share of the peak
@@ -181,7 +181,7 @@ def _smoothed(distance: Array, values: Array, rounding: _Rounding, mismatch: flo
         )
 
     tail = _Tail.of(curve, zero)
-    if abs(tail.height) > _MOST_TAIL:
+    if max(abs(tail.height), tail.expected) > _MOST_TAIL:
         raise ValueError(
             f"the table does not decay: it is still falling steeply where it ends, at "
             f"Φ({distance[-1]:g}) = {values[-1]:g}; continue it to a few per cent of its peak"
@@ -232,9 +232,8 @@ class _Tail(NamedTuple):
         height, last = -slope * length, values[-1]
         error = 1.3 * abs(height) + 2 * _SIGMAS * noise  # noise hides both a height and a slope
         # The regression finds the level by itself only if the points show enough of the tail.
-        trusted = (
-            _SIGMAS * curve.level_error < 1.5 * error and abs(last - curve.level) < 1.5 * error
-        )
+        plausible = abs(last - curve.level - height) < error / 2
+        trusted = plausible and _SIGMAS * curve.level_error < 1.5 * error
         if trusted and abs(curve.level - zero) > _SIGMAS * curve.level_error:
             return cls(curve.level, error, last - curve.level, None, abs(height), noise)
         level = zero if abs(last - height - zero) < error else last - height

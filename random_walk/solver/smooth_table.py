@@ -34,7 +34,7 @@ class SmoothTable(MomentTable):
     def build(cls, system: System, model: Model, floor: float, top: float) -> "SmoothTable":
         """Tabulate up to at least the energy `top`."""
         lowest = _lowest_energy(system, model, floor, top)
-        wanted, previous = _WANTED_ERROR + 20 * fourier_form(system).uncertainty, np.inf
+        wanted, previous = _WANTED_ERROR + 2 * fourier_form(system).moment_uncertainty, np.inf
         for spacing in _SPACINGS:
             table = cls(system, model, floor, lowest, spacing, Moments.zeros(0)).extended(top)
             error = range_error(table, top)

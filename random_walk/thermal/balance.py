@@ -91,11 +91,10 @@ class BalancedStep:
         """The lowest and the highest energy that one step links with each of these."""
         half = (TAIL * np.sqrt(self.variance(self.nodes)) + self.table.recoil(self.nodes)) / 2
         # A step whose middle is at a node runs between these ends, at the most.
-        low, high = self.nodes - half, self.nodes + half
-        first = np.searchsorted(np.maximum.accumulate(high), energy)
-        last = np.searchsorted(np.minimum.accumulate(low[::-1])[::-1], energy) - 1
-        middles = np.clip([first - 1, last + 1], 0, self.nodes.size - 1)
-        lowest, highest = 2 * self.nodes[middles] - energy
+        low = np.minimum.accumulate((self.nodes - half)[::-1])[::-1]
+        high = np.maximum.accumulate(self.nodes + half)
+        lowest = 2 * np.interp(energy, high, self.nodes) - energy
+        highest = np.maximum(2 * np.interp(energy, low, self.nodes) - energy, energy)
         # The nodes end at the barrier, and below it every step is as long as the first one's.
         held = energy - 2 * half[0] < self.barrier + half[0]
         lowest = np.where(held, np.minimum(lowest, energy - 2 * half[0]), lowest)

@@ -4,6 +4,7 @@ import argparse
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 from ...analytics.checks import collected_warnings
@@ -44,18 +45,25 @@ class Results(NamedTuple):
 
 def about_a_system(calculate: Callable[[Request], Results], default_model: str = "paper") -> Run:
     """Run a calculation on the system that the flags describe, and show it in the user's units."""
+    return partial(_run_on_system, calculate, default_model)
 
-    def run(args: argparse.Namespace, executor: Executor | None) -> Printout:
-        request = Request.from_arguments(args, executor, default_model)
-        with request.unit_system.in_messages():
-            rows, dimensions, draw = calculate(request)
-            if args.plot:
-                figure = new_figure()
-                with collected_warnings():  # the rows have given them already
-                    draw(figure)
-                save(figure, args.plot)
-        model = request.model if "model" in args else None
-        units, system = request.unit_system, request.description
-        return Printout(render(rows, args.format, units, dimensions, system, model))
 
-    return run
+def _run_on_system(
+    calculate: Callable[[Request], Results],
+    default_model: str,
+    args: argparse.Namespace,
+    executor: Executor | None,
+) -> Printout:
+    request = Request.from_arguments(args, executor, default_model)
+    units = request.unit_system
+    with units.in_messages():
+        rows, dimensions, draw = calculate(request)
+        if args.plot:
+            figure = new_figure()
+            with collected_warnings():  # the rows have given them already
+                draw(figure)
+            save(figure, args.plot)
+    model = request.model if "model" in args else None
+    return Printout(
+        render(rows, args.format, units, dimensions, request.description, model, spell=args.spell)
+    )

@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Mapping
+from itertools import combinations
 from pathlib import Path
 from typing import Any
 
@@ -15,9 +16,18 @@ def check_files(args: argparse.Namespace, settings: Mapping[str, Any] | None = N
         picture_format(args.plot)
     if args.output:
         check_destination(args.output)
-    seen: dict[Path, str] = {}
-    for key in ("system", "table", "path", "speed_file", "plot", "output"):
-        if name := getattr(args, key, None) or (settings or {}).get(key):
-            flag = f"--{key.replace('_', '-')}"
-            if (other := seen.setdefault(Path(str(name)).resolve(), flag)) != flag:
-                raise ValueError(f"{flag} and {other} name the same file, {name}")
+    names = {
+        f"--{key.replace('_', '-')}": str(name)
+        for key in ("system", "table", "path", "speed_file", "plot", "output")
+        if (name := getattr(args, key, None) or (settings or {}).get(key))
+    }
+    for (other, first), (flag, second) in combinations(names.items(), 2):
+        if _same_file(Path(first), Path(second)):
+            raise ValueError(f"{flag} and {other} name the same file, {second}")
+
+
+def _same_file(first: Path, second: Path) -> bool:
+    """Two paths can differ and still be one file: by a link, or by case on some file systems."""
+    if first.exists() and second.exists():
+        return first.samefile(second)
+    return first.resolve() == second.resolve()

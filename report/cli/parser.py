@@ -4,10 +4,12 @@ import argparse
 import importlib
 import pkgutil
 import re
+import sys
 from typing import Any, NoReturn
 
 from . import commands
 from .command import Command
+from .spelling import spelling_for
 
 
 class Parser(argparse.ArgumentParser):
@@ -19,6 +21,9 @@ class Parser(argparse.ArgumentParser):
         )
         # Without this, argparse takes a value such as -2e1 for a flag.
         self._negative_number_matcher = re.compile(r"-(\.?\d|inf|nan)", re.I)
+
+    def format_help(self) -> str:
+        return spelling_for(sys.stdout)(super().format_help())
 
     def error(self, message: str) -> NoReturn:
         raise ValueError(message)

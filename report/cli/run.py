@@ -1,13 +1,14 @@
 """The ``chaindrag`` command: results on stdout, everything else on stderr.
 
-It exits with 0 for success, 1 for a failed check, 2 for bad input and 130 when interrupted.
+It exits with 0 for success, 1 for a failed check, 2 for bad input, 3 if a worker was killed and
+130 when interrupted.
 """
 
 import os
 import re
 import sys
 from collections.abc import Sequence
-from concurrent.futures import Executor
+from concurrent.futures import BrokenExecutor, Executor
 from contextlib import AbstractContextManager, nullcontext
 
 from ...analytics import limits
@@ -15,6 +16,7 @@ from ...analytics.checks import Note, collected_warnings, whole
 from ..inputs.files import write_whole
 from .destinations import check_files
 from .parser import make_parser
+from .spelling import spelling_for
 
 _SPELLINGS = {
     "classical=True": "--classical",
@@ -39,11 +41,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         if args.command is None:
             parser.error("give a command, such as 'loss' or 'range'; see --help")
         check_files(args)
+        args.spell = str if args.output else spelling_for(sys.stdout)  # a file is always UTF-8
         with collected_warnings() as messages, _pool(getattr(args, "workers", 1)) as executor:
             text, passed = args.run(args, executor)
         for message in dict.fromkeys(messages):
             kind = "note" if isinstance(message, Note) else "warning"
-            print(f"{kind}: {_as_flags(message)}", file=sys.stderr)
+            _tell(f"{kind}: {message}")
         _emit(text, args.output)
         return 0 if passed else 1
     except BrokenPipeError:  # the reader has what it wanted, as with `| head`
@@ -53,11 +56,21 @@ def main(argv: Sequence[str] | None = None) -> int:
         cause = str(error) or "out of memory"
         if isinstance(error, OSError) and error.filename:
             cause = f"{error.filename}: {error.strerror}"
-        print(f"chaindrag: error: {_as_flags(' '.join(cause.split()))}", file=sys.stderr)
+        _tell(f"chaindrag: error: {' '.join(cause.split())}")
         return 2
+    except BrokenExecutor:
+        _tell(
+            "chaindrag: error: a worker process was killed, perhaps for lack of memory; use "
+            "fewer --workers"
+        )
+        return 3
     except KeyboardInterrupt:
-        print("chaindrag: interrupted", file=sys.stderr)
+        _tell("chaindrag: interrupted")
         return 130
+
+
+def _tell(message: str) -> None:
+    print(spelling_for(sys.stderr)(_as_flags(message)), file=sys.stderr)
 
 
 def _as_flags(message: str) -> str:
@@ -72,8 +85,7 @@ def _emit(text: str, output: str | None) -> None:
     if output:
         write_whole(output, text.encode())
         return
-    encoding = sys.stdout.encoding or "utf-8"
-    sys.stdout.write(text.encode(encoding, "backslashreplace").decode(encoding))
+    sys.stdout.write(spelling_for(sys.stdout)(text))
     sys.stdout.flush()
 
 

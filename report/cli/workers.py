@@ -1,4 +1,4 @@
-"""Worker processes for ``--workers``, which stop promptly and cleanly on Ctrl-C.
+"""Worker processes for ``--workers``, which stop on Ctrl-C and never outlive the command.
 
 Killing a worker can leave the pool waiting for half a message. Instead a worker is interrupted only
 while it is inside a task, and then refuses the tasks that were already queued for it.
@@ -7,8 +7,9 @@ while it is inside a task, and then refuses the tasks that were already queued f
 import multiprocessing
 import os
 import signal
+import threading
 from collections.abc import Callable
-from concurrent.futures import Future, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
 from contextlib import suppress
 from typing import Any
 
@@ -34,7 +35,9 @@ class Workers(ProcessPoolExecutor):
         return super().submit(_run, function, args, kwargs)
 
     def __exit__(self, kind: type[BaseException] | None, *details: object) -> None:
-        if kind is not None:
+        # A broken pool ends its other workers itself, and the dead one may have held the event's
+        # lock.
+        if kind is not None and not issubclass(kind, BrokenExecutor):
             self._stop.set()
             if os.name == "posix":  # elsewhere Ctrl-C reaches the workers by itself
                 for worker in set(multiprocessing.active_children()) - self._others:
@@ -47,6 +50,14 @@ class Workers(ProcessPoolExecutor):
 def _start(stop: Any) -> None:
     _worker["stop"] = stop
     signal.signal(signal.SIGINT, _interrupt)
+    threading.Thread(target=_follow_parent, daemon=True).start()
+
+
+def _follow_parent() -> None:
+    """End this worker as soon as the command has gone, however that was stopped."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
 
 
 def _interrupt(*details: object) -> None:

@@ -50,7 +50,9 @@ def write_whole(path: str | os.PathLike[str], data: bytes) -> None:
     """Write beside the destination and then rename, so that a failure leaves the old file."""
     check_destination(path)
     target = Path(path).resolve()
-    draft = target.with_name(f".{target.name}.{os.urandom(4).hex()}.part")
+    draft = target.with_name(
+        f".{os.urandom(8).hex()}.part"
+    )  # the target's name may be as long as can be
     try:
         with open(draft, "xb") as file:
             file.write(data)

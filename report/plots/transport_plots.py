@@ -1,4 +1,4 @@
-"""Plots of ions that started at rest, one curve for each run."""
+"""Plots of simulated thermal ions, one curve for each run."""
 
 from __future__ import annotations
 
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
     from ...verify import Diffusion
 
+_FEWEST_COUNTS = 20  # in a bin of energies; fewer would be mostly noise
 _MARKERS = "osD^v<>"
 
 
@@ -29,17 +30,18 @@ def _styled(runs: Sequence[Diffusion]) -> list[tuple[Diffusion, Any, str, str]]:
 
 def energies(ax: Axes, runs: Sequence[Diffusion]) -> Axes:
     """The distribution of kinetic energies at the midpoints, against Boltzmann's."""
-    edges = np.linspace(0, 7, 22)
+    edges = np.linspace(0, 6, 13)
     for run, colour, marker, name in _styled(runs):
         if not run.temperature:
             raise ValueError("the plot of energies needs a temperature above zero")
         energy = np.concatenate(run.energies) / run.temperature
         counts = np.histogram(energy, edges)[0]
         centres, density = (edges[1:] + edges[:-1]) / 2, counts / (max(energy.size, 1) * edges[1])
+        least = min(_FEWEST_COUNTS, max(counts.max(), 1))
         label = "{}: slope {:.2f} ± {:.2f}".format(name, *run.boltzmann_slope())
         ax.plot(
-            centres[counts > 0],
-            np.log(density[counts > 0]),
+            centres[counts >= least],
+            np.log(density[counts >= least]),
             marker,
             ms=4,
             color=colour,
@@ -61,8 +63,8 @@ def displacements(ax: Axes, runs: Sequence[Diffusion], unit_system: UnitSystem) 
     )
 
 
-def flights(ax: Axes, runs: Sequence[Diffusion]) -> Axes:
-    """The distribution of flight lengths, with its power law."""
+def flights(ax: Axes, runs: Sequence[Diffusion], *, fits: bool = True) -> Axes:
+    """The distribution of flight lengths, and with `fits` its power law."""
     for run, colour, marker, name in _styled(runs):
         (length, density), (slope, error) = run.flight_distribution(), run.flight_slope()
         fit = (
@@ -71,7 +73,7 @@ def flights(ax: Axes, runs: Sequence[Diffusion]) -> Axes:
             else "too few flights"
         )
         ax.plot(length, density, marker, ms=4, color=colour, label=f"{name}: {fit}")
-        if length.size > 1:
+        if fits and length.size > 1:
             line = length**slope * np.exp(np.mean(np.log(density / length**slope)))
             ax.plot(length, line, "--", lw=1, color=colour)
     if any(flight.size for run in runs for flight in run.flights):

@@ -36,7 +36,7 @@ def test_every_root_is_found_next_to_a_merger(speed):
 
 
 @pytest.mark.parametrize("top", [1, 3, 10])
-def test_wide_spacing_gives_the_single_pass_loss(top):
+def test_wide_spacing_gives_the_single_pass_loss(top, stretched):
     system, speed = paper_system(2, None, spacing=1e5, omega_fast=top), np.linspace(50.1, 50.9, 40)
     # The band's edges leave a ripple of order α^(−1/2), which the average over speed reduces.
     ratio = steady_loss(system, speed) / single_pass(system, speed).mean
@@ -46,7 +46,7 @@ def test_wide_spacing_gives_the_single_pass_loss(top):
 def test_shapes_and_warning():
     assert isinstance(steady_loss(AT_REST, 60), float)
     assert steady_loss(AT_REST, []).shape == (0,)
-    with pytest.warns(ValidityWarning, match="constant-speed"):
+    with pytest.warns(ValidityWarning, match="constant speed"):
         steady_loss(AT_REST, 14)
 
 
@@ -74,7 +74,7 @@ def test_the_top_of_the_band_holds_an_ion_too():
 
 
 def test_no_fixed_point_and_bad_bias():
-    with pytest.warns(ValidityWarning, match="no speed is a fixed point"):
+    with pytest.warns(ValidityWarning, match="No speed is a fixed point"):
         assert [d.status for d in drift_velocities(paper_system(20), 0.01)] == ["passes"]
     with pytest.raises(ValueError, match="bias must be positive"):
         drift_velocities(AT_REST, 0)

@@ -57,9 +57,14 @@ def test_one_seed_gives_one_result_on_any_executor(executor):
 
 def test_a_sweep_brings_warnings_and_errors_home(executor):
     systems = [paper_system(2), paper_system(20)]
-    with pytest.warns(ValidityWarning, match="stretched") as record:
+    with pytest.warns(ValidityWarning, match="lattice") as record:
         losses = sweep(single_pass, systems, 60, executor=executor)
     assert len(record) == 1
     assert losses[1].mean == pytest.approx(100 * losses[0].mean)
     with pytest.raises(ValueError, match="speed"):
         sweep(single_pass, systems, -1, executor=executor)
+
+
+def test_equal_unseeded_tasks_are_not_merged(executor):
+    runs = sweep(walk, [paper_system()] * 4, 120, 20, executor=executor)
+    assert len({run.passes.tobytes() for run in runs}) == 4

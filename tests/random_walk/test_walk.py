@@ -4,7 +4,7 @@ import pytest
 from chaindrag.analytics import single_pass, truncated_loss
 from chaindrag.analytics.models.registry import MODELS
 from chaindrag.random_walk import stopping_range, walk
-from chaindrag.random_walk.solver.table import MomentTable
+from chaindrag.random_walk.solver.tabulate import tabulate
 from chaindrag.verify.checks.published import paper_system
 
 pytestmark = pytest.mark.usefixtures("stretched")
@@ -72,8 +72,9 @@ def test_a_biased_ion_outruns_its_table_exactly():
     np.testing.assert_allclose(result.final_speed, system.speed(energy), 1e-6)
 
 
-def test_a_table_never_extrapolates():
-    table = MomentTable.build(paper_system(), MODELS["paper"], 20, 100)
+@pytest.mark.parametrize("model", MODELS)
+def test_a_table_never_extrapolates(model):
+    table = tabulate(paper_system(), MODELS[model], 100)
     with pytest.raises(ValueError, match="above the table"):
         table(np.array([2 * table.top]))
 

@@ -36,7 +36,7 @@ class Check(Tabular):
 
     @property
     def verdict(self) -> str:
-        """``"pass"``; ``"miss"`` for a known shortcoming of the paper; otherwise ``"FAIL"``."""
+        """``"pass"``; ``"miss"`` for a known shortcoming of a model; otherwise ``"FAIL"``."""
         difference = abs(self.calculator - self.reference)
         if difference <= self.tolerance:
             return "pass"

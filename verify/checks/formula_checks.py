@@ -74,7 +74,7 @@ def stored_moments() -> Iterator[Check]:
 def models_against_simulations() -> Iterator[Check]:
     """Both models against stored simulations. The paper's model is known to miss most of them."""
     table = load("published_single_pass")
-    for model in MODELS:
+    for model in ("paper", "refined"):  # these are passes on a fresh chain
         losses = [single_pass(paper_system(2, row.temperature), row.speed, model) for row in table]
         mean, std = np.array([[loss.mean, loss.std] for loss in losses]).T
         known = model == "paper"
@@ -83,13 +83,16 @@ def models_against_simulations() -> Iterator[Check]:
         fast = table.speed >= 20
         check = worst(f"authors, {model} σ from v=20, worst", std[fast], table["std"][fast], 0.02)
         yield replace(check, known_miss=known)
+        # At speed 15 the ion has only 1.4 times the capture energy, and both models warn.
+        check = worst(f"authors, {model} σ at v=15, worst", std[~fast], table["std"][~fast], 0.02)
+        yield replace(check, known_miss=True)
         for row in load("simulated_range"):
             passes = stopping_range(system_of(row), row.speed, model).mean_passes
             quantity = f"simulated range, {model}, v={row.speed:g} Φ₀={row.amplitude:g}"
             tolerance = 0.05 * row.mean_passes + 2 * row.mean_error
             yield Check(quantity, passes, row.mean_passes, tolerance, known)
 
-    # Midway speeds measured in long runs, supplied with the specification. The locked ions swing
+    # Midway speeds measured in long runs of a separate integrator. The locked ions swing
     # about the fixed point by some tenths of a per cent.
     for amplitude, measured in (2, {2: 21.05, 3: 15.33}), (-2, {2: 19.02, 3: 12.13}):
         drifts = {d.order: d for d in drift_velocities(paper_system(amplitude, None), 0.01)}

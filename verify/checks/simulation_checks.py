@@ -115,11 +115,18 @@ def drift_locking() -> Iterator[Check]:
 
 
 def thermalisation(temperature: float, full: bool) -> Iterator[Check]:
-    """The Boltzmann slope. On a hot chain it takes hundreds of ions to trust its error."""
-    count, duration = (200, 500) if full else (20, 120)
-    run = simulate_diffusion(diffusion_system(temperature), count, duration, memory=None, rng=1)
+    """The Boltzmann slope, with `full` at the paper's memory and duration.
+
+    A hotter chain needs more ions, because rare long flights carry much of their energy.
+    """
+    count, duration, memory = (20, 120, None)
+    if full:
+        count, duration, memory = {25: 24, 100: 40, 250: 48}[round(temperature)], 500, 100
+    run = simulate_diffusion(diffusion_system(temperature), count, duration, memory=memory, rng=1)
     slope, error = run.boltzmann_slope()
-    yield Check(f"integrator, Boltzmann slope, ω_T={temperature:g}", slope, -1, SIGMAS * error)
+    setting = f"memory {memory}" if memory else "full memory"
+    name = f"integrator, Boltzmann slope, ω_T={temperature:g}, {setting}"
+    yield Check(name, slope, -1, SIGMAS * error)
 
 
 def flights(temperature: float, quoted: float) -> Iterator[Check]:

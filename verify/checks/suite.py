@@ -6,7 +6,7 @@ from functools import partial
 
 from ...analytics.checks import collected_warnings
 from ...random_walk.parallel import run_tasks
-from . import formula_checks, simulation_checks
+from . import diffusion_checks, formula_checks, lattice_checks, simulation_checks
 from .check import Check
 
 Route = Callable[[], Iterator[Check]]
@@ -17,14 +17,14 @@ def run_checks(
 ) -> list[Check]:
     """Compare the calculator with the derivations, mpmath, stored figures and the integrator.
 
-    It takes about a minute; with `full`, the paper's sample sizes take half an hour.
+    It takes two or three minutes; with `full`, the paper's sample sizes take about an hour.
     """
     return [c for part in run_tasks(_run, routes(full), executor, progress) for c in part]
 
 
 def routes(full: bool) -> list[Route]:
     """The independent pieces of work."""
-    drifts, heats = ((0, 5, 25, 50), (25, 100)) if full else ((0,), (25,))
+    drifts, heats = ((0, 5, 25, 50), (25, 100, 250)) if full else ((0,), (25,))
     quoted_slopes = {2: -4.7, 250: -0.85} if full else {}
     return [
         formula_checks.derivations,
@@ -32,6 +32,13 @@ def routes(full: bool) -> list[Route]:
         formula_checks.stored_moments,
         formula_checks.walks,
         formula_checks.models_against_simulations,
+        lattice_checks.limits,
+        lattice_checks.stored_ranges,
+        partial(lattice_checks.stopping_powers, full),
+        diffusion_checks.consistency,
+        diffusion_checks.stored_diffusion,
+        diffusion_checks.drift_histogram,
+        partial(diffusion_checks.equilibrium, full),
         simulation_checks.conservation,
         partial(simulation_checks.single_passes, full),
         *(partial(simulation_checks.trajectories, memory, full) for memory in (1, 10, 100)),

@@ -17,7 +17,7 @@ from .diffusion_sample import EVEN_TIMES, Diffusion
 from .integrator import Simulation, neighbours
 from .tracks import midway_crossings, plan, quiet_ring, stretches
 
-_PAPERS_WALLS = 100
+_PAPERS_WALLS, _PAPERS_MEMORY = 100, 100.0
 _SHORTEST_RING = 256  # it has enough modes to act as a bath for one ion
 # Ions that share a ring feel each other through it. At one ion to this many masses that changes D
 # by less than the 5% to which it was tested.
@@ -34,7 +34,7 @@ def simulate_diffusion(
     walls: int = _PAPERS_WALLS,
     ring: int | None = None,
     step: float | None = None,
-    memory: float | None = 100.0,
+    memory: float | None = _PAPERS_MEMORY,
     rng: Seed = None,
     executor: Executor | None = None,
     progress: bool = False,
@@ -46,7 +46,7 @@ def simulate_diffusion(
 
     With `equilibrium`, which is the way to check `diffusion`, the ions start with Boltzmann's
     distribution of places and speeds. They settle for a further fifth of `duration` before the
-    clock starts. They move on long rings that they share, without walls.
+    clock starts. They move on long rings that they share, without walls or a memory cut-off.
 
     A flight that has not ended by the end of the run is not counted, which thins out the longest
     ones. A memory cut-off heats a trapped ion if its waves get round the ring before they are taken
@@ -58,8 +58,11 @@ def simulate_diffusion(
     walls = whole("walls", walls, 1, limits.RING)
     if equilibrium and system.chain.at_rest:
         raise ValueError("a chain at rest has no thermal equilibrium; give it a temperature")
-    if equilibrium and walls != _PAPERS_WALLS:
-        raise ValueError("walls does not apply in equilibrium, where the ions move on a ring")
+    if equilibrium:
+        # A cut-off would let the ions on one ring heat each other.
+        if walls != _PAPERS_WALLS or memory not in (None, _PAPERS_MEMORY):
+            raise ValueError("neither walls nor a memory cut-off applies in equilibrium")
+        memory = None
     total = duration * (1 + _SETTLING) if equilibrium else duration
     if memory is not None and real("memory", memory, 0, dimension="time") >= total:
         memory = None

@@ -48,7 +48,7 @@ def simulate_stopping(
 
     losses, speeds = [], []
     for pairs, seed in split(-(-trajectories // 2), block // 2, rng):
-        completed, _, before, loss, _ = fly(system, speed, total, options, (2 * pairs, seed))
+        completed, _, before, loss, _ = fly(system, float(speed), total, options, (2 * pairs, seed))
         finished = completed == total
         kept = np.repeat(finished, completed)
         speeds.append(before[kept].reshape(-1, total)[:, settling:])

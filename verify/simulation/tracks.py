@@ -38,7 +38,7 @@ def plan(
     block = 2**15 / (ring + 4 * contacts)  # what fits in the cache
     if memory is not None:
         kept = contacts * min(real("memory", memory, step, dimension="time") / step, steps)
-        within("the impulses remembered", kept, limits.HISTORY / 10, "use a shorter memory")
+        within("the impulses remembered", kept, limits.HISTORY / 4, "use a shorter memory")
         block = min(block, limits.HISTORY / 10 / max(kept, 1))
     return step, max(2, 2 * int(block / 2))
 

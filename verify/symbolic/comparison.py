@@ -1,7 +1,7 @@
 """Whether two formulas are the same: by proof if SymPy finds one, and else by their values."""
 
 import random
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -30,15 +30,19 @@ class Agreement(NamedTuple):
         return self.difference > _SAME
 
 
-def proved_equal(first: Any, second: Any) -> bool:
-    """Whether SymPy reduces the difference to zero, within its budget."""
+def proofs(first: Any, second: Any) -> tuple[Callable[[], bool], ...]:
+    """Ways in which SymPy may show that two formulas are equal."""
     # The ratio often simplifies far more readily than the difference.
-    proofs = (
+    return (
         lambda: first == second or (second != 0 and sp.simplify(first / second) == 1),
         lambda: sp.simplify(sp.expand((first - second).doit().rewrite(sp.exp))) == 0,
         lambda: sp.simplify((first - second).doit()) == 0,
     )
-    return any(attempt(proof, _PROOF_CALLS) for proof in proofs)
+
+
+def proved_equal(first: Any, second: Any) -> bool:
+    """Whether SymPy reduces the difference to zero, within its budget."""
+    return any(attempt(proof, _PROOF_CALLS) for proof in proofs(first, second))
 
 
 def simple_ratio(first: Any, second: Any) -> Any:

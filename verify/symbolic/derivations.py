@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from .calculus import Expr, Steps
-from .comparison import agreement, proved_equal
+from .comparison import agreement, proofs, proved_equal
 from .formulas import FORMULAS, as_formula
 from .topics import chain, lattice, refined, single_pass, walk
 
@@ -80,8 +80,10 @@ def derive(*names: str, formulas: Mapping[str, Expr] | None = None) -> list[Deri
         if formulas and name in formulas:
             claim = as_formula(formulas[name], derived)
             claim = claim.rhs if isinstance(claim, sp.Eq) else claim
-        found = agreement(claim, derived)
-        equal = not (found and found.differ) and proved_equal(derived, claim)
+            found = agreement(claim, derived)
+            equal = not (found and found.differ) and proved_equal(derived, claim)
+        else:  # the package's own formulas need no limit on the work, which slows SymPy down
+            equal = any(proof() for proof in proofs(derived, claim))
         results.append(
             Derivation(
                 name,

@@ -203,7 +203,7 @@ def _softened(shape: Any, x: Any) -> Iterator[_Transform]:
         if _same(shape, height * (a / r) ** bend, x):
             order = (bend - 1) / 2
             scale = 2 * sp.sqrt(sp.pi) * height * a / sp.gamma(bend / 2)
-            bessel = sp.simplify(sp.expand_func((a * q / 2) ** order * sp.besselk(order, a * q)))
+            bessel = (a * q / 2) ** order * sp.besselk(order, a * q)
             yield _Transform(scale * _elementary(bessel), scale * sp.gamma(order) / 2)
         screening = sp.simplify((bend - 1) / a)
         if _same(shape, height * a / r * sp.exp(screening * (a - r)), x):

@@ -159,7 +159,7 @@ def _drift(request: Request) -> Results:
 def _thermal(request: Request) -> Results:
     equilibrium = bool(request.args.equilibrium)
     count = _samples(request, 256 if equilibrium else 20)
-    options: dict[str, Any] = ({"memory": None} if equilibrium else {}) | _options(request)
+    options = _options(request)
     run = verify.simulate_diffusion(
         request.system, count, _duration(request), equilibrium=equilibrium, **options
     )

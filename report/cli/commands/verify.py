@@ -22,7 +22,9 @@ def _run(args: argparse.Namespace, executor: Executor | None) -> Printout:
         {"quantity": c.quantity, **{n: float(getattr(c, n)) for n in numbers}, "verdict": c.verdict}
         for c in checks
     ]
-    return Printout(render(rows, args.format), all(c.verdict != "FAIL" for c in checks))
+    return Printout(
+        render(rows, args.format, spell=args.spell), all(c.verdict != "FAIL" for c in checks)
+    )
 
 
 COMMAND = Command(

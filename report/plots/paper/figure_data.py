@@ -3,7 +3,7 @@
 from concurrent.futures import Executor
 from typing import Any
 
-from ....random_walk import sweep
+from ....random_walk import DiffusionResult, diffusion, sweep
 from ....verify import Diffusion, Trajectories, simulate_diffusion, simulate_trajectories
 from ....verify.checks.published import diffusion_system, paper_system
 
@@ -15,6 +15,7 @@ class Runs:
         self.full, self.executor = full, executor
         self._trajectories: dict[int, Trajectories] = {}
         self._diffusion: dict[tuple[float, float], Diffusion] = {}
+        self._calculated: dict[float, DiffusionResult] = {}
 
     def size(self, reduced: int, paper: int) -> int:
         """One of two sample sizes."""
@@ -37,10 +38,28 @@ class Runs:
         return self._trajectories[memory]
 
     def diffusion(self, temperatures: tuple[float, ...], memory: float = 100) -> list[Diffusion]:
-        """Twenty ions from rest at each temperature. Reduced runs end before memory 100 acts."""
-        duration = self.size(100, 500)
+        """Ions from rest at each temperature. Reduced runs end before a memory of 100 acts."""
         missing = [t for t in temperatures if (t, memory) not in self._diffusion]
-        systems = map(diffusion_system, missing)
-        runs = sweep(simulate_diffusion, systems, 20, duration, memory=memory, **self.options(1))
+        options = {"memory": memory, **self.options(1)}
+        runs = sweep(
+            simulate_diffusion, map(diffusion_system, missing), self.ions, self.duration, **options
+        )
         self._diffusion |= {(t, memory): run for t, run in zip(missing, runs, strict=True)}
         return [self._diffusion[t, memory] for t in temperatures]
+
+    def calculated(self, temperatures: tuple[float, ...]) -> list[DiffusionResult]:
+        """The lattice model's diffusion for the same systems."""
+        missing = [t for t in temperatures if t not in self._calculated]
+        results = sweep(diffusion, map(diffusion_system, missing), executor=self.executor)
+        self._calculated |= dict(zip(missing, results, strict=True))
+        return [self._calculated[t] for t in temperatures]
+
+    @property
+    def ions(self) -> int:
+        """How many start from rest. The paper's twenty leave the histograms mostly noise."""
+        return self.size(60, 60)
+
+    @property
+    def duration(self) -> int:
+        """For how many periods they are followed."""
+        return self.size(100, 500)

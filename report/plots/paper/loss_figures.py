@@ -73,10 +73,13 @@ def loss_moments(figure: Any, runs: Runs) -> str:
             values, errors = ([getattr(s, n) for s in samples] for n in (moment, f"{moment}_error"))
             ax.errorbar(speed, values, errors, fmt="o", ms=4, color=colour)
     for ax, name in zip(axes, ("mean loss", "standard deviation"), strict=True):
+        for style, label in ("-", "the paper's model"), (":", "refined model"), ("o", "simulation"):
+            ax.plot([], [], style, ms=4, color="0.4", label=label)
         ax.axvline(system.capture_speed, ls="--", color=PINK, label="capture speed")
         labelled(ax, _SPEED if ax is axes[1] else "", _energy(name))
+    axes[1].get_legend().remove()  # it is the same as the one above
     sample = runs.stated(count, 100_000, "passes each")
-    return f"{_WEAK}; solid: the paper's model; dotted: refined; points: {sample}"
+    return f"{_WEAK}; {sample}"
 
 
 def _loss_panel(ax: Any, bins: BinnedLoss, truncated: bool, name: str) -> None:

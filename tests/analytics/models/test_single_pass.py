@@ -10,6 +10,7 @@ from chaindrag.analytics import (
     slow_asymptote,
     stopping_power,
 )
+from chaindrag.analytics.models.paper import printed_moments
 from chaindrag.analytics.models.refined import hold_speed
 from chaindrag.verify.checks.published import load, paper_system, system_of
 
@@ -46,7 +47,7 @@ def test_an_unresolvable_value_says_so(model):
     assert 0 <= loss.variance <= loss.variance_error < 1e-17
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", [*MODELS, "lattice"])
 def test_shapes(model):
     system = paper_system()
     grid = single_pass(system, [[120, 50], [3000, 120]], model)
@@ -128,3 +129,21 @@ def test_costly_work_is_refused():
         single_pass(paper_system(1, 1000, 0.3), 0.001)
     with pytest.raises(ValueError, match="past the limit"):
         single_pass(paper_system(), np.linspace(45, 130, 10**6), "refined")
+
+
+@pytest.mark.parametrize("temperature", [0, 10])
+def test_the_printed_integrals_are_what_the_fast_code_sums(temperature):
+    system, speed = paper_system(20, temperature), np.array([15.0, 60, 200])
+    plain = printed_moments(system.chain, system.potential, speed, 0.005, 900, 120)
+    loss = single_pass(system, speed)
+    np.testing.assert_allclose([loss.mean, loss.variance], plain, 1e-9)
+
+
+@pytest.mark.parametrize("temperature", [None, 0, 250])
+def test_a_long_list_of_speeds_is_as_accurate_as_each_alone(temperature):
+    system, speed = paper_system(2, temperature), np.geomspace(2, 3000, 2000)
+    many, few = single_pass(system, speed), single_pass(system, speed[::40])
+    for name in "mean", "variance":
+        values, errors = (getattr(many, n)[::40] for n in (name, f"{name}_error"))
+        assert np.all(np.abs(values - getattr(few, name)) <= errors + getattr(few, f"{name}_error"))
+        assert np.all(errors <= np.maximum(1e-8 * values, 10 * getattr(few, f"{name}_error")))

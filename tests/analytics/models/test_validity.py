@@ -1,45 +1,107 @@
+import csv
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from chaindrag.analytics import ValidityWarning, single_pass
-from chaindrag.analytics.checks import collected_warnings
+from chaindrag.analytics import ValidityWarning, single_pass, stopping_power
 from chaindrag.random_walk import stopping_range
 from chaindrag.verify.checks.published import paper_system
 
+LITHIUM = paper_system(50, 5.17, width=3.09, spacing=24.8, mass=0.217)
+SURVEY = Path(__file__).parents[3] / "benchmarks" / "survey"
 
-def test_the_papers_model_points_to_the_refined_one():
-    with pytest.warns(ValidityWarning, match=r'is 0\.583, below 2.*model="refined"') as record:
+
+def test_the_papers_model_points_to_a_better_one():
+    with pytest.warns(
+        ValidityWarning, match=r'energy 31\.7.*needs 60\. Use model="lattice"'
+    ) as record:
         single_pass(paper_system(), [50, 120])
     assert record[0].filename == __file__
 
 
-def test_overlap():
-    with pytest.warns(ValidityWarning, match="overlap"):
-        single_pass(paper_system(spacing=16), 120)
+@pytest.mark.parametrize("model", ["paper", "refined", "lattice"])
+def test_the_papers_own_example_is_silent(model, stretched):
+    single_pass(paper_system(), 120, model)
+    stopping_range(paper_system(), 120, model)
+    assert not stretched
+
+
+@pytest.mark.parametrize("model", ["paper", "refined", "lattice"])
+@pytest.mark.parametrize("function", [single_pass, stopping_range])
+def test_an_ion_below_the_barrier_is_told_that_it_cannot_cross(function, model):
+    with pytest.warns(
+        ValidityWarning, match=r"energy 5\.07 cannot cross the barrier of 20\..*diffusion"
+    ):
+        function(paper_system(), 20, model)
 
 
 @pytest.mark.parametrize(
-    ("system", "speed"), [(paper_system(5, width=1, spacing=10), 60), (paper_system(2, 0), 60)]
+    ("function", "system", "speed", "model", "cause"),
+    [
+        (stopping_power, paper_system(spacing=16), 120, "paper", "overlap"),
+        (stopping_power, paper_system(), 3000, "paper", r"about 0\.0[23]\d? times"),
+        (stopping_power, LITHIUM, 270, "refined", "independent of the last"),
+        (stopping_power, paper_system(), 42, "lattice", "may trap"),
+        (stopping_power, paper_system(2, 0), 45, "lattice", "lock"),
+        (
+            stopping_power,
+            paper_system(10, 5.17, 3.09, 24.8, mass=0.217),
+            174,
+            "lattice",
+            "resonance",
+        ),
+        (stopping_power, paper_system(20, 10, 1, 10), 150, "lattice", "coupling is too strong"),
+        (stopping_power, paper_system(2, 50, 1, 10), 300, "lattice", "vibrate"),
+        (stopping_range, LITHIUM, 270, "refined", r"about 2\.[2-5] times"),
+        (stopping_range, paper_system(), 80, "paper", "near capture"),
+        (stopping_range, paper_system(), 80, "lattice", "lock"),
+        (
+            stopping_range,
+            paper_system(49.3, 3.85, 3, 21.4, 5.19, 6.74),
+            50.8,
+            "lattice",
+            "few passes",
+        ),
+    ],
 )
-def test_ranges_that_the_papers_model_misses_are_flagged(system, speed):
-    with pytest.warns(ValidityWarning, match="refined"):
-        paper = stopping_range(system, speed)
-    assert abs(paper.mean_passes / stopping_range(system, speed, "refined").mean_passes - 1) > 0.2
+def test_each_doubt_is_named(function, system, speed, model, cause):
+    with pytest.warns(ValidityWarning, match=cause):
+        function(system, speed, model)
 
 
-@pytest.mark.parametrize(("model", "allowed", "least"), [("paper", 0.2, 30), ("refined", 0.1, 80)])
-def test_every_point_of_the_map_holds_or_is_flagged(model, allowed, least):
-    path = Path(__file__).parents[3] / "docs" / "validity_map.csv"
-    silent = 0
-    for row in np.genfromtxt(path, delimiter=",", names=True):
-        system = paper_system(row["amplitude"], row["temperature"], row["width"], spacing=100)
-        with collected_warnings() as messages:
-            loss = single_pass(system, system.speed(row["energy"] * abs(row["amplitude"])), model)
-        if not messages:
-            silent += 1
-            scale = max(abs(row["mean"]), row["paper_mean"])
-            assert abs(loss.mean - row["mean"]) < allowed * scale + 2 * row["mean_error"], row
-            assert loss.std == pytest.approx(row["std"], rel=0.1), row
-    assert silent >= least  # warning about everything would not do
+def surveyed(kind, model):
+    with (SURVEY / "errors.csv").open() as file:
+        rows = [row for row in csv.DictReader(file) if (row["kind"], row["model"]) == (kind, model)]
+    return np.array(
+        [[float(row[name]) for name in ("number", "error", "noise", "warned")] for row in rows]
+    ).T
+
+
+@pytest.mark.parametrize("model", ["paper", "refined", "lattice"])
+@pytest.mark.parametrize("kind", ["range", "stopping"])
+def test_the_survey_has_no_silent_miss(kind, model):
+    """A miss counts if it is beyond 15% by more than the simulation's own standard error."""
+    number, error, noise, warned = surveyed(kind, model)
+    assert np.unique(number).size >= 60
+    assert np.all((np.abs(error) - noise < 0.15) | (warned == 1))
+    if model == "lattice":
+        assert warned[number % 2 == 0].mean() < 1 / 3  # warning about everything would not do
+
+
+@pytest.mark.parametrize(
+    ("kind", "model", "stride"),
+    [
+        ("range", "lattice", 4),
+        ("range", "refined", 6),
+        ("range", "paper", 3),
+        ("stopping", "lattice", 8),
+        ("diffusion", "lattice", 4),
+    ],
+)
+def test_the_surveys_record_is_current(kind, model, stride, monkeypatch):
+    monkeypatch.syspath_prepend(SURVEY.parent)
+    from survey_report import compare, rows
+
+    now = np.array([compare(kind, row, model) for row in list(rows(kind))[::stride]], float).T
+    np.testing.assert_allclose(now, surveyed(kind, model)[:, ::stride], atol=2e-3, rtol=2e-3)

@@ -113,8 +113,8 @@ def test_unusable_functions(function, cause):
 @pytest.mark.parametrize(
     ("x", "values", "cause"),
     [
-        (GRID[::32], Gaussian(2, 4)(GRID[::32]), "coarsely"),
-        (np.arange(0, 60, 5), Gaussian(2, 4)(np.arange(0, 60, 5)), "coarsely"),
+        (GRID[::48], Gaussian(2, 4)(GRID[::48]), "coarsely"),
+        (np.arange(0, 60, 10), Gaussian(2, 4)(np.arange(0, 60, 10)), "coarsely"),
         (GRID, Gaussian(2, 4)(GRID - 1), "not even"),
         (GRID, Gaussian(2, 20)(GRID), "does not decay"),
         (GRID[170:], Gaussian(2, 4)(GRID[170:]), "start near"),

@@ -2,6 +2,7 @@ import csv
 import json
 import os
 import re
+import shlex
 import signal
 import subprocess
 import sys
@@ -12,9 +13,9 @@ import sympy
 
 from chaindrag.analytics import single_pass
 from chaindrag.report import load_system
-from chaindrag.report.cli import arguments
+from chaindrag.report.cli.parser import all_commands
 from chaindrag.verify import Check
-from chaindrag.verify.checks import suite
+from chaindrag.verify.checks import simulation_checks, suite
 from chaindrag.verify.checks.published import paper_system
 from chaindrag.verify.symbolic import formulas
 
@@ -135,7 +136,7 @@ def test_workers_do_not_change_the_result(cli, command):
         ("simulate --speed 120 --bias 1", "does not apply"),
         ("drift", "--bias"),
         ("derive everything", "derivation must be one of"),
-        ("figures 1", "from 2 to 14"),
+        ("figures 15", "from 1 to 14"),
     ],
 )
 def test_bad_input_exits_2_with_one_line(cli, command, cause):
@@ -147,28 +148,23 @@ def test_bad_input_exits_2_with_one_line(cli, command, cause):
 
 @pytest.mark.parametrize(
     "command",
-    [
-        f"{name} {words}"
-        for name, lines in arguments._EXAMPLES.items()
-        if name != "verify"
-        for words in lines
-    ],
+    [f"{c.name} {words}" for c in all_commands() if c.name != "verify" for words in c.examples],
 )
 def test_the_examples_in_the_help_run(cli, capsys, command):
     with pytest.raises(SystemExit):
         cli(f"{command.split()[0]} --help")
     assert command in capsys.readouterr().out
-    status, out, _ = cli(command)
+    status, out, _ = cli(*shlex.split(command))
     assert status == 0
     assert out or os.listdir()
 
 
-def test_verify(cli):
-    checks = rows(cli, "verify --workers 2")
-    assert list(checks[0]) == ["quantity", "calculator", "reference", "tolerance", "verdict"]
-    misses = [check["quantity"] for check in checks if check["verdict"] != "pass"]
-    assert len(misses) == 4
-    assert all("paper" in quantity for quantity in misses)
+def test_verify_prints_a_row_for_each_check(cli, monkeypatch):
+    """The routes themselves are run one by one in ``tests/verify/checks``."""
+    monkeypatch.setattr(suite, "routes", lambda full: [simulation_checks.conservation])
+    (check,) = rows(cli, "verify")
+    assert list(check) == ["quantity", "calculator", "reference", "tolerance", "verdict"]
+    assert check["verdict"] == "pass"
 
 
 def test_a_failed_check_exits_1(cli, monkeypatch):

@@ -73,7 +73,7 @@ def test_lists_of_speeds(read, data):
         ("800\n1,200\n", 1, "line 2: .*decimals or thousands"),
         ("80.5\n90,5\n", 1, "line 2: .*one decimal mark"),
         ("50,80\n", 1, "line 1: .*one number or several"),
-        ("speed,weight\n50,1\n80,2\n", 1, "line 2: .*two columns"),
+        ("height,weight\n50,1\n80,2\n", 1, "line 2: .*found 2"),
         ("# nothing\n", 1, "no rows"),
         (b"PK\x03\x04\x00 a spreadsheet", 1, "not a text file"),
         pytest.param(b"1\n" * 5_000_001, 1, "limit", id="huge"),

@@ -3,12 +3,15 @@ import numpy as np
 import pytest
 import sympy
 
-from chaindrag.analytics import fast_asymptote, single_pass, slow_prefactor, truncate
+from chaindrag.analytics import fast_asymptote, single_pass, slow_prefactor, steady_loss, truncate
+from chaindrag.analytics.chain import mode_variance
 from chaindrag.analytics.models.path import MeanField, Path
+from chaindrag.analytics.models.resonances import Resonances
 from chaindrag.random_walk import walk
+from chaindrag.random_walk.thermal.flux import transmission_factor
 from chaindrag.verify import derive, reference_moments, reference_truncated
 from chaindrag.verify.checks.published import load, paper_system, system_of
-from chaindrag.verify.symbolic.formulas import FORMULAS, amplitude, speed, width
+from chaindrag.verify.symbolic.formulas import FORMULAS, amplitude, speed, transform, width
 
 pytestmark = pytest.mark.usefixtures("stretched")
 SYSTEM = paper_system(mass=2)
@@ -30,8 +33,10 @@ def test_every_formula_is_derived_and_the_misprint_is_not():
 
 @pytest.mark.parametrize("name", FORMULAS)
 def test_an_altered_factor_fails(name):
-    (result,) = derive(name, formulas={name: FORMULAS[name] * sympy.Rational(101, 100)})
-    assert not result.holds
+    """The misprint fails as it stands, so it is the right step that gets altered in its place."""
+    right = FORMULAS[name.removeprefix("printed_")]
+    assert derive(name, formulas={name: right})[0].holds
+    assert not derive(name, formulas={name: right * sympy.Rational(101, 100)})[0].holds
 
 
 def test_an_altered_exponent_fails():
@@ -53,6 +58,46 @@ def test_the_closed_forms_are_the_numerics():
         ("mean_potential", {"x": 3}, SYSTEM.broadened_potential(3)),
     ]:
         assert evaluate(name, **values) == pytest.approx(numeric, rel=1e-12), name
+
+
+def test_the_formulas_of_one_mode_average_to_the_chains_functions():
+    chain = SYSTEM.chain
+    values = {
+        "omega": chain.dispersion((np.arange(200) + 0.5) * np.pi / 400),
+        "tau": 0.3,
+        "omega_T": 10,
+    }
+    assert evaluate("response", **values).mean() == pytest.approx(chain.response(0.3))
+    assert evaluate("covariance", **values).mean() == pytest.approx(chain.covariance(0.3))
+
+
+def test_the_lattices_formulas_are_the_numerics():
+    rest = paper_system(20, None, omega_fast=1)  # one flat band, and so one resonance
+    bell = sympy.Lambda(speed, 80 * sympy.sqrt(2 * sympy.pi) * sympy.exp(-8 * speed**2))
+    formula = FORMULAS["steady_loss"].replace(transform, bell)
+    assert evaluate(formula, omega=1, omega_x=0, alpha=40) == pytest.approx(steady_loss(rest, 50))
+
+    k, kappa = SYSTEM.landscape.top_curvature, transmission_factor(SYSTEM)
+    assert evaluate("grote_hynes", s=kappa * np.sqrt(k / 2)) == pytest.approx(1 / k)
+
+    theta, one = (np.arange(2000) + 0.5) * np.pi / 4000, np.ones(1)
+    omega = SYSTEM.chain.dispersion(theta)
+    values = {
+        "omega": omega,
+        "theta": theta,
+        "omega_T": 10,
+        "P": 1,
+        "tau_c": 0.3,
+        "l": np.arange(-200, 201)[:, None],
+    }
+    terms = evaluate(
+        "one_phonon_sum", L=evaluate("coherence_length", omega=omega, tau_E=1e-3, sigma=2), **values
+    )
+    rule = Resonances(SYSTEM.chain, 0.3 * one, one, 99 * one).rule(1e-3 * one, one, 4 * one)
+    numeric = rule.weight @ (
+        (2 * np.pi * rule.omega) ** 2 * mode_variance(SYSTEM.chain, rule.omega)
+    )
+    assert terms.sum(axis=0).mean() == pytest.approx(numeric)
 
 
 def test_the_integrands_sum_to_the_numerics():
@@ -80,7 +125,7 @@ def test_the_two_time_average_sums_to_the_refined_moments():
     """The double integrals as defined, with no series and no integration by parts."""
     average = FORMULAS["two_time_average"]
     a, b = (next(s for s in average.free_symbols if s.name == name) for name in "ab")
-    field, step, n = MeanField(SYSTEM), 0.002, np.arange(-400, 401)
+    field, step, n = MeanField(SYSTEM, lattice=False), 0.002, np.arange(-400, 401)
     lags = n[:, None] - n
     c, gamma = (
         f(step * np.arange(801))[np.abs(lags)]
@@ -88,7 +133,7 @@ def test_the_two_time_average_sums_to_the_refined_moments():
     )
 
     def moments(energy):
-        x = np.sign(n) * Path(field, SYSTEM.speed(energy)).sample(step * np.abs(n))[0]
+        x = np.sign(n) * Path(field, SYSTEM.speed(energy)).position(step * np.abs(n))
         v = SYSTEM.speed(energy - SYSTEM.broadened_potential(x))
         values = {"a": x[:, None], "b": x, "c": c}
         variance = v @ evaluate(average.diff(a, b), **values) @ v

@@ -1,0 +1,106 @@
+"""The energy loss, range and diffusion of an ion that moves along a vibrating chain.
+
+The everyday names are here. Each is loaded when it is first used, so this import takes no time.
+The rest are in `chaindrag.analytics`, `chaindrag.random_walk`, `chaindrag.verify` and
+`chaindrag.report`.
+
+Examples
+--------
+>>> import chaindrag
+>>> system = chaindrag.System(chaindrag.Chain(10, 40, 10), chaindrag.Gaussian(20, 4))
+>>> print(f"{chaindrag.stopping_range(system, 120, 'lattice').mean_passes:.0f}")
+194
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .analytics import (
+        Chain,
+        FunctionPotential,
+        Gaussian,
+        SymbolicPotential,
+        System,
+        TabulatedPotential,
+        ValidityWarning,
+        Yukawa,
+        drift_velocities,
+        fit_hop,
+        single_pass,
+        stopping_power,
+    )
+    from .random_walk import (
+        arrhenius,
+        diffusion,
+        launch_speed,
+        stopping_range,
+        sweep,
+        transmission,
+        walk,
+    )
+    from .report import (
+        Laboratory,
+        load_system,
+        plot_arrhenius,
+        plot_displacement,
+        plot_flights,
+        plot_loss,
+        plot_range,
+        read_table,
+    )
+    from .verify import check_formula, closed_forms, derive
+
+    __version__: str
+
+__all__ = [
+    "Chain",
+    "FunctionPotential",
+    "Gaussian",
+    "Laboratory",
+    "SymbolicPotential",
+    "System",
+    "TabulatedPotential",
+    "ValidityWarning",
+    "Yukawa",
+    "arrhenius",
+    "check_formula",
+    "closed_forms",
+    "derive",
+    "diffusion",
+    "drift_velocities",
+    "fit_hop",
+    "launch_speed",
+    "load_system",
+    "plot_arrhenius",
+    "plot_displacement",
+    "plot_flights",
+    "plot_loss",
+    "plot_range",
+    "read_table",
+    "single_pass",
+    "stopping_power",
+    "stopping_range",
+    "sweep",
+    "transmission",
+    "walk",
+]
+
+_PACKAGES = ("analytics", "random_walk", "report", "verify")  # the lightest first
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        from importlib.metadata import version
+
+        return version("chaindrag")
+    if name in _PACKAGES:
+        return import_module(f".{name}", __name__)
+    if name in __all__:
+        packages = (import_module(f".{package}", __name__) for package in _PACKAGES)
+        return getattr(next(package for package in packages if name in package.__all__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, *_PACKAGES, "__version__"]

@@ -1,0 +1,35 @@
+"""Text for a stream that is not in Unicode, such as a pipe on Windows."""
+
+import codecs
+import unicodedata
+from collections.abc import Callable
+from typing import TextIO
+
+_ASCII = {
+    **{"Å": "angstrom", "²": "^2", "³": "^3", "±": "+-", "−": "-", "×": "x", "·": "*", "½": "1/2"},
+    **{"≠": "!=", "≥": ">=", "≤": "<=", "≫": ">>", "→": "->", "∞": "inf", "√": "sqrt", "∂": "d"},
+    **{"⟨": "<", "⟩": ">", "′": "'", "ħ": "hbar", "…": "...", "⁻": "^-", "\u0303": "~"},
+}
+
+
+def in_ascii(text: str) -> str:
+    """The text with Greek letters and mathematical signs spelt out."""
+    return "".join(character if character.isascii() else _spelt(character) for character in text)
+
+
+def _spelt(character: str) -> str:
+    if character in _ASCII:
+        return _ASCII[character]
+    words = unicodedata.name(character, "").replace("LAMDA", "LAMBDA").split()
+    if words[:1] == ["GREEK"]:
+        return words[-1].title() if "CAPITAL" in words else words[-1].lower()
+    return unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode() or "?"
+
+
+def spelling_for(stream: TextIO) -> Callable[[str], str]:
+    """What text must go through before it is written to this stream.
+
+    A legacy code page gets plain ASCII, since the program that reads it may expect another page.
+    """
+    encoding = getattr(stream, "encoding", None) or "utf-8"
+    return str if codecs.lookup(encoding).name.startswith("utf") else in_ascii
