@@ -1,7 +1,5 @@
 """The chain's part in the expansion in phonons: the spectra of (C_lⁿ X_l)′."""
 
-import math
-
 import numpy as np
 
 from .. import limits
@@ -21,7 +19,7 @@ class Kernels:
     """
 
     def __init__(self, chain: Chain, grid: TimeGrid, separations: range) -> None:
-        self.size = grid.size
+        self.size, self._step = grid.size, grid.step
         within("the samples of one pass", self.size, limits.KERNEL_SAMPLES, "the ion is too slow")
         theta = band_nodes(chain, grid.step * grid.size, separations[-1])
         omega = chain.dispersion(theta)
@@ -36,7 +34,7 @@ class Kernels:
         c, self._c1, self._c2, self._gamma, self._gamma1 = table
         scale = chain.displacement_variance or 1.0
         self._ratio, self._ratio1 = c / scale, self._c1 / scale
-        self._known: list[Array] = []  # the first terms, with axes (moment, separation, frequency)
+        self._known: dict[int, Array] = {}  # by n, with axes (moment, separation, frequency)
 
     @property
     def stored(self) -> int:
@@ -45,19 +43,18 @@ class Kernels:
 
     def __call__(self, first: int, count: int, frequencies: int) -> Array:
         """The terms from `first` on, with axes ([recoil, variance], n, separation, frequency)."""
-        terms = self._known[first : first + count]
-        if len(terms) < count:
-            start = first + len(terms)
-            fresh = list(self._spectra(start, count - len(terms)))
-            if start == len(self._known) and self.stored < _MOST_STORED:
-                self._known += fresh
-            terms += fresh
-        return np.stack([term[..., :frequencies] for term in terms], axis=1)
+        orders = range(first, first + count)
+        terms = {n: self._known[n] for n in orders if n in self._known}
+        if missing := [n for n in orders if n not in terms]:
+            terms |= enumerate(self._spectra(missing[0], missing[-1] + 1 - missing[0]), missing[0])
+            if self.stored < _MOST_STORED:
+                self._known |= terms
+        return np.stack([terms[n][..., :frequencies] for n in orders], axis=1)
 
-    def terms_above(self, share: float) -> int:
-        """How many powers of C_l/C₀(0) reach this share at some time, for separations l ≠ 0."""
-        largest = np.clip(np.abs(self._ratio).max(), share, 1 - 1e-9)
-        return math.ceil(math.log(share) / math.log(largest)) + 1
+    def duration(self, order: int) -> float:
+        """The time after which the kernels of this order and above have vanished."""
+        alive = (np.abs(self._ratio) > 1e-13 ** (1 / (order - 1))).any(axis=0)
+        return float(self._step * (np.flatnonzero(alive).max(initial=0) + 1))
 
     def _spectra(self, first: int, count: int) -> Array:
         from scipy.fft import dct
@@ -69,7 +66,8 @@ class Kernels:
             rate = n * lower * self._ratio1  # the derivative of that power
             recoil[:] = power * self._gamma1 + rate * self._gamma
             variance[:] = -power * self._c2 - rate * self._c1
-            lower = np.where(np.abs(power) > 1e-30, power, 0)  # subnormal numbers would be slow
+            # Subnormal numbers would be slow, and eight more factors cannot reach them from here.
+            lower = power if n % 8 else np.where(np.abs(power) > 1e-30, power, 0)
         # The steps in time and in frequency multiply to 1/(2 size), and −ν doubles that.
         spectra: Array = dct(kernels, 1, overwrite_x=True) / self.size
         spectra[..., [0, -1]] /= 2

@@ -30,12 +30,13 @@ from .path import MeanField
 from .phonons import TOLERANCE, Batch, Expansion
 from .refined import HOLD_MARGIN
 from .resonances import BandRule, Resonances
+from .terms import Stage
 
 _ITERATIONS = 3  # of the damping; they settle the moments to about a per cent on a peak
 # The terms of two or more phonons fade linearly with the separation. They end at this many sites,
 # or at this many slow periods, by when they have decayed by themselves.
 _TAPER_SITES, _TAPER_TIME = 11, 32.0
-_NEGLIGIBLE_CORRELATION = 1e-4  # the power of C_l/C₀(0) at which the terms with l ≠ 0 end
+_NEGLIGIBLE_NEIGHBOURS = 1e-6  # the share of all terms that is left out of those with l ≠ 0
 _LEAST_BARRIER = 0.05  # in units of max |Φ|: a flatter landscape is held as if it had this barrier
 _DIFFERENCE = 1e-4  # the step of dVar/dE, relative to the height above the barrier
 _RELATIVE_COST = 3  # of one energy, against the refined model
@@ -149,7 +150,7 @@ def _one_phonon_spectra(batch: Batch) -> tuple[Array, float, NDArray[np.bool_]]:
     """F₀ with axes (path, frequency), its step in frequency, and whether the time step serves."""
     system = batch.expansion.system
     padded = TimeGrid(batch.grid.step, 4 * batch.grid.size)  # fine enough to interpolate
-    ((_, force, _),) = batch.forces(1, 1)
+    ((_, force, _),) = batch.forces(Stage(range(1), batch.expansion.field.reach), 1)
     (spectrum,) = padded.spectra(force, 0)
     size = np.abs(spectrum)
     settled = size[:, -padded.size // 8 :].max(axis=1) <= _spectral_noise(system) * size.max(axis=1)
@@ -169,23 +170,31 @@ def _neighbour_terms(batch: Batch) -> tuple[Array, Array]:
     if chain.at_rest or not separation.size:
         return np.zeros((count, 2, 0)), np.zeros((count, 0))
 
-    # The own terms have shown that every other sample is enough.
+    # Neighbours on a classical chain are correlated by (W − 1)/(W + 1), and no masses much more.
+    correlation = max((chain.omega_fast - 1) / (chain.omega_fast + 1), 0.6)
+    terms = batch.expansion.terms
+    end = max(terms.count_between(correlation, _NEGLIGIBLE_NEIGHBOURS), 2)
+    stages = [Stage(range(max(o.start, 1), min(o.stop, end)), reach) for o, reach in terms.stages]
+    stages = [stage for stage in stages if stage.orders]
+    if not stages:
+        return np.zeros((count, 2, 0)), np.zeros((count, 0))
+
     longest = min(_TAPER_TIME, separation[-1] * crossing.max())
-    grid = TimeGrid.covering(
-        longest + 2 * max(p.duration for p in batch.paths), 2 * batch.grid.step
-    )
+    duration = batch.grid.step * batch.samples_within(stages[0].reach)
+    # The own terms have shown that every other sample is enough.
+    grid = TimeGrid.covering(longest + 2 * duration, 2 * batch.grid.step)
     kernels = batch.expansion.kernels(grid, range(1, separation.size + 1))
-    terms = min(batch.expansion.terms, kernels.terms_above(_NEGLIGIBLE_CORRELATION))
     total = np.zeros((grid.size + 1, count, 2 * separation.size))
-    term_size = separation.size * kernels.size + count * grid.size
-    for first, force, _ in batch.forces(terms, term_size):
-        power = grid.spectra(force[..., ::2], first) ** 2
-        power[0] *= first > 0  # the one-phonon term is summed over the band
-        both = np.concatenate([*kernels(first, len(force), grid.size + 1)], axis=1)
-        total += np.ascontiguousarray(power.T) @ np.ascontiguousarray(both.transpose(2, 0, 1))
+    for stage in stages:
+        for first, force, _ in batch.forces(
+            stage, separation.size * kernels.size + count * grid.size
+        ):
+            power = grid.spectra(force[..., ::2], first) ** 2
+            both = np.concatenate([*kernels(first, len(force), grid.size + 1)], axis=1)
+            total += np.ascontiguousarray(power.T) @ np.ascontiguousarray(both.transpose(2, 0, 1))
 
     size = np.abs(total).max(axis=2)
-    used = 1 + np.flatnonzero((size >= 1e-3 * TOLERANCE * size.max(axis=0)).any(axis=1))[-1]
+    used = 1 + np.flatnonzero((size >= TOLERANCE / 10 * size.max(axis=0)).any(axis=1))[-1]
     terms_by_frequency = total[:used].transpose(1, 2, 0).reshape(count, 2, separation.size, used)
     angular = 2 * np.pi * grid.frequency[:used]
     taper = np.maximum(1 - separation / taper_end[:, None], 0)[..., None]
@@ -247,5 +256,6 @@ def _settle(system: System, passes: list[_Pass]) -> Fluctuation:
 
     relative = TOLERANCE + fourier_form(system).moment_uncertainty
     error = 2 * np.sqrt(single * one_phonon.floor) + one_phonon.floor + relative * single
-    error += 2 * own_error + _NEGLIGIBLE_CORRELATION * several
+    # Where the terms of several phonons matter, they are a hundredth of all terms or more.
+    error += 2 * own_error + 100 * _NEGLIGIBLE_NEIGHBOURS * several
     return Fluctuation(recoil, variance, *error)

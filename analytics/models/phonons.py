@@ -31,6 +31,7 @@ from ..numerics.time_grid import TimeGrid
 from ..system import System, fourier_form
 from .kernels import Kernels
 from .path import MeanField, Path
+from .terms import MANY_PHONONS, Stage, Terms
 
 Result = TypeVar("Result")
 
@@ -45,8 +46,8 @@ _MOST_STORED = 2**22  # numbers in the kernels that are kept for later batches
 _BLOCK = 2**18  # numbers in one block of terms
 # The cost of one speed in integrand evaluations: a fixed part, and that of one sample of one term.
 _PATH_COST, _SAMPLE_COST = 30_000, 4
-# The mean force has harmonics beyond those of a steady passage at the path's top speed.
-_SPEED_MARGIN = 1.3
+# Once a block of terms adds less than this share, the coarser step serves for those that follow.
+_SMALL_TERM = 1e-3
 
 
 class Sum(NamedTuple):
@@ -68,9 +69,24 @@ class Expansion:
     def __init__(self, system: System, *, lattice: bool) -> None:
         self.system, self.field = system, MeanField(system, lattice=lattice)
         self.resolution = Resolution(system, _NATS)
-        self.terms = self.resolution.phonons()
-        self.series = fourier_form(system).force_series(system.chain.displacement_variance)
+        form = fourier_form(system)
+        self.series = form.force_series(system.chain.displacement_variance)
+        #: The relative error of a sum, from the path and from the potential's representation.
+        self.relative_error = (
+            _PATH_ERROR + form.moment_uncertainty + math.sqrt(form.neglected_power)
+        )
+        # Every other sample should resolve the force about as well as the check on the step asks.
+        self._wavenumber = self.resolution.wavenumber(
+            1 - math.log(TOLERANCE + 10 * self.relative_error)
+        )
         self._kernels: dict[tuple[TimeGrid, range], Kernels] = {}
+
+    @cached_property
+    def terms(self) -> Terms:
+        """The terms that matter. Finding them takes work, so `check_work` should come first."""
+        return Terms(
+            fourier_form(self.system), self.series, self.field.reach, self.resolution.phonons()
+        )
 
     def kernels(self, grid: TimeGrid, separations: range) -> Kernels:
         """Kernels that cover the frequencies of this grid. Recent ones are used again."""
@@ -86,11 +102,9 @@ class Expansion:
 
     def check_work(self, speed: Array, factor: float = 1.0) -> None:
         """Refuse speeds that would take too long, at `factor` times the cost of one mass."""
-        samples = 2 * self.field.reach / (speed * self._step_for(speed))
-        work = factor * np.sum(_PATH_COST + _SAMPLE_COST * self.terms * samples)
-        work += (
-            _SAMPLE_COST * self.terms * self.field.reach / (speed.min() * self.resolution.step(0))
-        )
+        per_sample, reach = _SAMPLE_COST * self.resolution.phonons(), self.field.reach
+        paths = np.sum(_PATH_COST + per_sample * 2 * reach / (speed * self._step_for(speed)))
+        work = factor * paths + per_sample * reach / (speed.min() * self.resolution.step(0))
         within("the integrand evaluations", work, limits.EVALUATIONS, "use fewer or faster speeds")
 
     def resolved(
@@ -123,7 +137,7 @@ class Expansion:
 
     def _step_for(self, speed: Array | float) -> Array | float:
         """A step at which even every other sample resolves the force."""
-        return np.pi / (2 * _SPEED_MARGIN * self.resolution.wavenumber * speed)
+        return np.pi / (2 * self._wavenumber * speed)
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,41 +171,70 @@ class Batch:
         rows = [path.shift(time) for path, time in zip(self.paths, self._times, strict=True)]
         return self._padded(rows, 0.0)
 
-    def forces(self, terms: int, term_size: int) -> Iterator[tuple[int, Array, Array]]:
+    def samples_within(self, reach: float) -> int:
+        """The number of times at which some path is still this near to the mass."""
+        return int(np.count_nonzero((self.position <= reach).any(axis=0)))
+
+    def forces(self, stage: Stage, term_size: int) -> Iterator[tuple[int, Array, Array]]:
         """Yield blocks of terms: the first order n, then f_n and ∂f_n/∂x with axes (n, path, time).
 
         `term_size` is how many numbers the caller makes of each term.
         """
-        first, felt = 0, ~np.isnan(self.position)
-        x = np.where(felt, self.position, 0).ravel()
-        for force, slope in self.expansion.series(x, terms, _BLOCK // term_size + 1):
-            shape = (len(force), *felt.shape)
-            yield first, force.reshape(shape) * felt, slope.reshape(shape) * felt
+        position, first = self.position[:, : self.samples_within(stage.reach)], stage.orders.start
+        # A path that has left stands at the end of the reach, where the force has vanished.
+        x = np.fmin(position, self.expansion.field.reach).ravel()
+        felt = ~np.isnan(position)
+        for force, slope in self.expansion.series(x, stage.orders, _BLOCK // term_size + 1):
+            shape = (len(force), *position.shape)
+            yield first, force.reshape(shape) * felt, slope.reshape(shape)
             first += len(force)
 
     def own_terms(self, lowest: int, *, with_slope: bool) -> tuple[Sum, ...]:
         """The terms l = 0 from the order `lowest` up: R, Var and, `with_slope`, ½ dVar/dE."""
-        grid, kernels = self.grid, self.expansion.kernels(self.grid, range(1))
-        doubled = TimeGrid(2 * grid.step, grid.size // 2)
-        # Axes (quantity, path).
-        fine, coarse, size = np.zeros((3, 3 if with_slope else 2, len(self.paths)))
-        term_size = kernels.size + len(self.paths) * grid.size
-        for first, force, slope in self.forces(self.expansion.terms, term_size):
-            counted = np.arange(first, first + len(force))[:, None] >= lowest
-            recoil, variance = kernels(first, len(force), grid.size + 1)[:, :, 0] * counted
-            for total, times, stride in (fine, grid, 1), (coarse, doubled, 2):
-                spectrum = times.spectra(force[..., ::stride], first)
-                power = spectrum**2
-                pairs = [(power, recoil), (power, variance)]
-                if with_slope:  # ½ d|F|²/dE = F dF/dE
-                    change = times.spectra(slope[..., ::stride] * self.shift[:, ::stride], first)
-                    pairs.append((spectrum * change, variance))
-                for row, (product, kernel) in enumerate(pairs):
-                    total[row] += np.einsum("npf,nf->p", product, kernel[:, : times.size + 1])
-                    if stride == 1:  # every frequency of a kernel is rounded like its largest
-                        size[row] += np.abs(kernel).max(axis=1) @ np.abs(product).sum(axis=2)
+        # Axes ([value, change, size], quantity, path).
+        total, step = np.zeros((3, 3 if with_slope else 2, len(self.paths))), self.grid.step
+        checked = True
+        for stage in self.expansion.terms.stages:
+            duration = step * self.samples_within(stage.reach)
+            grid = TimeGrid.covering(2 * duration, step)
+            if stage.orders.start >= MANY_PHONONS:
+                # Such a kernel is brief, so the force's images need be only that far apart.
+                brief = self.expansion.kernels(self.grid, range(1)).duration(stage.orders.start)
+                grid = TimeGrid.covering(min(duration + brief, 2 * duration), step)
+            kernels = self.expansion.kernels(grid, range(1))
+            for first, force, slope in self.forces(
+                stage, kernels.size + len(self.paths) * grid.size
+            ):
+                counted = np.arange(first, first + len(force))[:, None] >= lowest
+                kernel = kernels(first, len(force), grid.size + 1)[:, :, 0] * counted
+                # The change of the force with the energy, at fixed time.
+                shifted = slope * self.shift[:, : force.shape[-1]] if with_slope else None
+                coarse, size = _block_sums(grid, 2, first, force, shifted, kernel)
+                fine = _block_sums(grid, 1, first, force, shifted, kernel)[0] if checked else coarse
+                total += fine, fine - coarse, size
+                checked = bool(np.any(np.abs(fine[:2]) >= _SMALL_TERM * np.abs(total[0, :2])))
 
-        form = fourier_form(self.expansion.system)
-        relative = _PATH_ERROR + form.moment_uncertainty + math.sqrt(form.neglected_power)
-        rounding = relative * np.abs(fine) + (_KERNEL_ROUNDING + form.neglected_power) * size
-        return tuple(map(Sum, fine, np.abs(fine - coarse), rounding))
+        value, change, size = total
+        neglected = _KERNEL_ROUNDING + fourier_form(self.expansion.system).neglected_power
+        rounding = self.expansion.relative_error * np.abs(value) + neglected * size
+        return tuple(map(Sum, value, np.abs(change), rounding))
+
+
+def _block_sums(
+    grid: TimeGrid, stride: int, first: int, force: Array, shifted: Array | None, kernel: Array
+) -> tuple[Array, Array]:
+    """A block's part in each sum from every `stride`-th sample, and the size that it is rounded to.
+
+    Both have the axes (quantity, path).
+    """
+    times = TimeGrid(stride * grid.step, grid.size // stride)
+    spectrum = times.spectra(force[..., ::stride], first)
+    # Axes (n, frequency, [recoil, variance]).
+    kernel = np.ascontiguousarray(kernel[..., : times.size + 1].transpose(1, 2, 0))
+    peak, power = np.abs(kernel).max(axis=1), spectrum**2  # each frequency is rounded like the peak
+    sums, sizes = [*(power @ kernel).sum(axis=0).T], [*(peak.T @ power.sum(axis=2))]
+    if shifted is not None:  # ½ d|F|²/dE = F dF/dE
+        product = spectrum * times.spectra(shifted[..., ::stride], first)
+        sums.append((product @ kernel).sum(axis=0)[:, 1])
+        sizes.append(peak[:, 1] @ np.abs(product).sum(axis=2))
+    return np.array(sums), np.array(sizes)

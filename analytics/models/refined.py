@@ -27,15 +27,25 @@ def hold_speed(system: System) -> float:
     return float(system.speed(system.capture_energy + HOLD_MARGIN * fourier_form(system).strength))
 
 
-def refined_moments(system: System, speed: Array) -> Moments:
-    """The moments at a flat array of speeds."""
-    distinct, inverse = np.unique(np.maximum(speed, hold_speed(system)), return_inverse=True)
-    expansion = Expansion(system, lattice=False)
-    expansion.check_work(distinct)
-    moments = Moments.joined(expansion.resolved(distinct, _integrate)).at(inverse)
-    if system.chain.at_rest:  # the mean is then the recoil, a sum of squares
-        return moments._replace(mean=moments.recoil)
-    return moments
+class RefinedSum:
+    """The moments of one system, as a function of speed. It keeps its kernels between calls."""
+
+    def __init__(self, system: System) -> None:
+        self._system, self._expansion = system, Expansion(system, lattice=False)
+
+    def __reduce__(self) -> tuple[type, tuple[System]]:
+        return type(self), (self._system,)  # a worker is spared the kernels
+
+    def __call__(self, speed: Array) -> Moments:
+        """For a flat array of speeds."""
+        distinct, inverse = np.unique(
+            np.maximum(speed, hold_speed(self._system)), return_inverse=True
+        )
+        self._expansion.check_work(distinct)
+        moments = Moments.joined(self._expansion.resolved(distinct, _integrate)).at(inverse)
+        if self._system.chain.at_rest:  # the mean is then the recoil, a sum of squares
+            return moments._replace(mean=moments.recoil)
+        return moments
 
 
 def _integrate(batch: Batch) -> tuple[list[Moments], NDArray[np.bool_]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from ..checks import Array
 from ..system import System, fourier_form
 from . import lattice, paper, refined
 from .moments import Moments
-from .table_errors import inherited_errors
+from .table_errors import with_inherited_errors
 from .validity import Domain
 
 
@@ -18,7 +19,8 @@ class Model:
     """A way to compute the moments of one pass, its barrier, and the region in which it holds."""
 
     name: str
-    kernel: Callable[[System, Array], Moments]  #: for a flat array of speeds
+    #: Makes the function that gives a system's moments at a flat array of speeds.
+    kernel: Callable[[System], Callable[[Array], Moments]]
     barrier: Callable[[System], float]  #: an ion with at most this kinetic energy is captured
     hold_speed: Callable[[System], float]  #: the moments are constant below this speed
     domain: Domain
@@ -27,28 +29,37 @@ class Model:
 
     def moments(self, system: System, speed: Array) -> Moments:
         """The moments, shaped like the speeds. No validation, no warnings."""
-        if not speed.size or not fourier_form(system).strength:
-            return Moments.zeros(speed.shape).at(())
-        flat = self.kernel(system, speed.ravel())
+        return self.for_system(system)(speed) if speed.size else Moments.zeros(speed.shape)
+
+    def for_system(self, system: System) -> Callable[[Array], Moments]:
+        """`moments` as a function of speed alone, which sets up its work only once."""
+        if not fourier_form(system).strength:
+            return _no_loss
+        return partial(self._shaped, system, self.kernel(system))
+
+    def _shaped(self, system: System, kernel: Callable[[Array], Moments], speed: Array) -> Moments:
+        flat = kernel(speed.ravel())
         if fourier_form(system).error_bounds:
-            held = np.maximum(speed.ravel(), self.hold_speed(system))
-            of_recoil, of_variance = inherited_errors(system, held, flat.recoil, flat.variance)
-            # The rest of the mean is −½ dVar/dE, which errs in proportion to the variance.
-            response = (
-                np.abs(flat.mean - flat.recoil)
-                * of_variance
-                / (flat.variance + of_variance + 1e-300)
-            )
-            flat = flat._replace(
-                mean_error=flat.mean_error + of_recoil + response,
-                variance_error=flat.variance_error + of_variance,
-                recoil_error=flat.recoil_error + of_recoil,
+            flat = with_inherited_errors(
+                system, np.maximum(speed.ravel(), self.hold_speed(system)), flat
             )
         return Moments(*(column.reshape(speed.shape)[()] for column in flat))
 
     def capture_speed(self, system: System) -> float:
         """The speed at the energy of the barrier."""
         return float(system.speed(self.barrier(system)))
+
+
+def _no_loss(speed: Array) -> Moments:
+    return Moments.zeros(speed.shape).at(())
+
+
+def _paper(system: System) -> Callable[[Array], Moments]:
+    return partial(paper.paper_moments, system)
+
+
+def _lattice(system: System) -> Callable[[Array], Moments]:
+    return partial(lattice.lattice_moments, system)
 
 
 def _one_mass(system: System) -> float:
@@ -89,11 +100,11 @@ _LATTICE = Domain(
 )
 
 MODELS = {
-    "paper": Model("paper", paper.paper_moments, _one_mass, _never_held, _PAPER),
-    "refined": Model("refined", refined.refined_moments, _one_mass, refined.hold_speed, _REFINED),
+    "paper": Model("paper", _paper, _one_mass, _never_held, _PAPER),
+    "refined": Model("refined", refined.RefinedSum, _one_mass, refined.hold_speed, _REFINED),
     "lattice": Model(
         "lattice",
-        lattice.lattice_moments,
+        _lattice,
         _all_masses,
         lattice.hold_speed,
         _LATTICE,

@@ -7,6 +7,7 @@ import numpy as np
 from ..checks import Array
 from ..potentials.gaussian import Gaussian
 from ..system import System, fourier_form
+from .moments import Moments
 from .paper import paper_moments
 
 
@@ -30,3 +31,15 @@ def inherited_errors(
         roots += amplitude * np.sqrt([unit.recoil, unit.variance])
     of_recoil, of_variance = roots * (2 * np.sqrt([recoil, variance]) + roots)
     return of_recoil, of_variance
+
+
+def with_inherited_errors(system: System, speed: Array, moments: Moments) -> Moments:
+    """The moments at a flat array of speeds, with those bounds added to their errors."""
+    of_recoil, of_variance = inherited_errors(system, speed, moments.recoil, moments.variance)
+    # The rest of the mean is −½ dVar/dE, which errs in proportion to the variance.
+    share = of_variance / (moments.variance + of_variance + 1e-300)
+    return moments._replace(
+        mean_error=moments.mean_error + of_recoil + share * np.abs(moments.mean - moments.recoil),
+        variance_error=moments.variance_error + of_variance,
+        recoil_error=moments.recoil_error + of_recoil,
+    )

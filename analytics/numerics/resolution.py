@@ -27,7 +27,7 @@ class Resolution:
         # A wavenumber that carries little weight needs correspondingly fewer nats.
         needed = nats + 2 * np.log(np.maximum(weight / weight.max(), 1e-100))
         self._q, self._nats = q[needed > 0], needed[needed > 0]
-        self.wavenumber = float(self._q[-1])  #: the highest that matters
+        self._asked = nats
         top = 2 * np.pi * self._chain.omega_fast
         growth = self._chain.velocity_variance / top**2 * (np.cosh(_SHIFTS) - 1)
         self._phonon_frequency = top * (1 + self._chernoff(growth))
@@ -35,6 +35,10 @@ class Resolution:
     def step(self, speed: float) -> float:
         """The longest time step that resolves a pass at this speed."""
         return float(2 * np.pi / np.max(self._q * speed + self._phonon_frequency))
+
+    def wavenumber(self, nats: float) -> float:
+        """The wavenumber beyond which the integrand has fallen by at least these fewer nats."""
+        return float(self._q[self._nats >= self._asked - nats][-1] + self._q[1])
 
     def phonons(self) -> int:
         """How many terms of the expansion in powers of C₀(τ) matter."""

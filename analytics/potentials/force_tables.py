@@ -27,15 +27,15 @@ class TabulatedForces:
         self._step = 2 * np.pi / (q[1] * self._size)
         self._tables: dict[int, Array] = {}
 
-    def __call__(self, x: Array, terms: int, block: int) -> Iterator[tuple[Array, Array]]:
+    def __call__(self, x: Array, orders: range, block: int) -> Iterator[tuple[Array, Array]]:
         from scipy.sparse import csr_array
 
         index, weight = stencil(x / self._step + _POINTS, _POINTS)
-        rows = np.arange(0, index.size + 1, _POINTS)
-        shape = (x.size, self._size // 2 + 2 * _POINTS)
-        interpolate = csr_array((weight.T.ravel(), index.T.ravel(), rows), shape=shape)
-        for orders in chunks(terms, 1, min(block, _BLOCK // self._size + 1)):
-            tables = np.hstack([self._table(n) for n in range(orders.start, orders.stop)])
+        starts = np.arange(0, index.size + 1, _POINTS)
+        shape = (x.size, int(index.max()) + 1)
+        interpolate = csr_array((weight.T.ravel(), index.T.ravel(), starts), shape=shape)
+        for rows in chunks(len(orders), 1, min(block, _BLOCK // self._size + 1)):
+            tables = np.hstack([self._table(n)[: shape[1]] for n in orders[rows]])
             values = (interpolate @ tables).T
             yield values[::2], values[1::2]
 

@@ -9,8 +9,8 @@ from ..checks import Array
 class ForceSeries(Protocol):
     """The terms w_n(x) = √(cⁿ/n!) V⁽ⁿ⁺¹⁾(x), where V is Φ broadened by c. Their signs are free."""
 
-    def __call__(self, x: Array, terms: int, block: int) -> Iterator[tuple[Array, Array]]:
-        """Yield w_n and w_n′ with axes (n, x), at most `block` terms at a time, for n < `terms`.
+    def __call__(self, x: Array, orders: range, block: int) -> Iterator[tuple[Array, Array]]:
+        """Yield w_n and w_n′ with axes (n, x), for these orders and at most `block` at a time.
 
         The positions run from zero to at most the form's extent for a broadening of 1.5 c.
         """

@@ -70,21 +70,25 @@ class GaussianForm:
         return partial(self._hermite_series, broadening)
 
     def _hermite_series(
-        self, broadening: float, x: Array, terms: int, block: int
+        self, broadening: float, x: Array, orders: range, block: int
     ) -> Iterator[tuple[Array, Array]]:
         s = self.width**2 + broadening
         xi = x / math.sqrt(s)
         # He_m(ξ) exp(−ξ²/2)/√m! for m = n + 1 and n + 2, by a recurrence that cannot overflow.
         bell = np.exp(-0.5 * xi**2)
         lower, upper = xi * bell, (xi**2 - 1) / math.sqrt(2) * bell
-        for rows in chunks(terms, 1, block):
-            hermite = [lower, upper]
-            for m in range(rows.start + 2, rows.stop + 2):
-                hermite.append((xi * upper - math.sqrt(m) * lower) / math.sqrt(m + 1))
-                lower, upper = hermite[-2:]
-            table, n = np.array(hermite), np.arange(rows.start, rows.stop)[:, None]
+        for m in range(2, orders.start + 2):
+            lower, upper = upper, (xi * upper - math.sqrt(m) * lower) / math.sqrt(m + 1)
+        for rows in chunks(len(orders), 1, block):
+            hermite = np.empty((len(orders[rows]) + 2, x.size))
+            hermite[:2] = lower, upper
+            for row, m in enumerate(np.add(orders[rows], 2), 2):
+                hermite[row] = (
+                    xi * hermite[row - 1] - math.sqrt(m) * hermite[row - 2]
+                ) / math.sqrt(m + 1)
+            (lower, upper), n = hermite[-2:], np.array(orders[rows])[:, None]
             scale = self.area / s * (broadening / s) ** (n / 2) * np.sqrt(n + 1)
-            yield scale * table[:-2], -scale * np.sqrt((n + 2) / s) * table[1:-1]
+            yield scale * hermite[:-2], -scale * np.sqrt((n + 2) / s) * hermite[1:-1]
 
 
 # Coefficients of each monic polynomial in y, after the leading one.

@@ -19,7 +19,7 @@ _FIRST_SPACING = 0.4  # of the nodes in the logarithm of the height above the ba
 _LEAST_GAPS = 4
 # A gap is halved until the spline through its ends foretells its middle to this relative error.
 # With the middle added, a cubic spline is sixteen times better. Half of that gain is counted on.
-_TOLERANCE, _GAIN_FROM_HALVING = 2e-3, 8
+_TOLERANCE, _GAIN_FROM_HALVING = 5e-3, 8
 _MOST_HALVINGS, _MOST_NODES = 10, 1500  # in one extension; what is left shows in the errors
 
 

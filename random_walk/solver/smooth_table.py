@@ -1,6 +1,7 @@
 """A table of moments that vary slowly with the energy, as those of independent passes do."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -27,16 +28,20 @@ _GAIN_FROM_DOUBLING = 30
 class SmoothTable(MomentTable):
     """Quintic splines through nodes that are evenly spaced in the logarithm of the energy."""
 
+    compute: Callable[[Array], Moments]
     spacing: float
     values: Moments
 
     @classmethod
     def build(cls, system: System, model: Model, floor: float, top: float) -> "SmoothTable":
         """Tabulate up to at least the energy `top`."""
-        lowest = _lowest_energy(system, model, floor, top)
+        compute = model.for_system(system)
+        lowest = _lowest_energy(system, model, compute, floor, top)
         wanted, previous = _WANTED_ERROR + 2 * fourier_form(system).moment_uncertainty, np.inf
         for spacing in _SPACINGS:
-            table = cls(system, model, floor, lowest, spacing, Moments.zeros(0)).extended(top)
+            table = cls(system, model, floor, lowest, compute, spacing, Moments.zeros(0)).extended(
+                top
+            )
             error = range_error(table, top)
             if error < wanted or error > min(previous / 2, 10):
                 break  # good enough, or limited by the values themselves
@@ -49,7 +54,7 @@ class SmoothTable(MomentTable):
         if count <= self._count:
             return self
         speed = self.system.speed(self._energies(np.arange(self._count, count, dtype=float)))
-        added = self.model.moments(self.system, speed)
+        added = self.compute(speed)
         return replace(self, values=Moments.joined([self.values, added]))
 
     @cached_property
@@ -134,7 +139,9 @@ class _Spline:
         return np.exp(fitted) if self._positive else fitted
 
 
-def _lowest_energy(system: System, model: Model, floor: float, top: float) -> float:
+def _lowest_energy(
+    system: System, model: Model, compute: Callable[[Array], Moments], floor: float, top: float
+) -> float:
     """The lowest energy worth tabulating.
 
     An attracted ion can be arbitrarily slow, and slow passes are the costly ones. Below the
@@ -149,7 +156,7 @@ def _lowest_energy(system: System, model: Model, floor: float, top: float) -> fl
                 "the ion is not yet captured at the slowest allowed speed, "
                 f"{quoted(limits.SPEED[0], 'speed')}"
             )
-        loss = model.moments(system, np.array(speed))
+        loss = compute(np.array(speed))
         mean, variance = float(loss.mean), float(loss.variance)
         mean_error, variance_error = float(loss.mean_error), float(loss.variance_error)
         captured = variance > 0 and mean - energy > 8 * math.sqrt(variance)

@@ -8,18 +8,17 @@ state, steps begin at the energy E with the weight exp(−G), where G = ∫dE/Θ
 import numpy as np
 
 from ...analytics import limits
-from ...analytics.chain import mode_variance
 from ...analytics.checks import Array, within
 from ...analytics.models.lattice import hold_speed
 from ...analytics.models.path import MeanField
 from ...analytics.models.registry import Model
+from ...analytics.models.validity import thermal_energy
 from ...analytics.potentials.lattice_sum import FLATTEST
 from ...analytics.system import System, fourier_form
 from ..solver.table import MomentTable
 from ..solver.tabulate import tabulate
 
 TAIL = 6.5  #: standard deviations kept of each step
-_ROOM = 1.15  # the first table reaches this much further than expected, to save extending it
 _NODES_PER_GAP = 8  # of the table, at which 1/Θ is integrated
 
 
@@ -113,9 +112,7 @@ def thermal_step(system: System, model: Model, exponent: float) -> BalancedStep:
             "the potentials of the masses add up to a flat landscape, so there are no wells to hop "
             "between; use a narrower potential, or a larger amplitude or spacing"
         )
-    chain = system.chain
-    heat = float(mode_variance(chain, np.ones(1))[0])  # Θ is at least the slowest mode's energy
-    table = tabulate(system, model, model.barrier(system) + _ROOM * exponent * heat)
+    table = tabulate(system, model, model.barrier(system) + thermal_energy(system))
     step = BalancedStep.reaching(table, exponent)
     highest = step.reach(np.array([step.energy_at(exponent)]))[1][0]
     return step if highest <= step.table.top else BalancedStep(step.table.extended(highest))
