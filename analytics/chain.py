@@ -78,14 +78,17 @@ class Chain:
     @cached_property
     def displacement_variance(self) -> float:
         """C₀(0), the mean square displacement of a mass."""
-        return float(self.covariance(0))
+        return float(mode_variance(self, self._band).mean())
 
     @cached_property
     def velocity_variance(self) -> float:
         """−C₀″(0), the mean square velocity of a mass."""
-        return float(
-            self._average(lambda w, t: (2 * np.pi * w) ** 2 * mode_variance(self, w), 0, 0)
-        )
+        return float(np.mean((2 * np.pi * self._band) ** 2 * mode_variance(self, self._band)))
+
+    @cached_property
+    def _band(self) -> Array:
+        """Frequencies over which a plain mean gives ⟨·⟩ for anything that does not depend on time."""
+        return np.asarray(self.dispersion(band_nodes(self, 0)))
 
     def _average(
         self, term: Callable[[Array, Array], Array], time: ArrayLike, separation: int

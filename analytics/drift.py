@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
 
@@ -21,6 +21,10 @@ _HOLDING_GRIP, _LINGERING_GRIP = 1.0, 0.1  # see `_peaks`
 # Nearer to capture than this, in units of max |Φ|, the ion all but stops on each mass, and a loss
 # worked out at constant speed says nothing.
 _LEAST_MARGIN = 0.2
+_LINGERING_LOSS = 2.0  # in biases; a larger loss on the slow side stops ions short of the peak
+_FASTEST = 10  # times the speed 2πλW, above which the loss only falls
+# Of the path through half a cell. They are dense, because an ion near capture slows sharply on top.
+_SAMPLES_PER_WIDTH, _FEWEST_SAMPLES, _MOST_SAMPLES = 200, 100, 100_000
 
 Status = Literal["fixed point", "lingers", "passes"]
 
@@ -62,6 +66,15 @@ class DriftVelocity(Tabular):
     }
 
 
+class _Balance(NamedTuple):
+    """A `DriftVelocity` whose midway speed is not yet known."""
+
+    order: float | None
+    mean_speed: float
+    loss_below: float
+    status: Status
+
+
 def drift_velocities(system: System, bias: float) -> list[DriftVelocity]:
     """The drift velocities of an ion that gains `bias` per spacing, fastest first.
 
@@ -87,7 +100,7 @@ def drift_velocities(system: System, bias: float) -> list[DriftVelocity]:
     if not fourier_form(system).strength:
         return []
     order, speed, grip = _peaks(system, bias)
-    found: list[tuple[float | None, float, float, Status]] = []
+    found: list[_Balance] = []
     status: Status
     for n, peak, hold in zip(order, speed, grip, strict=True):
         if hold < _LINGERING_GRIP:
@@ -95,18 +108,19 @@ def drift_velocities(system: System, bias: float) -> list[DriftVelocity]:
         if n % 1 == 0:  # a pair of roots is born, and the loss jumps up from its foot
             below = float(resonant_loss(system, np.array([peak * (1 - _NEAR)]))[0])
             status = "fixed point" if below < bias and hold > _HOLDING_GRIP else "lingers"
-            found.append((float(n), float(peak), below, status if below < 2 * bias else "passes"))
+            status = status if below < _LINGERING_LOSS * bias else "passes"
+            found.append(_Balance(float(n), float(peak), below, status))
 
     # Elsewhere the loss rises continuously: on its own, or towards a peak where two roots die.
     for crossing, below, peak in _crossings(system, bias, speed):
         if peak is None or order[peak] % 1 == 0:
-            found.append((None, crossing, below, "fixed point"))
+            found.append(_Balance(None, crossing, below, "fixed point"))
         elif grip[peak] > _LINGERING_GRIP:
             status = "fixed point" if grip[peak] > _HOLDING_GRIP else "lingers"
-            found.append((float(order[peak]), crossing, below, status))
+            found.append(_Balance(float(order[peak]), crossing, below, status))
 
-    found.sort(key=lambda row: -row[1])
-    midway = _midway_speed(system, np.array([row[1] for row in found]))
+    found.sort(key=lambda row: -row.mean_speed)
+    midway = _midway_speed(system, np.array([row.mean_speed for row in found]))
     margin = (system.kinetic_energy(midway) - system.capture_energy) / fourier_form(system).strength
     drifts = [
         DriftVelocity(n, mean, float(v), below, status)
@@ -160,7 +174,7 @@ def _crossings(system: System, bias: float, peaks: Array) -> list[tuple[float, f
     """
     form = fourier_form(system)
     slowest = 2 * np.pi / form.bandwidth  # no mode is excited below this
-    fastest = max(20 * np.pi * form.width * system.chain.omega_fast, *(2 * peaks), 0)
+    fastest = max(_FASTEST * 2 * np.pi * form.width * system.chain.omega_fast, *(2 * peaks), 0)
     ends = np.concatenate([[min(slowest, *(peaks / 2), np.inf)], peaks, [fastest]])
     # Points crowd towards both ends of each interval, where the loss may diverge.
     half = np.geomspace(1e-8, 0.5, 40)
@@ -187,7 +201,9 @@ def _crossings(system: System, bias: float, peaks: Array) -> list[tuple[float, f
 def _midway_speed(system: System, mean_speed: Array) -> Array:
     """The midway speeds at which an ion crosses the cells of a rigid chain at these mean speeds."""
     form, spacing = fourier_form(system), system.chain.spacing
-    count = min(math.ceil(200 * spacing / form.width) + 100, 100_000)
+    count = min(
+        math.ceil(_SAMPLES_PER_WIDTH * spacing / form.width) + _FEWEST_SAMPLES, _MOST_SAMPLES
+    )
     x = (np.arange(count) + 0.5) * (spacing / 2 / count)
     side = math.ceil(form.extent(0) / spacing)
     within("the masses within reach", side * count, limits.HISTORY)

@@ -54,9 +54,9 @@ def truncated_loss(system: System, speed: ArrayLike, model: str = "paper") -> Tr
     --------
     >>> from chaindrag.analytics import Chain, Gaussian
     >>> system = System(Chain(10, 40, 10), Gaussian(20, 4))
-    >>> loss = truncated_loss(system, 60, model="refined")
+    >>> loss = truncated_loss(system, 80, model="lattice")
     >>> print(f"{loss.edge:.2f} {loss.capture_probability:.1e}")
-    25.59 8.3e-07
+    61.06 4.8e-47
     """
     loss = single_pass(system, speed, model)
     return truncate(loss.mean, loss.variance, exclusion_edge(system, speed, model))

@@ -48,7 +48,7 @@ def arrhenius(system: System, temperatures: ArrayLike, model: str = "lattice") -
     >>> system = System(Chain(10, 16, 15, classical=True), Gaussian(60, 2.5), 0.25)
     >>> series = arrhenius(system, [8, 10, 12])
     >>> print(f"{system.migration_barrier:.0f} {series.fit_activation_energy:.0f}")
-    59 67
+    59 70
     """
     require_system(system)
     values = real_array("temperatures", temperatures, 0, limits.TEMPERATURE, "temperature").ravel()

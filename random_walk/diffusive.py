@@ -129,7 +129,7 @@ def diffusion(system: System, model: str = "lattice") -> DiffusionResult:
     >>> from chaindrag.analytics import Chain, Gaussian
     >>> result = diffusion(System(Chain(10, 16, 15, classical=True), Gaussian(60, 2.5), 0.25))
     >>> print(f"{result.constant:.0f} {result.hop_rate:.3f} {result.mean_flight_length / 16:.1f}")
-    85 0.114 2.2
+    83 0.114 2.2
     """
     require_system(system)
     chosen = get_model(model)

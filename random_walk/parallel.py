@@ -94,8 +94,8 @@ def sweep(
     --------
     >>> from chaindrag.analytics import Chain, Gaussian, System, single_pass
     >>> systems = [System(Chain(10, 40, t), Gaussian(2, 4)) for t in (0, 10)]
-    >>> [f"{loss.std:.4f}" for loss in sweep(single_pass, systems, 120)]
-    ['0.1886', '0.3565']
+    >>> [f"{loss.std:.4f}" for loss in sweep(single_pass, systems, 120, "lattice")]
+    ['0.1701', '0.3388']
     """
     systems = list(systems)
     within("the points of a sweep", len(systems), limits.SWEEP_POINTS)

@@ -14,7 +14,7 @@ from ..analytics import limits
 from ..analytics.checks import Array, within
 from .solver.table import MomentTable
 
-_SHIFT = 52 - 11
+_SHIFT = 52 - 11  # of a float's 52 bits of fraction, the first 11 number those cells
 
 
 @dataclass(frozen=True, eq=False)

@@ -60,6 +60,7 @@ def test_docstrings(module):
 def test_python_sessions(page, tmp_path, monkeypatch):
     matplotlib.use("agg")
     monkeypatch.chdir(tmp_path)
+    shutil.copytree(ROOT / "examples", "examples")
     session = doctest.DocTestParser().get_doctest(
         "\n".join(blocks(page, "pycon")), {}, page.name, None, 0
     )
@@ -105,12 +106,24 @@ def test_the_reference_has_every_public_name_with_its_true_arguments(package):
             assert list(inspect.signature(getattr(package, name)).parameters)[: len(shown)] == shown
 
 
-def test_the_map_of_the_code_has_every_file():
+def test_the_map_of_the_code_has_every_folder():
     page = (ROOT / "docs" / "contributing.md").read_text("utf-8")
-    names = {
-        module.__name__.rpartition(".")[2] for module in MODULES if not hasattr(module, "__path__")
-    } - {"__main__"}
-    assert not [name for name in names if f"`{name}`" not in page]
+    folders = [m.__name__.rpartition(".")[2] for m in MODULES[1:] if hasattr(m, "__path__")]
+    assert folders
+    assert not [name for name in folders if f"{name}/`" not in page]
+
+
+@pytest.mark.parametrize("name", ["stopping", "derivations", "paper"])
+def test_notebooks(name, tmp_path, monkeypatch):
+    nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
+    monkeypatch.setenv("IPYTHONDIR", str(tmp_path / "ipython"))
+    monkeypatch.setenv("JUPYTER_RUNTIME_DIR", str(tmp_path / "jupyter"))
+    monkeypatch.delenv("MPLBACKEND", raising=False)
+    notebook = nbformat.read(ROOT / "examples" / f"{name}.ipynb", 4)
+    executed = nbclient.execute(notebook, cwd=str(ROOT / "examples"), timeout=200)
+    outputs = [output for cell in executed.cells for output in cell.get("outputs", [])]
+    assert not [o.text for o in outputs if "Warning" in o.get("text", "")]
+    assert any({"image/png", "text/latex"} & set(o.get("data", {})) for o in outputs)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

@@ -28,7 +28,8 @@ from ..system import System, fourier_form
 _EPS = float(np.finfo(float).eps)
 _NATS = 42  # what a step leaves out is exp(−42), a little below rounding
 _ROUNDING = 40 * _EPS  # of one term of a sum, which passes through a few dozen operations
-_SMALL_GRID = 40_000  # evaluations, which take about as long as setting up two grids
+_SMALL_GRID = 60_000  # evaluations, which take about as long as setting up a few grids
+_BLOCK = 2**13  # evaluations at a time, which stay in the cache
 _LARGEST_EXPONENT = 700  # of a Gaussian that does not underflow; its rounding grows with it
 
 
@@ -58,14 +59,21 @@ def _groups(system: System, resolution: Resolution, speed: Array) -> list[NDArra
 
     A group is an octave, or several if one longer and finer grid costs less than making another.
     """
-    power, fast = np.frexp(speed)[1], _fast_speed(system)
+    fast, cost = _fast_speed(system), fourier_form(system).cost(0)
+
+    def is_small(group: NDArray[np.intp]) -> bool:
+        slowest, fastest = speed[group].min(), speed[group].max()
+        work = group.size * cost * resolution.duration(slowest) / resolution.step(fastest)
+        return bool(fastest <= fast and work < _SMALL_GRID)
+
+    if is_small(everything := np.argsort(speed)):
+        return [everything]
+    power = np.frexp(speed)[1]
     members = (np.flatnonzero(power == n) for n in range(power.min(), power.max() + 1))
     groups: list[NDArray[np.intp]] = []
     for indices in filter(np.size, members):
         both = np.concatenate([*groups[-1:], indices])
-        slowest, fastest = speed[both].min(), speed[both].max()
-        work = both.size * resolution.duration(slowest) / resolution.step(fastest)
-        if groups and fastest <= fast and work * fourier_form(system).cost(0) < _SMALL_GRID:
+        if groups and is_small(both):
             groups[-1] = both
         else:
             groups.append(indices)
@@ -124,11 +132,15 @@ def _thermal(system: System, speed: Array, step: float, count: int) -> Estimates
         weights += [c * rate**n for n in (1, 2, 3, 4)] + [k * rate**n for n in (1, 2)]
 
     total = np.zeros((2, 2, speed.size))
+    reach = fourier_form(system).overlap_extent(2 * chain.displacement_variance)
     for time, functions in mode_sums(omega, np.array(weights, complex) / omega.size, step, count):
         rule = np.where(time == 0, step, 2 * step)
         for columns in chunks(time.size, 1):
-            samples = _Samples(time[columns], rule[columns], functions[:, columns])
-            for rows in chunks(speed.size, samples.time.size):
+            for rows in chunks(speed.size, columns.stop - columns.start, _BLOCK):
+                # The faster ions of a group are done before the end of its grid.
+                needed = np.searchsorted(time, reach / speed[rows].min()) + 1
+                kept = slice(columns.start, min(columns.stop, needed))
+                samples = _Samples(time[kept], rule[kept], functions[:, kept])
                 total[..., rows] += (_fast_sums if fast else _slow_sums)(
                     system, speed[rows], samples
                 )
@@ -144,17 +156,17 @@ def _slow_sums(system: System, v: Array, samples: _Samples) -> Estimates:
     form, variance = fourier_form(system), system.chain.displacement_variance
     time, rule, (c, k) = samples
     static, change = form.overlap_change(v[:, None] * time, variance, c)
-    # Axes (time, moment). The static part's size counts only where it is summed or truncated.
-    both = np.stack([k * rule, rule], axis=1)
-    mean_only = both * [1, 0]
-    values = static @ mean_only + change @ both
+    # Axes (moment, time). The static part's size counts only where it is summed or truncated.
+    both = np.array([k * rule, rule])
+    values = both @ change.T
+    values[0] += static @ both[0]
     # C₀(τ) is known to a few units of rounding in C₀(0), and it is added to λ².
     rounding = _ROUNDING + 8 * _EPS * variance / form.width**2
-    neglected = form.neglected_power * np.abs(both)
-    errors = np.abs(static) @ (rounding * np.abs(mean_only) + neglected)
-    errors += np.abs(change) @ (rounding * np.abs(both) + neglected)
+    weight, neglected = np.abs(both), form.neglected_power
+    errors = (rounding + neglected) * (weight @ np.abs(change).T)
+    errors += [[rounding + neglected], [neglected]] * (weight @ np.abs(static).T)
     scale = np.array([2 * np.pi**2 / v, v])
-    return Estimates(scale * values.T, scale * errors.T)
+    return Estimates(scale * values, scale * errors)
 
 
 def _fast_sums(system: System, v: Array, samples: _Samples) -> Estimates:

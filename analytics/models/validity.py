@@ -18,7 +18,7 @@ from ..checks import Array, warn
 from ..system import System, fourier_form
 from ..unit_system import quoted
 from .interference import lattice_factor
-from .lattice import LatticeSum, lattice_moments
+from .lattice import LatticeSum, hold_speed, lattice_moments
 from .moments import Moments
 from .path import MeanField
 
@@ -40,6 +40,7 @@ _MOST_DISAGREEMENT = 0.11
 # Speeds of one call at which the correlation of passes is estimated, and at which it is computed.
 _MOST_ESTIMATED, _MOST_COMPARED = 48, 12
 _MOST_LAG = 0.2  # of the change in the recoil, while a resonance builds up
+_MOST_WANDERING = 0.06  # of the energy; over more, even a loss that falls as E⁻² changes that much
 _BROAD_BAND = 4.5  # a band with a lower top carries the recoil away slowly, and bears less coupling
 
 
@@ -91,10 +92,11 @@ def check_loss(system: System, model: Model, speed: Array, moments: Moments) -> 
             "clears the barrier, and the moments are held at their values there. "
             f"{model.domain.remedy}"
         )
-    elif crossing.any() and (
-        doubt := loss_doubt(system, model, speed[crossing], moments.at(crossing))
-    ):
-        warn(doubt)
+    elif crossing.any():
+        first = int(np.argmax(crossing))
+        kept = slice(first, None) if crossing[first:].all() else crossing  # a slice copies nothing
+        if doubt := loss_doubt(system, model, speed[kept], moments.at(kept)):
+            warn(doubt)
 
 
 def check_crossing(system: System, model: Model, speed: Array, note: str) -> NDArray[np.bool_]:
@@ -165,17 +167,22 @@ def _loss_doubts(system: System, model: Model, speed: Array, moments: Moments) -
 
 
 def _lag(system: System, speed: Array, moments: Moments) -> Array:
-    """The relative change of R over the energy that the ion loses while it stays in step."""
+    """The relative change of R over the energies that the ion visits while it stays in step.
+
+    It has come down from above by its loss, and the noise can also take it across an edge below.
+    """
     energy = system.kinetic_energy(speed)
     cells = _cells_in_step(
         system, energy, moments.recoil, moments.variance, system.chain.omega_fast
     )
-    lost = np.minimum(cells * moments.recoil, energy)
-    earlier = LatticeSum(system)(energy + lost).recoil
-    change: Array = np.abs(earlier - moments.recoil) / (
-        moments.recoil + moments.recoil_error + 1e-300
-    )
-    return change
+    lost = cells * moments.recoil
+    wandered = np.minimum(lost + np.sqrt(cells * moments.variance), _MOST_WANDERING * energy)
+    visited = np.concatenate([energy + np.minimum(lost, energy), energy - wandered])
+    recoil = LatticeSum(system)(
+        np.maximum(visited, system.kinetic_energy(hold_speed(system)))
+    ).recoil.reshape(2, -1)
+    change: Array = np.abs(recoil - moments.recoil).max(axis=0)
+    return change / (moments.recoil + moments.recoil_error + 1e-300)
 
 
 def _correlation(system: System, speed: Array, moments: Moments) -> tuple[NDArray[np.intp], Array]:

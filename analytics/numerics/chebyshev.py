@@ -18,9 +18,10 @@ _TRANSFORM = (
     np.polynomial.chebyshev.chebvander(_NODES, _DEGREE) * np.r_[1, [2] * _DEGREE] / _NODES.size
 )
 _ROUNDING = 1e-11  # of a logarithm of up to 700 that passes through the series
-_AMPLIFICATION = (
-    4  # the most by which interpolation at these nodes magnifies an error in the values
-)
+_AMPLIFICATION = 4  # the most by which interpolation at the nodes magnifies an error in the values
+_PIECES = 512  # quintics, which usually follow the series to that rounding
+_KNOTS, _WORST_PLACE = np.linspace(0, 1, 6), 0.067  # where a piece is exact, and where it is tested
+_BLOCK = 2**13  # numbers at a time, which stay in the cache
 
 
 class Estimates(NamedTuple):
@@ -51,11 +52,12 @@ def through_few_points(compute: Callable[[Array], Estimates], x: Array) -> Estim
         series = np.log(values[used]) @ _TRANSFORM
         noise, tail = (errors[used] / values[used]).max(axis=1), np.abs(series[:, -4:]).sum(axis=1)
         if np.all(tail <= _TOLERANCE):
-            result = Estimates(*np.zeros((2, len(values), x.size)))
-            result.values[used] = np.exp(_summed(series, (logs - middle) / half))
-            relative = _AMPLIFICATION * (noise + tail) + _ROUNDING
-            result.errors[used] = result.values[used] * relative[:, None]
-            return result
+            result, relative = _summed(series, (logs - middle) / half), np.zeros((len(values), 1))
+            relative[used, 0] = _AMPLIFICATION * (noise + tail) + _ROUNDING
+            np.exp(result, out=result)
+            if not used.all():
+                result = np.eye(len(values))[:, used] @ result  # puts the rows of zeros back
+            return Estimates(result, result * relative)
     lower = logs < middle
     parts = [through_few_points(compute, x[part]) for part in (lower, ~lower)]
     both = np.empty((2, len(parts[0].values), x.size))
@@ -64,8 +66,44 @@ def through_few_points(compute: Callable[[Array], Estimates], x: Array) -> Estim
 
 
 def _summed(series: Array, t: Array) -> Array:
-    """Each series at each t. The polynomials are built in blocks that stay in the cache."""
-    result = np.empty((len(series), t.size))
-    for columns in chunks(t.size, 1, 2**12):
-        result[:, columns] = series @ np.polynomial.chebyshev.chebvander(t[columns], _DEGREE).T
+    """Each series at each t. For many t, quintic pieces through the series are much cheaper."""
+    if t.size < 16 * _PIECES:
+        return _summed_directly(series, t)
+    starts = np.linspace(-1, 1, _PIECES + 1)[:-1]
+    samples = starts[:, None] + np.r_[_KNOTS, _WORST_PLACE] * (2 / _PIECES)
+    exact = _summed_directly(series, samples.ravel()).reshape(len(series), _PIECES, -1)
+    # Axes (series, power, piece). Fitting the change within a piece keeps the rounding small.
+    pieces = np.linalg.solve(np.vander(_KNOTS), (exact[..., :-1] - exact[..., :1]).swapaxes(1, 2))
+    pieces[:, -1] += exact[..., 0]
+    tested = np.vander([_WORST_PLACE], _KNOTS.size)[0] @ pieces
+    if np.abs(tested - exact[..., -1]).max() > _ROUNDING / 2:
+        return _summed_directly(series, t)
+    result = np.zeros((len(series), t.size))
+    for columns in chunks(t.size, 1, _BLOCK):
+        place = (t[columns] + 1) * (_PIECES / 2)
+        piece = np.minimum(place.astype(np.intp), _PIECES - 1)
+        place -= piece
+        for total, coefficients in zip(result[:, columns], pieces, strict=True):
+            for coefficient in coefficients:  # Horner's rule
+                total *= place
+                total += coefficient[piece]
     return result
+
+
+def _summed_directly(series: Array, t: Array) -> Array:
+    result = np.empty((len(series), t.size))
+    for columns in chunks(t.size, _DEGREE, 8 * _BLOCK):
+        result[:, columns] = series @ _polynomials(t[columns])
+    return result
+
+
+def _polynomials(t: Array) -> Array:
+    """T_n(t) with axes (n, t). Each round doubles their number, by T_{m+n} = 2T_mT_n − T_{m−n}."""
+    table = np.empty((_DEGREE + 1, t.size))
+    table[0], table[1], m = 1, t, 1
+    while m < _DEGREE:
+        count = min(m, _DEGREE - m)
+        new = np.multiply(2 * table[m], table[1 : count + 1], out=table[m + 1 : m + count + 1])
+        new -= table[m - count : m][::-1]
+        m += count
+    return table

@@ -25,6 +25,16 @@ _CELL = 0.4  # cell size, in units of the local scale
 _TAIL = 7.5  # standard deviations kept of each pass
 _CLIMB = 25.0  # the grid ends where an ion gets with probability exp(−_CLIMB)
 _NODES, _RULE = roots_sh_legendre(40)  # on the interval from 0 to 1
+_DEEPEST_CUT = 35  # standard deviations; the normal tail underflows soon after
+_LEAST_SPREAD = 1e-14  # of the highest energy; a smaller σ would be lost in its rounding
+_FINEST_CELL = 1e-9  # of the highest energy, where the loss has next to no spread
+_NEGLIGIBLE = 1e-40  # an entry of a matrix that can change no probability
+# With a loss that falls as E⁻², the variance gathered on the way down is that of a fifth as many
+# passes at the top.
+_GATHERING = 5
+# Cells are added for changes of the moments: this many for each e-fold of σ or of the odds of a
+# climb, and for each cell's width by which ⟨Δ⟩ + 2σ moves.
+_CELLS_PER_CHANGE = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +84,7 @@ class EnergyGrid:
             self.edges = np.union1d(self.edges, [table.lowest])
             others = self.knots[self.knots != table.lowest]
             self.knots = np.sort(np.concatenate([others, np.full(DEGREE, table.lowest)]))
+        # The equations are imposed at Greville's points, where spline collocation is stable.
         greville = np.convolve(self.knots[1:-1], np.ones(DEGREE) / DEGREE, "valid")
         self.points = np.clip(greville, table.floor, self.top)
         self.collocation = self.basis(self.points)
@@ -89,10 +100,10 @@ class EnergyGrid:
     def step_from(self, energy: Array) -> Step:
         """The rule for one pass from each of a flat array of energies."""
         mean, variance = self.table(energy)
-        std = np.maximum(np.sqrt(variance), 1e-14 * self.top)
+        std = np.maximum(np.sqrt(variance), _LEAST_SPREAD * self.top)
         cut = (self.table.floor - (energy - mean)) / std
         # Where capture is likely, the survivors lie in an exponential tail just above the cut.
-        low = np.clip(cut, -_TAIL, 35)[:, None]
+        low = np.clip(cut, -_TAIL, _DEEPEST_CUT)[:, None]
         high = np.hypot(np.maximum(low, 0), _TAIL)
         # Two Gauss-Legendre panels, which meet at the moments' corner if it is within reach.
         corner = ((self.table.lowest - (energy - mean)) / std)[:, None]
@@ -128,7 +139,7 @@ def doubled(generator: Array) -> Array:
 
 def _flush(matrix: Array) -> Array:
     """Zero the negligible entries, whose products would be slow subnormal numbers."""
-    return np.where(np.abs(matrix) > 1e-40, matrix, 0.0)
+    return np.where(np.abs(matrix) > _NEGLIGIBLE, matrix, 0.0)
 
 
 def _ceiling(table: MomentTable, launch: float) -> tuple[MomentTable, float]:
@@ -158,23 +169,24 @@ def _ceiling(table: MomentTable, launch: float) -> tuple[MomentTable, float]:
 def _cell_edges(table: MomentTable, anchors: Array, cell: float) -> Array:
     """Cell edges from the first anchor to the second, graded away from every anchor."""
     floor, top = anchors[:2]
+    # The local scale is probed at distances from each anchor that reach below the finest cell.
     offsets = (top - floor) * np.geomspace(1e-11, 1, 250)
     probes = anchors[:, None] + np.concatenate([offsets, -offsets])
     energy = np.union1d(table.nodes(top), probes[(probes > floor) & (probes < top)])
     mean, variance = table(energy)
-    std = np.maximum(np.sqrt(variance), 1e-9 * top)
+    std = np.maximum(np.sqrt(variance), _FINEST_CELL * top)
     distance = np.abs(energy - anchors[:, None]).min(axis=0)
-    # The spread gathered over `distance`, seen from its far end, if the loss falls as E⁻².
-    gathered = std * np.sqrt(distance / (5 * np.abs(mean) + 1e-300))
+    # The spread gathered over `distance`, seen from its far end.
+    gathered = std * np.sqrt(distance / (_GATHERING * np.abs(mean) + 1e-300))
     density = 1 / (cell * np.maximum(std, np.minimum(distance, gathered)))
     cells = np.diff(energy) * (density[1:] + density[:-1]) / 2
     # Near capture the moments themselves change quickly. That matters wherever ions survive.
     alive = (energy - mean + _TAIL * std > floor)[1:]
     change = np.abs(np.diff(mean)) + 2 * np.abs(np.diff(std))
-    cells += 2 * alive * change * (density[1:] + density[:-1])
+    cells += _CELLS_PER_CHANGE * alive * change * (density[1:] + density[:-1])
     # So do their logarithms. A negative mean is a hill, crossed at odds of exp(−∫2|⟨Δ⟩|/Var dE).
     uphill = np.diff(energy) * (np.maximum(-mean, 0) / std**2)[1:]
-    cells += alive * (2 * np.abs(np.diff(np.log(std))) + 2 * uphill) / cell
+    cells += _CELLS_PER_CHANGE * alive * (np.abs(np.diff(np.log(std))) + uphill) / cell
     position = np.concatenate([[0], np.cumsum(cells)])
     within("the energy grid", position[-1], limits.GRID_NODES, "the launch speed is too high")
     edges: Array = np.interp(np.linspace(0, position[-1], int(position[-1]) + 2), position, energy)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from scipy.special import gammainc, gammaincc
@@ -16,6 +16,18 @@ from .table import MomentTable, range_error, rough_passes
 # A grid with more nodes makes dense algebra slow, and belongs to a range so long and narrow that
 # three cumulants describe it.
 _DENSE = 1000
+_LEAST_VARIANCE, _MOST_SKEWNESS = 9, 0.1  # of a range for which they do so to 10⁻⁴
+_SETTLED = 2e-4  # the change between two grids, a fifth of the 0.1% that is promised
+_EXTINCT = 1e-11  # a share of surviving ions that is lost in rounding
+_SAMPLES_PER_OCTAVE, _SAMPLES_PER_STD = 64, 8  # of the survival curve, for its spline
+
+
+class _Cumulants(NamedTuple):
+    """Of the number of passes N."""
+
+    mean: Array
+    variance: Array
+    third: Array
 
 
 class Solver(Protocol):
@@ -50,7 +62,7 @@ def _converged(table: MomentTable, highest: float) -> "Stochastic":
     for coarseness in (1, 0.5, 0.25, 0.125):
         coarser, grid = solver, EnergyGrid(solver.table, highest, coarseness=coarseness)
         solver = Stochastic(grid, highest, coarser)
-        settled = np.allclose(solver.moments(launches), coarser.moments(launches), 2e-4, 1e-9)
+        settled = np.allclose(solver.moments(launches), coarser.moments(launches), _SETTLED, 1e-9)
         if settled or grid.points.size > limits.DENSE_NODES / 2:
             break
     return solver
@@ -67,10 +79,10 @@ class Stochastic:
         solve = splu((grid.collocation - grid.step.matrix).tocsc()).solve
         self._mean = solve(grid.step.weights.sum(axis=1))
         self._variance = np.zeros_like(self._mean)
-        self._variance = solve(self._one_pass(grid.step)[1])
-        self._third = solve(self._one_pass(grid.step)[2])
+        self._variance = solve(self._one_pass(grid.step).variance)
+        self._third = solve(self._one_pass(grid.step).third)
 
-    def _one_pass(self, step: Step) -> tuple[Array, Array, Array]:
+    def _one_pass(self, step: Step) -> _Cumulants:
         """The mean of N, and the first pass's parts of its second and third central moments."""
         after = 1 + step.values(self._mean)
         mean = np.sum(step.weights * after, axis=1)
@@ -79,7 +91,7 @@ class Stochastic:
         third = np.sum(
             step.weights * excess * (excess**2 + 3 * step.values(self._variance)), axis=1
         )
-        return mean, second, third - step.captured * mean**3
+        return _Cumulants(mean, second, third - step.captured * mean**3)
 
     def _cumulants(self, launch: Array) -> Array:
         step = self._grid.step_from(launch)
@@ -95,6 +107,7 @@ class Stochastic:
     def error(self, launch: Array) -> Array:
         mean = self.moments(launch)[0]
         change: Array = np.abs(mean - self._coarser.moments(launch)[0]) if self._coarser else mean
+        # Rounding adds 10⁻¹⁶ of the energy in each pass, and so that times N to the relative error.
         return change + mean * (range_error(self.table, self._highest) + 1e-16 * mean)
 
     def survival(self, launch: float) -> Callable[[Array], Array]:
@@ -102,7 +115,7 @@ class Stochastic:
 
         if self._grid.points.size > _DENSE:
             mean, variance, third = self._cumulants(np.array([launch]))[:, 0]
-            if variance > 9 and abs(third) < 0.1 * variance**1.5:
+            if variance > _LEAST_VARIANCE and abs(third) < _MOST_SKEWNESS * variance**1.5:
                 return _nearly_normal(mean, variance, third)
             if launch <= (self._highest + 3 * self.table.floor) / 4:
                 return self._lower.survival(launch)
@@ -126,10 +139,10 @@ class Stochastic:
         grid, highest = self._grid, np.array([self._highest])
         generator, first = grid.generator(), grid.step_from(highest).matrix.toarray()[0]
         mean, std = self.moments(highest)
-        per_octave = int(max(64, 8 * mean[0] / max(std[0], 1)))
+        per_octave = int(max(_SAMPLES_PER_OCTAVE, _SAMPLES_PER_STD * mean[0] / max(std[0], 1)))
         n, stride, alive = 1, 1, np.ones(grid.points.size)
         passes, history = [n], [alive]
-        while len(passes) < 4 or abs(first @ alive) > 1e-11:
+        while len(passes) < 4 or abs(first @ alive) > _EXTINCT:
             within("the longest range in passes", n, 1e4 * limits.RANGE_PASSES)
             if n >= 2 * per_octave * stride:
                 generator, stride = doubled(generator), 2 * stride

@@ -87,7 +87,7 @@ def test_the_rule_over_the_band_finds_every_peak(crossing_time, variance):
     rule = resonances.Resonances(chain, crossing_time * one, one, 99 * one).rule(
         1e-3 * one, one, variance * one
     )
-    theta = (np.arange(400_000) + 0.5) * np.pi / 400_000
+    theta = (np.arange(1_200_000) + 0.5) * np.pi / 1_200_000  # two to the narrowest peak's σ
     omega = chain.dispersion(theta)
     width = np.cbrt((2 * np.pi * omega * 1e-3) ** 2 * variance / 3)
     dense = np.mean(

@@ -139,11 +139,12 @@ def test_the_printed_integrals_are_what_the_fast_code_sums(temperature):
     np.testing.assert_allclose([loss.mean, loss.variance], plain, 1e-9)
 
 
+@pytest.mark.parametrize("count", [2000, 60_000])
 @pytest.mark.parametrize("temperature", [None, 0, 250])
-def test_a_long_list_of_speeds_is_as_accurate_as_each_alone(temperature):
-    system, speed = paper_system(2, temperature), np.geomspace(2, 3000, 2000)
-    many, few = single_pass(system, speed), single_pass(system, speed[::40])
+def test_a_long_list_of_speeds_is_as_accurate_as_each_alone(temperature, count):
+    system, speed = paper_system(2, temperature), np.geomspace(2, 3000, count)
+    many, few = single_pass(system, speed), single_pass(system, speed[:: count // 50])
     for name in "mean", "variance":
-        values, errors = (getattr(many, n)[::40] for n in (name, f"{name}_error"))
+        values, errors = (getattr(many, n)[:: count // 50] for n in (name, f"{name}_error"))
         assert np.all(np.abs(values - getattr(few, name)) <= errors + getattr(few, f"{name}_error"))
         assert np.all(errors <= np.maximum(1e-8 * values, 10 * getattr(few, f"{name}_error")))

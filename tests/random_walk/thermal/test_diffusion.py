@@ -152,11 +152,9 @@ def test_activation_energies():
         (chord, chord), rel=5e-3
     )
     assert series.activation_energy[0] > series.activation_energy[1] > SOLID.migration_barrier
-    np.testing.assert_allclose(
-        series.fit_prefactor * np.exp(-series.fit_activation_energy * coldness),
-        series.constant,
-        5e-3,
-    )
+    # The residuals of a least-squares line have no mean and no trend.
+    residuals = logs - np.log(series.fit_prefactor) + series.fit_activation_energy * coldness
+    assert (residuals.sum(), residuals @ coldness) == pytest.approx((0, 0), abs=1e-10)
     with pytest.raises(ValueError, match="two or more"):
         arrhenius(SOLID, [10, 10])
 

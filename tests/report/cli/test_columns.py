@@ -49,7 +49,8 @@ def columns(cli):
             wanted = (
                 values if isinstance(values, list) else np.broadcast_to(values, len(rows)).tolist()
             )
-            assert found == [pytest.approx(value, rel=1e-6, abs=0) for value in wanted], name
+            close = [v if isinstance(v, str) else pytest.approx(v, rel=1e-6, abs=0) for v in wanted]
+            assert found == close, name
 
     return run
 

@@ -89,7 +89,7 @@ def test_walls_reflect():
     assert np.abs(simulation.displacement()[0, 3:7]).max() < 1e-12
 
 
-def test_a_faint_pass_on_a_chain_at_rest_is_the_formula():
+def test_a_faint_pass_on_a_chain_at_rest_is_the_formula(stretched):
     system = paper_system(1e-3, None, spacing=60)
     assert simulate_passes(system, 50, 1).mean == pytest.approx(
         single_pass(system, 50).mean, rel=1e-4
