@@ -87,7 +87,7 @@ class Chain:
 
     @cached_property
     def _band(self) -> Array:
-        """Frequencies over which a plain mean gives ⟨·⟩ for anything that does not depend on time."""
+        """Frequencies over which a plain mean gives ⟨·⟩ at τ = 0."""
         return np.asarray(self.dispersion(band_nodes(self, 0)))
 
     def _average(

@@ -22,10 +22,10 @@ INTRODUCTION = """\
 
 `chaindrag derive` prints these steps, and `chaindrag.derive()` returns them as SymPy expressions.
 SymPy computes each displayed result from those before it, unless the step is labelled as an
-assumption. It compares the last of each section with the formula that the package claims, and you can
-[check your own](formulas.md) against it. The tests tie each claim to the fast numerics, and show that
-every check fails when its formula is altered. The symbols are listed in [Units](units.md); C₀ is
-C₀(0), c is C₀(τ), and an integrand is integrated over all τ.
+assumption. It compares the last of each section with the formula that the package claims, and you
+can [check your own](formulas.md) against it. The tests tie each claim to the fast numerics, and
+show that every check fails when its formula is altered. The symbols are listed in
+[Units](units.md); C₀ is C₀(0), c is C₀(τ), and an integrand is integrated over all τ.
 
 `make docs` writes this page.
 
@@ -39,7 +39,7 @@ def tutorial_pictures():
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         shutil.copytree(ROOT / "examples", "examples")
         doctest.run_docstring_examples(session, {})
-        main(["describe", "--system", "examples/hop.toml", "--plot", "hop.png"])
+        main(["describe", "--system", "examples/hop.toml", "--plot=hop.png", "--output=rows"])
         for picture in Path().glob("*.png"):
             shutil.copy(picture, PICTURES)
 

@@ -51,8 +51,20 @@ def spread_out(ax: Axes, x: ArrayLike, y: ArrayLike) -> None:
         geometric = across.size > 2 and np.allclose(ratios, ratios[0], rtol=1e-6)
         if geometric or across[-1] > _WIDE * across[0]:
             ax.set_xscale("log")
+            _plain_ticks(ax.xaxis, across[-1] / across[0])
     if up.size and up.min() > 0 and (geometric or up.max() > _WIDE * up.min()):
         ax.set_yscale("log")
+        _plain_ticks(ax.yaxis, up.max() / up.min())
+
+
+def _plain_ticks(axis: Any, span: float) -> None:
+    """Label a short logarithmic axis at 1, 2 and 5. Matplotlib's own labels collide there."""
+    from matplotlib import ticker
+
+    if span < _WIDE**1.5:
+        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if span > 5 else range(1, 10)))
+        axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+        axis.set_minor_formatter(ticker.NullFormatter())
 
 
 def band(ax: Axes, x: Array, mean: Array, std: Array, colour: str, label: str) -> None:

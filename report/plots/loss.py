@@ -56,10 +56,8 @@ def plot_loss(
     if loss.std.any():
         right = ax.twinx()
         right.plot(place(speed), loss.std * energy, "--", marker=marker, color=ORANGE)
-        right.set_yscale(ax.get_yscale() if loss.std.all() else "linear")
         right.set_ylabel(units.label("standard deviation σ", "energy"))
-        if right.get_yscale() == "linear":
-            right.set_ylim(bottom=0)
+        right.set_ylim(0, 1.3 * loss.std.max() * energy)  # with room for the legend
         ax.plot([], [], "--", color=ORANGE, label="σ, on the scale at the right")
     if ax.get_yscale() == "linear":
         ax.axhline(0, color=BLACK, lw=0.5)

@@ -55,7 +55,7 @@ def plot_range(
         launch = f"{x:.4g} {units.unit(against)}".strip()
         label = f"{model} model from {launch}: mean {mean:.4g} passes"
         ax.plot(n, curve, color=BLUE if speed.size == 1 else None, ds="steps-mid", label=label)
-    ax.set_ylim(bottom=0)
+    ax.set_ylim(0, 1.15 * ax.get_ylim()[1])  # with room for the legend
     top = ax.secondary_xaxis(
         "top", functions=(lambda n: np.multiply(n, cell), lambda d: np.divide(d, cell))
     )
