@@ -123,6 +123,7 @@ def column(sheet: Sheet, index: int, dimensions: Sequence[str], *, laboratory: b
 
 def _unit_from_comments(sheet: Sheet, dimension: str, laboratory: bool) -> tuple[int, str | None]:
     """The unit that LAMMPS's first line gives. Any other talk of a unit is refused as ambiguous."""
+    marked = [find_unit(heading.unit) for heading in sheet.headings if heading.unit]
     for line in sheet.preamble:
         if (style := re.search(r"\bUNITS: *(\w+)", line.text)) and style[1] != "lj":
             if style[1] not in _LAMMPS_ENERGIES:
@@ -130,8 +131,10 @@ def _unit_from_comments(sheet: Sheet, dimension: str, laboratory: bool) -> tuple
                     line.number, f"LAMMPS's units {style[1]!r} are not read; use metal or real"
                 )
             return line.number, {"length": "Å", "energy": _LAMMPS_ENERGIES[style[1]]}.get(dimension)
-        for text in mentioned_units(line.text) if line.number != sheet.header_line else ():
+        for text in mentioned_units(line.text):
             unit = find_unit(text)
+            if line.number == sheet.header_line and unit in marked:
+                continue
             if laboratory and unit and unit.dimension == dimension and unit.size != 1:
                 raise sheet.error(
                     line.number,

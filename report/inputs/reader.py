@@ -19,6 +19,7 @@ _COMMENT = re.compile(r"^\s*(%|!|//).*|#(?![A-Z/]+[0!?]|N/A).*")  # but #N/A and
 _BLANK = re.compile(r"""[\s;,|"']*""")
 _DAMAGED = re.compile(r"\W*(\d|(nan|inf|infinity|n/a)\b)|#|[^\s,;]+ [-+.,\d]+$", re.I)
 _THOUSANDS = re.compile(r"[-+−–]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_RULE = re.compile(r"[-=_+|:,;\s]+")  # a line of dashes under a header says nothing
 _COMMENT_MARK = re.compile(r"\s*(#+|%+|!+|//)\s*")
 _LAMMPS_COUNT = re.compile(r"N\s+\d+(\s+(R|RSQ|BITMAP|FP|FPRIME)\s+\S+\s+\S+)*")
 _ONE_OR_SEVERAL = "may be one number or several; use points for decimals, and one number a line"
@@ -142,6 +143,8 @@ def _entries(line: _Line, separator: str, width: int) -> list[str]:
         for s in dict.fromkeys([separator, ",", ";", "\t"])
         if s != " "
     ]
+    if separator != " " and len(trials[0]) > width:
+        return trials[0][:width]  # the further columns hold remarks, or nothing
     trials += [re.split(r"\s{2,}", text.strip()), spaced_entries(text), text.split()]
     if separator == " ":
         trials.append(_split(_Line(line.number, text), " "))
@@ -152,11 +155,7 @@ def _entries(line: _Line, separator: str, width: int) -> list[str]:
         return ["", *trials[0]]  # an index has no name
     if separator == " " and len(unnamed := spaced_entries(text)) == width - 1 > 0:
         return ["", *unnamed]
-    return (
-        trials[0][:width]
-        if len(trials[0]) > width and separator in text and separator != " "
-        else []
-    )
+    return []
 
 
 def _recognised(entries: list[str]) -> bool:
@@ -172,6 +171,8 @@ def _headings(
     """The line that is the header, and what it says of each column."""
     units: list[str] = []
     for line in reversed(preamble):
+        if _RULE.fullmatch(line.text):
+            continue
         entries = _entries(line, separator, width)
         if not units and only_units(entries):
             header, units = line, [entry.strip("()[] ") for entry in entries]

@@ -66,6 +66,8 @@ def read_speeds(path: str, pick: str | None, target: Target) -> tuple[str, Array
     sheet = read_sheet(path, 1, picked=pick is not None)
     (index,) = choose(sheet, 1, None if pick is None else [pick])
     role = sheet.headings[index].role
+    if pick is None and np.all(np.diff(sheet.values[:, index]) == 1) and len(sheet.lines) > 1:
+        _refuse_index(sheet, index, "speeds")
     named = {"speed": ["speed"], "v": ["speed"], "energy": ["energy"]}
     read = column(
         sheet, index, named.get(role or "", ["speed", "energy"]), laboratory=target.laboratory
@@ -95,6 +97,8 @@ def _two_columns(path: str, pick: Picks, target: Target) -> tuple[Sheet, Column,
     if sheet.headings[second].role == "force" and not pick:
         text = sheet.headings[second].text
         raise sheet.error(sheet.header_line, f"{text!r} is a force, but the energy is needed")
+    if not pick:
+        _refuse_index(sheet, second, "energies")
     x = column(sheet, first, ["length"], laboratory=target.laboratory)
     energy = column(sheet, second, ["energy"], laboratory=target.laboratory)
     # Φ(0) = 1 is a proper first row, unless the rows after it contradict it.
@@ -103,6 +107,13 @@ def _two_columns(path: str, pick: Picks, target: Target) -> tuple[Sheet, Column,
         if x.values[1] <= 0 or (jump and abs(energy.values[1]) > 2):
             raise sheet.error(sheet.lines[0], _NUMBERS_AS_HEADER)
     return sheet, x, energy
+
+
+def _refuse_index(sheet: Sheet, index: int, wanted: str) -> None:
+    heading = sheet.headings[index]
+    if heading.role == "index" and heading.name:
+        cause = f"{heading.text!r} counts rows, and no column has the {wanted}"
+        raise sheet.error(sheet.header_line, cause)
 
 
 def _about(path: str, fit: Callable[[], Result]) -> Result:

@@ -78,3 +78,11 @@ def test_no_fixed_point_and_bad_bias():
         assert [d.status for d in drift_velocities(paper_system(20), 0.01)] == ["passes"]
     with pytest.raises(ValueError, match="bias must be positive"):
         drift_velocities(AT_REST, 0)
+
+
+def test_the_midway_speed_of_a_light_ion_gives_its_mean_speed():
+    system = paper_system(2, None, mass=0.4)
+    (drift,) = (d for d in drift_velocities(system, 0.01) if d.order == 2)
+    energy = system.kinetic_energy(drift.midway_speed) - system.potential(np.arange(-20, 20, 0.1))
+    # The potential is 10⁻⁵ of its peak at the ends of the cell, and is taken as zero there.
+    assert 1 / np.mean(1 / system.speed(energy)) == pytest.approx(drift.mean_speed, rel=1e-4)

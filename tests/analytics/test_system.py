@@ -111,3 +111,11 @@ def test_units_of_the_illustrative_solid():
     assert units.scale("Å") / units.scale("ps") * 100 == pytest.approx(units.scale("m/s"))
     with pytest.raises(ValueError, match="unit must be one of"):
         units.scale("furlong")
+
+
+def test_a_classical_chain_at_short_and_long_times():
+    chain = Chain(10, 40, 3, classical=True)
+    assert chain.displacement_variance == pytest.approx(3 / 10, rel=1e-13)  # ⟨1/ω²⟩ = 1/W
+    omega = chain.dispersion((np.arange(20_000) + 0.5) * np.pi / 40_000)
+    dense = np.mean(3 * np.cos(2 * np.pi * omega * 200) / omega**2)
+    assert chain.covariance(200) == pytest.approx(dense, abs=1e-12)

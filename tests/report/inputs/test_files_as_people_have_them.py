@@ -244,3 +244,34 @@ def test_a_potential_typed_as_a_formula(value):
 )
 def test_messages_speak_in_the_users_units(words, message, cli):
     assert message in cli(words.replace(" ", f" {SOLID} ", 1))[2]
+
+
+@pytest.mark.parametrize("last", ["checked", ""])
+def test_a_header_keeps_its_units_beside_a_column_without_numbers(last, tmp_path):
+    rows = "".join(f"{i},{i / 10},{5 - i},{last}\n" for i in range(4))
+    (tmp_path / "file").write_text("image,distance (nm),energy (eV),Remarks\n" + rows)
+    table = read_table(tmp_path / "file", 2, units=("Å", "meV"))
+    np.testing.assert_allclose(table, [[i, 1000 * (5 - i)] for i in range(4)])
+
+
+def test_a_file_without_energies_is_refused(cli):
+    write("image,distance (Å)", X, R)
+    status, _, err = cli(f"loss {LAB} --path file --speed 9000")
+    assert status == 2
+    assert "line 1: 'image' counts rows" in err
+
+
+def test_a_unit_in_a_header_that_fits_no_column_is_refused(cli):
+    write("the potential of one mass (eV)", R, MEV / 1000, separator=" ")
+    status, _, err = cli(f"loss {LAB} --spacing-angstrom 3 --table file --speed 9000")
+    assert status == 2
+    assert "speaks of eV" in err
+
+
+def test_a_rule_under_a_header_hides_nothing_and_an_index_is_no_speed(cli, value):
+    write("id,energy [eV]\n-,-", [1, 2], [1.5, 2.25])
+    assert value(f"loss {SOLID} --speed-file file", "energy") == pytest.approx([1500, 2250])
+    Path("file").write_text("id,energy [eV]\n1,\n2,\n3,\n")
+    status, _, err = cli(f"loss {SOLID} --speed-file file")
+    assert status == 2
+    assert "'id' counts rows" in err
