@@ -18,7 +18,7 @@ _ROLES = {
 _BRACKETED = re.compile(r"(.*?)\s*(?:\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\])\s*")
 _ARGUMENTS = ("x", "r", "s", "z", "d")  # V(x) is a function, not a V in units of x
 _MENTION = re.compile(
-    r"(?:\b[Ii]n +|\b[Uu]nits?\b[^:=]{0,12}[:=] *|[(\[,] *|\band +)([^\s,;()\[\]]+)"
+    r"(?:\b[Ii]n +|\b[Uu]nits?\b[^:=]{0,12}[:=] *|[(\[,] *|\band +|\b[rxsEVU][/_])([^\s,;()\[\]]+)"
 )
 
 

@@ -88,3 +88,23 @@ def test_a_table_is_found_beside_its_system(tmp_path):
     system = load_system(tmp_path / "s.toml")
     assert system.capture_energy == pytest.approx(20, rel=1e-5)
     assert system.chain.temperature is None
+
+
+@pytest.mark.parametrize(
+    ("unit", "powers"),
+    [
+        ("meV/Å", {"meV": 1, "Å": -1}),
+        ("eV/Å", {"eV": 1, "Å": -1}),
+        ("meV²", {"meV": 2}),
+        ("Å²", {"Å": 2}),
+        ("cm²/(eV s)", {"cm²/s": 1, "eV": -1}),
+    ],
+)
+def test_a_compound_unit_is_the_product_of_its_parts(unit, powers):
+    parts = [SOLID.units.scale(part) ** power for part, power in powers.items()]
+    assert SOLID.units.scale(unit) == pytest.approx(np.prod(parts), rel=1e-12)
+
+
+def test_a_warning_quotes_the_users_own_numbers(stretched):
+    SOLID.stopping_range(SOLID.speed(26))
+    assert "energy 26 meV cannot cross the barrier of 50 meV" in stretched[0]

@@ -28,7 +28,7 @@ class Step(NamedTuple):
     def text(self) -> str:
         """The sentence, with its label and its place in the paper."""
         source = f" (the paper's {self.equation})" if self.equation else ""
-        return f"{'Assumption: ' if self.assumed else ''}{self.sentence}{source}."
+        return f"{'Assumption: ' if self.assumed else ''}{self.sentence}{source}:"
 
 
 Steps = list[Step]

@@ -38,7 +38,7 @@ class Derivation:
             (text, left, result)
             for (text, result), left in zip(self.steps, self.left_sides, strict=True)
         ]
-        rows.append(("The formula to be checked is this one.", self.left_sides[-1], self.formula))
+        rows.append(("The formula to be checked is:", self.left_sides[-1], self.formula))
         if self.holds:
             verdict = "The two agree." if self.should_hold else "FAILED: a misprint holds."
         else:
@@ -105,7 +105,7 @@ def derivation_steps(name: str) -> Steps:
 
 
 def _check_name(name: str) -> None:
-    if name not in _DERIVATIONS:
+    if not isinstance(name, str) or name not in _DERIVATIONS:
         raise ValueError(f"derivation must be one of {', '.join(_DERIVATIONS)}; got {name!r}")
 
 

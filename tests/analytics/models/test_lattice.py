@@ -192,3 +192,12 @@ def test_a_range_comes_back(system, height):
         raise
     assert result.mean_passes >= 0
     assert result.std_passes >= 0 or (system.chain.at_rest and result.mean_passes == np.inf)
+
+
+@pytest.mark.parametrize("speed", [70, 120, 400])
+def test_the_error_of_the_mean_covers_a_finer_slope_of_the_variance(speed):
+    moments = lattice.lattice_moments(OVERLAPPING, np.array([float(speed)]))
+    energy = OVERLAPPING.kinetic_energy(speed) * np.array([1 - 1e-3, 1 + 1e-3])
+    slope = np.diff(lattice.LatticeSum(OVERLAPPING)(energy).variance) / np.diff(energy)
+    assert abs(moments.mean - (moments.recoil - slope / 2)) <= moments.mean_error
+    assert moments.recoil_error < moments.mean_error < 0.01 * moments.recoil

@@ -70,6 +70,13 @@ def test_each_doubt_is_named(function, system, speed, model, cause):
         function(system, speed, model)
 
 
+def test_an_ion_that_may_wander_across_the_edge_of_a_resonance_is_warned():
+    system = paper_system(-26.6, 4.08, width=4.97, spacing=23.9, omega_fast=8.49, mass=0.768)
+    with pytest.warns(ValidityWarning, match="edge of a resonance"):
+        single_pass(system, system.speed(186), "lattice")  # the edge is at 178
+    assert single_pass(system, system.speed(230), "lattice").mean > 0  # and with no warning
+
+
 def surveyed(kind, model):
     with (SURVEY / "errors.csv").open() as file:
         rows = [row for row in csv.DictReader(file) if (row["kind"], row["model"]) == (kind, model)]

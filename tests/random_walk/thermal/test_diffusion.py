@@ -10,7 +10,7 @@ from scipy.integrate import quad
 from chaindrag.analytics import Chain, Gaussian, System, ValidityWarning, single_pass
 from chaindrag.analytics.numerics.laplace import invert
 from chaindrag.random_walk import arrhenius, diffusion, diffusive, walk
-from chaindrag.random_walk.thermal.flux import transmission_factor
+from chaindrag.random_walk.thermal.flux import log_partition, transmission_factor
 from chaindrag.verify import Simulation, reference_moments, simulate_diffusion
 from chaindrag.verify.checks.published import paper_system
 
@@ -213,3 +213,11 @@ def test_a_simulation_that_sees_few_hops_says_so():
     run = simulate_diffusion(at(5), 8, 2, equilibrium=True, ring=512, rng=1)
     with pytest.warns(ValidityWarning, match="only 0 hops"):
         assert run.hop_rate() == (0, 1 / 16)
+
+
+def test_the_free_stretch_of_a_wide_cell_slows_the_hops():
+    system = System(Chain(10, 200, 15, classical=True), SOLID.potential, 0.25)
+    top = SOLID.potential(0)
+    weight = 2 * quad(lambda x: np.exp((top - SOLID.potential(x)) / 15), 0, 100, points=[10])[0]
+    expected = np.log(np.sqrt(0.25 * 15 / (2 * np.pi)) * weight)
+    assert log_partition(system, 15) == pytest.approx(expected, abs=1e-6)

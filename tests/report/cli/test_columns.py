@@ -256,7 +256,7 @@ def test_simulated_drift_and_diffusion(columns):
     counts, edges = np.histogram(final * SPEED, 2)
     command = "--samples 6 --duration 2 --ring 128 --memory 1 --seed 1"
     columns(
-        f"simulate drift --speed 4000 --bias 0.01 --bins 2 {command}",
+        f"simulate drift --speed 4000 4000 --bias 0.01 --bins 2 {command} --samples 3",
         speed_from=edges[:-1],
         speed_to=edges[1:],
         particles=counts,

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from chaindrag.analytics import Gaussian
+from chaindrag.analytics import Gaussian, fit_hop
 from chaindrag.report import load_system, read_table
 
 LAB = (
@@ -261,8 +261,9 @@ def test_a_file_without_energies_is_refused(cli):
     assert "line 1: 'image' counts rows" in err
 
 
-def test_a_unit_in_a_header_that_fits_no_column_is_refused(cli):
-    write("the potential of one mass (eV)", R, MEV / 1000, separator=" ")
+@pytest.mark.parametrize("header", ["the potential of one mass (eV)", "# r/Å E/eV F/(eV/Å)"])
+def test_a_unit_in_a_header_that_fits_no_column_is_refused(cli, header):
+    write(header, R, MEV / 1000, separator=" ")
     status, _, err = cli(f"loss {LAB} --spacing-angstrom 3 --table file --speed 9000")
     assert status == 2
     assert "speaks of eV" in err
@@ -275,3 +276,11 @@ def test_a_rule_under_a_header_hides_nothing_and_an_index_is_no_speed(cli, value
     status, _, err = cli(f"loss {SOLID} --speed-file file")
     assert status == 2
     assert "'id' counts rows" in err
+
+
+def test_the_residual_of_a_hop_is_reported_in_the_users_units(cli):
+    folder = Path(__file__).parents[3] / "examples"
+    hop = fit_hop(*read_table(folder / "hop.csv", 2, units=("Å", "meV")).T)
+    rows = json.loads(cli("describe", "--system", str(folder / "hop.toml"), "--format=json")[1])
+    (residual,) = (row["value"] for row in rows["rows"] if row["quantity"] == "path_residual")
+    assert residual == pytest.approx(hop.residual)

@@ -90,7 +90,7 @@ def response() -> Steps:
     motion = _free_motion(0, kick)
     return [
         mode_equation(),
-        Step("A unit impulse sets the mode moving from rest with the velocity", "zeta_dot", kick),
+        Step("A unit impulse sets the mode moving from rest with the velocity", "zetadot", kick),
         Step("From then on it moves freely", _zeta(tau), motion),
         Step("The response is that motion over 2π", "Gamma", motion / (2 * sp.pi), "Eq. 3"),
     ]
@@ -176,7 +176,7 @@ def work() -> Steps:
         Step("Put into the mode's equation, this leaves", "residual", miss),
         Step(
             "The force delivers the power f dζ/dτ",
-            "Delta_dot",
+            "Deltadot",
             sp.factor(delivered),
             "Eqs. 6 and 7",
         ),
