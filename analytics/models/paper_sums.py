@@ -118,6 +118,7 @@ class _Samples(NamedTuple):
     time: Array
     rule: Array  #: the weights of the trapezoid rule over the whole line
     functions: Array  #: of the chain, with axes (function, time); see `_thermal`
+    rounding: float  #: the relative error of a term that is made from them
 
 
 def _thermal(system: System, speed: Array, step: float, count: int) -> Estimates:
@@ -132,6 +133,8 @@ def _thermal(system: System, speed: Array, step: float, count: int) -> Estimates
         weights += [c * rate**n for n in (1, 2, 3, 4)] + [k * rate**n for n in (1, 2)]
 
     total = np.zeros((2, 2, speed.size))
+    # The phases 2πωτ are rounded at the size of the whole grid, and differently for each mode.
+    rounding = _ROUNDING + _EPS * 2 * np.pi * chain.omega_fast * step * count / omega.size**0.5
     reach = fourier_form(system).overlap_extent(2 * chain.displacement_variance)
     for time, functions in mode_sums(omega, np.array(weights, complex) / omega.size, step, count):
         rule = np.where(time == 0, step, 2 * step)
@@ -140,7 +143,7 @@ def _thermal(system: System, speed: Array, step: float, count: int) -> Estimates
                 # The faster ions of a group are done before the end of its grid.
                 needed = np.searchsorted(time, reach / speed[rows].min()) + 1
                 kept = slice(columns.start, min(columns.stop, needed))
-                samples = _Samples(time[kept], rule[kept], functions[:, kept])
+                samples = _Samples(time[kept], rule[kept], functions[:, kept], rounding)
                 total[..., rows] += (_fast_sums if fast else _slow_sums)(
                     system, speed[rows], samples
                 )
@@ -154,14 +157,14 @@ def _slow_sums(system: System, v: Array, samples: _Samples) -> Estimates:
     from that value is summed for the variance.
     """
     form, variance = fourier_form(system), system.chain.displacement_variance
-    time, rule, (c, k) = samples
+    time, rule, (c, k), rounding = samples
     static, change = form.overlap_change(v[:, None] * time, variance, c)
     # Axes (moment, time). The static part's size counts only where it is summed or truncated.
     both = np.array([k * rule, rule])
     values = both @ change.T
     values[0] += static @ both[0]
     # C₀(τ) is known to a few units of rounding in C₀(0), and it is added to λ².
-    rounding = _ROUNDING + 8 * _EPS * variance / form.width**2
+    rounding += 8 * _EPS * variance / form.width**2
     weight, neglected = np.abs(both), form.neglected_power
     errors = (rounding + neglected) * (weight @ np.abs(change).T)
     errors += [[rounding + neglected], [neglected]] * (weight @ np.abs(static).T)
@@ -177,7 +180,7 @@ def _fast_sums(system: System, v: Array, samples: _Samples) -> Estimates:
     those powers out of the sum.
     """
     form = fourier_form(system)
-    time, rule, (_, k, c1, c2, c3, c4, k1, k2) = samples
+    time, rule, (_, k, c1, c2, c3, c4, k1, k2), rounding = samples
     # C̃ is tiny here, and C₀(0) − C₀(τ) would lose its digits.
     overlaps = form.overlaps(v[:, None] * time, system.chain.broadening(time), [0, 2, 4, 6])
     # Axes (order of the overlap, moment, time).
@@ -193,4 +196,4 @@ def _fast_sums(system: System, v: Array, samples: _Samples) -> Estimates:
     values = sum(factor @ overlap.T for factor, overlap in pairs)
     sizes = sum(np.abs(factor) @ np.abs(overlap).T for factor, overlap in pairs)
     scale = np.array([[2 * np.pi**2], [1]]) / v**3
-    return Estimates(scale * values, scale * sizes * (_ROUNDING + form.neglected_power))
+    return Estimates(scale * values, scale * sizes * (rounding + form.neglected_power))

@@ -93,16 +93,11 @@ def drift_histogram() -> Iterator[Check]:
 
 def equilibrium(full: bool) -> Iterator[Check]:
     """D and the hop rate on the classical chain, against the integrator."""
-    system = System(
-        Chain(10, 16, 18, classical=True), Gaussian(60, 2.5), 0.25
-    )  # with short flights
-    run = simulate_diffusion(
-        system, 4096 if full else 1024, 40, equilibrium=True, memory=None, rng=1
-    )
-    result, lags = (
-        diffusion(system),
-        np.array([4, 8]),
-    )  # those at which the simulation takes its slope
+    system = System(Chain(10, 16, 18, classical=True), Gaussian(60, 2.5), 0.25)
+    # Rare, long flights carry much of D. Fewer ions often have none, and then understate it.
+    run = simulate_diffusion(system, 16_384 if full else 4096, 40, equilibrium=True, rng=1)
+    result = diffusion(system)
+    lags = np.array([4, 8])  # those at which the simulation takes its slope
     slope = np.diff(result.mean_square_displacement(lags))[0] / (2 * 4)
     for name, ours, (value, error) in (
         ("D", slope, run.diffusion_constant()),

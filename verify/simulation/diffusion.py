@@ -97,6 +97,7 @@ def simulate_diffusion(
         [track.flights for track in tracks],
         np.array([track.hops for track in tracks]),
         equilibrium,
+        ions,
     )
 
 

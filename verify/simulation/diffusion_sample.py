@@ -36,6 +36,7 @@ class Diffusion(Tabular):
     flights: list[NDArray[np.int64]]  #: for each, the masses passed between turning points
     hops: NDArray[np.int64] | None = None  #: for each, its hops from one well's centre to the next
     equilibrium: bool = False  #: whether the ions started in equilibrium
+    _ions_per_ring: int = 1
 
     _COLUMNS: ClassVar[Mapping[str, str | None]] = {
         "time": "time",
@@ -51,15 +52,15 @@ class Diffusion(Tabular):
         """Hops of one ion per unit time. The error is at least that of counting them."""
         hops = self._checked_hops()
         counting = math.sqrt(max(hops.sum(), 1)) / hops.size
-        mean, error = _mean_over_ions(hops)
+        mean, error = _mean_over_ions(hops, self._ions_per_ring)
         return Estimate(mean / self.time[-1], float(np.fmax(error, counting)) / self.time[-1])
 
     def diffusion_constant(self) -> Estimate:
         """D: half the slope of the mean square displacement, from a tenth of the run to a fifth.
 
         The displacement is averaged over all starting times. The error comes from the scatter
-        between ions. A warning says if the slope is still rising, which means that the flights
-        last too long for the run and that D is larger than the estimate.
+        between ions and rings. A warning says if the slope is still rising, which means that the
+        flights last too long for the run and that D is larger than the estimate.
         """
         self._checked_hops()
         even = np.linspace(0, self.time[-1], EVEN_TIMES)
@@ -67,7 +68,7 @@ class Diffusion(Tabular):
         lags = np.rint(np.multiply(_LAGS, EVEN_TIMES - 1)).astype(int)
         squares = [np.mean((track[lag:] - track[:-lag]) ** 2, axis=0) for lag in lags]
         early, late = np.diff(squares, axis=0) / (2 * np.diff(even[lags]))[:, None]
-        rise, result = _mean_over_ions(late - early), _mean_over_ions(late)
+        rise, result = (_mean_over_ions(x, self._ions_per_ring) for x in (late - early, late))
         if rise.value > max(2 * rise.error, 0.05 * result.value):
             warn(
                 "The simulated displacement still grows faster than in diffusion, so the true D is "
@@ -126,8 +127,15 @@ class Diffusion(Tabular):
         return np.array([np.bincount(octave, minlength=40) for octave in octaves], dtype=float)
 
 
-def _mean_over_ions(values: NDArray[Any]) -> Estimate:
+def _mean_over_ions(values: NDArray[Any], ions_per_ring: int) -> Estimate:
+    """The error is from the scatter between ions, or between rings if that gives more.
+
+    Ions on one ring are correlated, but a few rings alone give a poor estimate of their scatter.
+    """
     error = values.std(ddof=1) / math.sqrt(values.size) if values.size > 1 else math.nan
+    if (rings := values.size // ions_per_ring) > 1:
+        means = values[: rings * ions_per_ring].reshape(rings, -1).mean(axis=1)
+        error = max(error, means.std(ddof=1) / math.sqrt(rings))
     return Estimate(float(values.mean()), float(error))
 
 

@@ -148,10 +148,20 @@ _NO_LATEX = str.maketrans("", "", "\\{}")
 
 
 def exact(formula: Any) -> Any:
-    """The formula with each float replaced by the fraction that its decimals spell."""
-    return formula.xreplace(
-        {number: sp.Rational(str(number)) for number in formula.atoms(sp.Float)}
-    )
+    """The formula with each float replaced by the number that its decimals spell."""
+    return formula.xreplace({number: _meant(number) for number in formula.atoms(sp.Float)})
+
+
+def _meant(number: Any) -> Any:
+    """A decimal fraction, or a simple fraction or its root if all fifteen digits are those.
+
+    Python rounds 1/3, and older versions of SymPy pull the rounded root of 8.0 out of a radical.
+    """
+    spelt = sp.Rational(str(number))
+    square = (spelt**2).limit_denominator(1000)
+    if 0 < square < 1000 and abs(spelt**2 / square - 1) < 2e-14:
+        return sp.sign(spelt) * sp.sqrt(square)
+    return spelt
 
 
 def sample_value(symbol: Any, generator: random.Random) -> float:

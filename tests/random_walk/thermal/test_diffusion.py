@@ -221,3 +221,10 @@ def test_the_free_stretch_of_a_wide_cell_slows_the_hops():
     weight = 2 * quad(lambda x: np.exp((top - SOLID.potential(x)) / 15), 0, 100, points=[10])[0]
     expected = np.log(np.sqrt(0.25 * 15 / (2 * np.pi)) * weight)
     assert log_partition(system, 15) == pytest.approx(expected, abs=1e-6)
+
+
+def test_ions_that_share_a_ring_do_not_count_as_independent():
+    run = simulate_diffusion(at(25), 128, 0.1, equilibrium=True, rng=1)
+    by_ring = np.array([10, 20, 30, 40])
+    rate = replace(run, hops=np.repeat(by_ring, 32)).hop_rate()
+    assert rate == pytest.approx((250, 10 * by_ring.std(ddof=1) / 2))
