@@ -39,7 +39,8 @@ def report(work, ours, baseline, *, least=None, most=None):
         "" if not target else "met" if (ratio <= most if most else ratio >= least) else "MISSED"
     )
     print(
-        f"| {work} | {ours:.3g} against {baseline:.3g} | {ratio:,.3g} | {target} | {verdict} |",
+        f"| {work} | {ours:.3g} against {baseline:.3g} | {float(f'{ratio:.3g}'):,g} | {target} | "
+        f"{verdict} |",
         flush=True,
     )
 

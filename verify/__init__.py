@@ -8,7 +8,6 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from .checks.check import Check
-from .checks.suite import run_checks
 from .simulation.diffusion import simulate_diffusion
 from .simulation.diffusion_sample import Diffusion
 from .simulation.drift import DriftSample, simulate_drift
@@ -17,6 +16,7 @@ from .simulation.passes import PassSample, Trajectories, simulate_passes, simula
 
 if TYPE_CHECKING:
     from .checks.references import reference_moments, reference_truncated
+    from .checks.suite import run_checks
     from .symbolic.derivations import Derivation, derive
     from .symbolic.transforms import closed_forms
     from .symbolic.user_formulas import FormulaCheck, check_formula
@@ -43,6 +43,7 @@ __all__ = [
 ]
 
 _LAZY = {
+    "run_checks": ".checks.suite",
     "FormulaCheck": ".symbolic.user_formulas",
     "check_formula": ".symbolic.user_formulas",
     "closed_forms": ".symbolic.transforms",

@@ -30,9 +30,22 @@ class TimeGrid:
 
         The orders n start at `first`. f_n is odd in time for even n, and even for odd n.
         """
-        half = np.fft.rfft(samples, 2 * self.size)
-        spectra = np.empty(half.shape)
+        if len(samples) == 1:
+            half = np.fft.rfft(samples, 2 * self.size)
+            return self.step * (2 * half.real - samples[..., :1] if first % 2 else 2 * half.imag)
+
+        # An even function has a real transform and an odd one an imaginary transform, so one
+        # transform of their sum serves two consecutive orders.
         odd, even = slice(first % 2, None, 2), slice(1 - first % 2, None, 2)
-        spectra[odd] = 2 * self.step * half[odd].imag
-        spectra[even] = self.step * (2 * half[even].real - samples[even, ..., :1])
+        odds, evens, count = samples[odd], samples[even], samples.shape[-1]
+        period = np.zeros((max(len(odds), len(evens)), *samples.shape[1:-1], 2 * self.size))
+        later, earlier = period[..., 1:count], period[..., :-count:-1]
+        period[: len(evens), ..., :count] = evens
+        earlier[: len(evens)] += evens[..., 1:]
+        later[: len(odds)] += odds[..., 1:]
+        earlier[: len(odds)] -= odds[..., 1:]
+        both = np.fft.rfft(period)
+        spectra = np.empty((len(samples), *both.shape[1:]))
+        np.multiply(self.step, both[: len(odds)].imag, out=spectra[odd])
+        np.multiply(self.step, both[: len(evens)].real, out=spectra[even])
         return spectra
