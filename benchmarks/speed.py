@@ -28,7 +28,11 @@ def measured(kind, name, *arguments):
 
 @cache
 def seconds(*work):
-    return measured("time", *work)
+    """Short work varies by a third from one process to the next, so it takes the median of five."""
+    times = [measured("time", *work)]
+    if times[0] < 0.3:
+        times += [measured("time", *work) for _ in range(4)]
+    return statistics.median(times)
 
 
 def report(work, ours, baseline, *, least=None, most=None):
