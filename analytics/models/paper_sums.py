@@ -118,7 +118,7 @@ class _Samples(NamedTuple):
     time: Array
     rule: Array  #: the weights of the trapezoid rule over the whole line
     functions: Array  #: of the chain, with axes (function, time); see `_thermal`
-    rounding: float  #: the relative error of a term that is made from them
+    rounding: Array  #: for each speed, the relative error of a term that is made from them
 
 
 def _thermal(system: System, speed: Array, step: float, count: int) -> Estimates:
@@ -134,7 +134,9 @@ def _thermal(system: System, speed: Array, step: float, count: int) -> Estimates
 
     total = np.zeros((2, 2, speed.size))
     # The phases 2πωτ are rounded at the size of the whole grid, and differently for each mode.
-    rounding = _ROUNDING + _EPS * 2 * np.pi * chain.omega_fast * step * count / omega.size**0.5
+    # The part of the grid that only slower ions need therefore adds to a faster ion's error.
+    spare = step * count * (1 - speed.min() / speed)
+    rounding = _ROUNDING + _EPS * 2 * np.pi * chain.omega_fast * spare / omega.size**0.5
     reach = fourier_form(system).overlap_extent(2 * chain.displacement_variance)
     for time, functions in mode_sums(omega, np.array(weights, complex) / omega.size, step, count):
         rule = np.where(time == 0, step, 2 * step)
@@ -143,7 +145,7 @@ def _thermal(system: System, speed: Array, step: float, count: int) -> Estimates
                 # The faster ions of a group are done before the end of its grid.
                 needed = np.searchsorted(time, reach / speed[rows].min()) + 1
                 kept = slice(columns.start, min(columns.stop, needed))
-                samples = _Samples(time[kept], rule[kept], functions[:, kept], rounding)
+                samples = _Samples(time[kept], rule[kept], functions[:, kept], rounding[rows])
                 total[..., rows] += (_fast_sums if fast else _slow_sums)(
                     system, speed[rows], samples
                 )
@@ -164,10 +166,12 @@ def _slow_sums(system: System, v: Array, samples: _Samples) -> Estimates:
     values = both @ change.T
     values[0] += static @ both[0]
     # C₀(τ) is known to a few units of rounding in C₀(0), and it is added to λ².
-    rounding += 8 * _EPS * variance / form.width**2
+    rounding = rounding + 8 * _EPS * variance / form.width**2
     weight, neglected = np.abs(both), form.neglected_power
     errors = (rounding + neglected) * (weight @ np.abs(change).T)
-    errors += [[rounding + neglected], [neglected]] * (weight @ np.abs(static).T)
+    static_size = weight @ np.abs(static).T
+    errors += neglected * static_size
+    errors[0] += rounding * static_size[0]
     scale = np.array([2 * np.pi**2 / v, v])
     return Estimates(scale * values, scale * errors)
 
