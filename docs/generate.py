@@ -35,10 +35,10 @@ show that every check fails when its formula is altered. The symbols are listed 
 def tutorial_pictures():
     """Run the tutorial, and keep the pictures that it saves."""
     page = (DOCS / "tutorial.md").read_text("utf-8")
-    session = "\n".join(re.findall(r"^```pycon\n(.*?)^```", page, re.S | re.M))
+    examples = "\n".join(re.findall(r"^```pycon\n(.*?)^```", page, re.S | re.M))
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         shutil.copytree(ROOT / "examples", "examples")
-        doctest.run_docstring_examples(session, {})
+        doctest.run_docstring_examples(examples, {})
         main(["describe", "--system", "examples/hop.toml", "--plot=hop.png", "--output=rows"])
         for picture in Path().glob("*.png"):
             shutil.copy(picture, PICTURES)
