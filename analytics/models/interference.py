@@ -9,6 +9,7 @@ from ..checks import Array
 from ..system import System, fourier_form
 from .moments import Moments
 from .path import MeanField
+from .refined import HOLD_MARGIN
 from .resonances import BandRule, Resonances
 
 
@@ -19,7 +20,9 @@ def lattice_factor(system: System, speed: Array, moments: Moments) -> Array:
     speed that the ion has next to a mass. The speeds must carry the ion over the barrier.
     """
     chain, form, field = system.chain, fourier_form(system), MeanField(system, lattice=True)
-    energy = np.maximum(system.kinetic_energy(speed), field.potential.max() + 0.02 * form.strength)
+    energy = np.maximum(
+        system.kinetic_energy(speed), field.potential.max() + HOLD_MARGIN * form.strength
+    )
     crossing_time = field.crossing_time(energy)
     # The force is strongest on the flank of the potential, about 0.6 of the way up.
     passing = system.speed(energy - 0.6 * field.potential[0])

@@ -86,9 +86,6 @@ class LatticeSum:
     def __init__(self, system: System) -> None:
         self._system, self._expansion = system, Expansion(system, lattice=True)
 
-    def __reduce__(self) -> tuple[type, tuple[System]]:
-        return type(self), (self._system,)  # a worker is spared the kernels
-
     def __call__(self, energy: Array) -> Fluctuation:
         """For a flat array of energies, none of them below the one where the moments are held."""
         chain, speed = self._system.chain, self._system.speed(energy)
@@ -239,7 +236,9 @@ class _OnePhonon:
 def _settle(system: System, passes: list[_Pass]) -> Fluctuation:
     """Iterate the moments and the damping that they cause. Arrays have axes (moment, path)."""
     one_phonon = _OnePhonon(system, passes)
-    crossing_time, slope, duration = np.array([p[:3] for p in passes]).T
+    crossing_time, slope, duration = np.transpose(
+        [(p.crossing_time, p.crossing_slope, p.duration) for p in passes]
+    )
     resonances = Resonances(system.chain, crossing_time, duration, one_phonon.highest)
     own, own_error = np.array([[p.own, p.own_error] for p in passes]).transpose(1, 2, 0)
 

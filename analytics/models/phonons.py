@@ -17,7 +17,7 @@ kernel K_nl needs many more, but depends on the chain alone, so all speeds share
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -68,7 +68,7 @@ class Expansion:
 
     def __init__(self, system: System, *, lattice: bool) -> None:
         self.system, self.field = system, MeanField(system, lattice=lattice)
-        self.resolution = Resolution(system, _NATS)
+        self.resolution, self._lattice = Resolution(system, _NATS), lattice
         form = fourier_form(system)
         self.series = form.force_series(system.chain.displacement_variance)
         #: The relative error of a sum, from the path and from the potential's representation.
@@ -80,6 +80,10 @@ class Expansion:
             1 - math.log(TOLERANCE + 10 * self.relative_error)
         )
         self._kernels: dict[tuple[TimeGrid, range], Kernels] = {}
+
+    def __reduce__(self) -> tuple[Callable[[], "Expansion"], tuple[()]]:
+        # A worker is spared the kernels.
+        return partial(Expansion, self.system, lattice=self._lattice), ()
 
     @cached_property
     def terms(self) -> Terms:

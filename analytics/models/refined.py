@@ -33,9 +33,6 @@ class RefinedSum:
     def __init__(self, system: System) -> None:
         self._system, self._expansion = system, Expansion(system, lattice=False)
 
-    def __reduce__(self) -> tuple[type, tuple[System]]:
-        return type(self), (self._system,)  # a worker is spared the kernels
-
     def __call__(self, speed: Array) -> Moments:
         """For a flat array of speeds."""
         distinct, inverse = np.unique(

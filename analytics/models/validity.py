@@ -78,6 +78,12 @@ def thermal_energy(system: System) -> float:
     return float(mode_variance(system.chain, np.ones(1))[0])
 
 
+def coupling_of(system: System) -> float:
+    """max|Φ|/Wλ²: how far the peak force moves a mass, in widths of the potential."""
+    form = fourier_form(system)
+    return form.strength / (system.chain.omega_fast * form.width**2)
+
+
 def check_loss(system: System, model: Model, speed: Array, moments: Moments) -> None:
     """Warn of ions that cannot cross, and of the first other reason to doubt the loss."""
     if not fourier_form(system).strength:
@@ -209,7 +215,7 @@ def motion_doubts(system: System, model: Model) -> Iterator[str]:
     """Every model expands in the motion of the masses, which must be small beside the potential."""
     form, chain, domain = fourier_form(system), system.chain, model.domain
     width, remedy = quoted(form.width, "length"), domain.own_remedy
-    coupling = form.strength / (chain.omega_fast * form.width**2)
+    coupling = coupling_of(system)
     if coupling > domain.most_coupling * min(chain.omega_fast / _BROAD_BAND, 1) ** 2:
         yield (
             f"The ion pushes a mass by about {quoted(coupling * form.width, 'length')}, against "

@@ -9,7 +9,7 @@ import numpy as np
 from ....analytics import Gaussian, System, Yukawa, limits
 from ....analytics.checks import Array
 from ....analytics.models.registry import MODELS, Model
-from ....analytics.models.validity import loss_doubt, thermal_energy
+from ....analytics.models.validity import coupling_of, loss_doubt, thermal_energy
 from ....analytics.system import fourier_form
 from ....random_walk.solver.tabulate import tabulate
 from ....random_walk.validity import range_doubt
@@ -55,11 +55,8 @@ def _calculate(request: Request) -> Results:
 def _parameters(request: Request) -> Iterator[Line]:
     system, model = request.system, MODELS[request.model]
     chain, form, potential = system.chain, fourier_form(system), system.potential
-    closed = isinstance(potential, Gaussian | Yukawa)
-    amplitude, width = (
-        float(potential(0)),
-        getattr(potential, "width", form.width) if closed else form.width,
-    )
+    amplitude = float(potential(0))
+    width = potential.width if isinstance(potential, Gaussian | Yukawa) else form.width
     yield "migration_barrier", system.migration_barrier, "energy", "from the well to the top"
     yield "capture_energy", model.barrier(system), "energy", f"midway, in the {model.name} model"
     yield "capture_speed", model.capture_speed(system), "speed", "the speed at that energy"
@@ -82,7 +79,7 @@ def _parameters(request: Request) -> Iterator[Line]:
         "ω_T" + (", classical" if chain.classical else ""),
     )
     yield "reduced_mass", system.mass, None, "μ"
-    yield "coupling", form.strength / (chain.omega_fast * form.width**2), None, "|Φ₀|/Wλ²"
+    yield "coupling", coupling_of(system), None, "|Φ₀|/Wλ²"
     yield "broadening", chain.displacement_variance / form.width**2, None, "C₀(0)/λ²"
 
 
