@@ -57,7 +57,7 @@ class Chain:
 
     def dispersion(self, theta: ArrayLike) -> Values:
         """Mode frequency ω(θ) = √(1 + (W² − 1) sin²θ). The band spans θ from 0 to π/2."""
-        return np.sqrt(1 + (self.omega_fast**2 - 1) * np.sin(real_array("theta", theta)) ** 2)
+        return frequencies(self, real_array("theta", theta))
 
     def response(self, time: ArrayLike, separation: int = 0) -> Values:
         """Recoil kernel Γ_l(τ) = ⟨cos 2lθ sin(2πωτ)/ω⟩ between masses l sites apart."""
@@ -75,20 +75,21 @@ class Chain:
             lambda w, t: 2 * np.sin(np.pi * w * t) ** 2 * mode_variance(self, w), time, 0
         )
 
-    @cached_property
+    @property
     def displacement_variance(self) -> float:
         """C₀(0), the mean square displacement of a mass."""
-        return float(mode_variance(self, self._band).mean())
+        return self._variances[0]
 
-    @cached_property
+    @property
     def velocity_variance(self) -> float:
         """−C₀″(0), the mean square velocity of a mass."""
-        return float(np.mean((2 * np.pi * self._band) ** 2 * mode_variance(self, self._band)))
+        return self._variances[1]
 
     @cached_property
-    def _band(self) -> Array:
-        """Frequencies over which a plain mean gives ⟨·⟩ at τ = 0."""
-        return np.asarray(self.dispersion(band_nodes(self, 0)))
+    def _variances(self) -> tuple[float, float]:
+        omega = frequencies(self, band_nodes(self, 0))
+        share = mode_variance(self, omega) / omega.size
+        return float(share.sum()), 4 * np.pi**2 * float(share @ omega**2)
 
     def _average(
         self, term: Callable[[Array, Array], Array], time: ArrayLike, separation: int
@@ -102,6 +103,12 @@ class Chain:
         for rows in chunks(times.size, theta.size):
             result[rows] = term(omega, times.reshape(-1, 1)[rows]) @ weight
         return result.reshape(times.shape)[()]
+
+
+def frequencies(chain: Chain, theta: Array) -> Array:
+    """`Chain.dispersion`, for angles that need no validation."""
+    omega: Array = np.sqrt(1 + (chain.omega_fast**2 - 1) * np.sin(theta) ** 2)
+    return omega
 
 
 def mode_variance(chain: Chain, omega: Array) -> Array:
@@ -118,12 +125,14 @@ def band_nodes(chain: Chain, duration: float, separation: int = 0) -> Array:
     """Angles θ at which a plain mean gives ⟨·⟩ to rounding, for times up to `duration`.
 
     The midpoint rule with n nodes is exact below the harmonic 4n in θ. The phase 2πωτ reaches the
-    harmonic 2πτ(W − 1), with an Airy tail; the zero of ω at complex θ adds a geometric tail.
+    harmonic 2πτ(W − 1), with an Airy tail. The zero of ω at complex θ gives a geometric tail,
+    and along the branch cut from there the two needs add in quadrature.
     """
     top = chain.omega_fast
     harmonic = 2 * math.pi * duration * (top - 1)
     count = separation / 2 + 1
     if top > 1:
-        count += harmonic / 4 + 3 * harmonic ** (1 / 3) + 10 / math.asinh((top**2 - 1) ** -0.5) + 2
+        geometric = 10 / math.asinh((top**2 - 1) ** -0.5)
+        count += math.hypot(harmonic / 4, geometric) + 4.5 * harmonic ** (1 / 3) + 2
     within("the number of modes", count, limits.MODES, "the time is too long or the ion too slow")
     return (np.arange(int(count), dtype=float) + 0.5) * (np.pi / 2 / int(count))

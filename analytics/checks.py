@@ -58,6 +58,8 @@ def warn(message: str) -> None:
 
 def as_floats(name: str, value: ArrayLike) -> Array:
     """Return `value` as an array of floats, which need not be finite."""
+    if type(value) is np.ndarray and value.dtype == float:  # the usual case, with nothing to check
+        return value
     refuse_units(name, value)
     if is_masked(value):
         raise ValueError(f"{name} has masked entries; leave them out first, as .compressed() does")
@@ -81,8 +83,8 @@ def real_array(
     Given the `dimension` of a reduced value, the message quotes it in the user's units.
     """
     array = as_floats(name, value)
-    bad = ~(np.isfinite(array) & (array >= low) & (array <= high))
-    if bad.any():
+    if array.size and not (_allowed(array.min(), low, high) and _allowed(array.max(), low, high)):
+        bad = ~(np.isfinite(array) & (array >= low) & (array <= high))
         least, most, found = (quoted(x, dimension, 6) for x in (low, high, array[bad][0]))
         allowed = "finite"
         if high < np.inf:
@@ -95,6 +97,10 @@ def real_array(
     return array
 
 
+def _allowed(number: float, low: float, high: float) -> bool:
+    return low <= number <= high and abs(number) <= sys.float_info.max
+
+
 def real(
     name: str,
     value: ArrayLike,
@@ -103,6 +109,8 @@ def real(
     dimension: str | None = None,
 ) -> float:
     """Return `value` as one finite float from `low` to `high`."""
+    if (type(value) is float or type(value) is int) and _allowed(value, low, high):
+        return float(value)
     array = real_array(name, value, low, high, dimension)
     if array.ndim:
         raise TypeError(f"{name} must be a single number, not an array of shape {array.shape}")

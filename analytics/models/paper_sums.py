@@ -11,13 +11,13 @@ Every result here has the axes ([mean, variance], speed).
 """
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .. import limits
-from ..chain import band_nodes, mode_variance
+from ..chain import band_nodes, frequencies, mode_variance
 from ..checks import Array, within
 from ..numerics.blocks import chunks
 from ..numerics.chebyshev import Estimates
@@ -33,50 +33,62 @@ _BLOCK = 2**13  # evaluations at a time, which stay in the cache
 _LARGEST_EXPONENT = 700  # of a Gaussian that does not underflow; its rounding grows with it
 
 
+class _Group(NamedTuple):
+    """Speeds that share a grid of times."""
+
+    rows: slice  #: of the speeds in ascending order
+    duration: float
+    step: float
+
+    @property
+    def samples(self) -> int:
+        return math.ceil(self.duration / self.step) + 1
+
+
 def summed_moments(system: System, speed: Array) -> Estimates:
     """The mean and the variance, at a flat array of speeds."""
-    form, resolution = fourier_form(system), Resolution(system, _NATS)
-    groups = _groups(system, resolution, speed)
-    durations = [resolution.duration(speed[group].min()) for group in groups]
+    order = speed.argsort()
+    speed = speed[order]
+    groups, result = _groups(system, speed), np.empty((2, 2, speed.size))
     if system.chain.at_rest:
-        angles = [band_nodes(system.chain, 2 * duration) for duration in durations]
+        angles = [band_nodes(system.chain, 2 * group.duration) for group in groups]
         _check_work(system, groups, [theta.size for theta in angles])
-        parts = [_at_rest(system, speed[g], theta) for g, theta in zip(groups, angles, strict=True)]
+        for (rows, _, _), theta in zip(groups, angles, strict=True):
+            result[..., order[rows]] = _at_rest(system, speed[rows], theta)
     else:
-        steps = [resolution.step(speed[group].max()) for group in groups]
-        counts = [math.ceil(d / step) + 1 for d, step in zip(durations, steps, strict=True)]
+        counts = [group.samples for group in groups]
         within("the samples of one pass", max(counts), limits.TIME_SAMPLES, "the ion is too slow")
         _check_work(system, groups, counts)
-        grids = zip(groups, steps, counts, strict=True)
-        parts = [_thermal(system, speed[group], step, count) for group, step, count in grids]
-    values, errors = np.concatenate(parts, axis=-1)[..., np.argsort(np.concatenate(groups))]
-    values = np.maximum(values, 0)  # both are sums of squares, so less is rounding
-    return Estimates(values, errors + form.moment_uncertainty * values)
+        for (rows, _, step), count in zip(groups, counts, strict=True):
+            result[..., order[rows]] = _thermal(system, speed[rows], step, count)
+    values = np.maximum(result[0], 0)  # both are sums of squares, so less is rounding
+    return Estimates(values, result[1] + fourier_form(system).moment_uncertainty * values)
 
 
-def _groups(system: System, resolution: Resolution, speed: Array) -> list[NDArray[np.intp]]:
-    """Indices of the speeds that share a grid of times, slowest first.
+def _groups(system: System, speed: Array) -> list[_Group]:
+    """The groups of ascending speeds.
 
     A group is an octave, or several if one longer and finer grid costs less than making another.
     """
-    fast, cost = _fast_speed(system), fourier_form(system).cost(0)
+    resolution, fast = Resolution(system, _NATS), _fast_speed(system)
 
-    def is_small(group: NDArray[np.intp]) -> bool:
-        slowest, fastest = speed[group].min(), speed[group].max()
-        work = group.size * cost * resolution.duration(slowest) / resolution.step(fastest)
-        return bool(fastest <= fast and work < _SMALL_GRID)
+    def group(start: int, stop: int) -> _Group:
+        duration, step = resolution.duration(speed[start]), resolution.step(speed[stop - 1])
+        return _Group(slice(start, stop), duration, step)
 
-    if is_small(everything := np.argsort(speed)):
+    def is_small(group: _Group) -> bool:
+        work = speed[group.rows].size * fourier_form(system).cost(0) * group.samples
+        return bool(speed[group.rows][-1] <= fast and work < _SMALL_GRID)
+
+    if is_small(everything := group(0, speed.size)):
         return [everything]
-    power = np.frexp(speed)[1]
-    members = (np.flatnonzero(power == n) for n in range(power.min(), power.max() + 1))
-    groups: list[NDArray[np.intp]] = []
-    for indices in filter(np.size, members):
-        both = np.concatenate([*groups[-1:], indices])
-        if groups and is_small(both):
+    edges = np.flatnonzero(np.diff(np.frexp(speed)[1])) + 1
+    groups: list[_Group] = []
+    for start, stop in pairwise([0, *edges, speed.size]):
+        if groups and is_small(both := group(groups[-1].rows.start, stop)):
             groups[-1] = both
         else:
-            groups.append(indices)
+            groups.append(group(start, stop))
     return groups
 
 
@@ -87,8 +99,8 @@ def _fast_speed(system: System) -> float:
     return max(2 * np.pi * width * typical_omega, 2 * math.sqrt(chain.velocity_variance))
 
 
-def _check_work(system: System, groups: list[NDArray[np.intp]], sizes: list[int]) -> None:
-    work = sum(group.size * size for group, size in zip(groups, sizes, strict=True))
+def _check_work(system: System, groups: list[_Group], sizes: list[int]) -> None:
+    work = sum((g.rows.stop - g.rows.start) * size for g, size in zip(groups, sizes, strict=True))
     work *= fourier_form(system).cost(2 * system.chain.displacement_variance)
     within("the integrand evaluations", work, limits.EVALUATIONS, "use fewer or faster speeds")
 
@@ -118,37 +130,31 @@ class _Samples(NamedTuple):
     time: Array
     rule: Array  #: the weights of the trapezoid rule over the whole line
     functions: Array  #: of the chain, with axes (function, time); see `_thermal`
-    rounding: Array  #: for each speed, the relative error of a term that is made from them
+    phase_error: float  #: the relative error of those functions, from their rounded phases
 
 
 def _thermal(system: System, speed: Array, step: float, count: int) -> Estimates:
-    """The moments for one group of speeds, from `count` samples in time."""
+    """The moments for one group of ascending speeds, from `count` samples in time."""
     chain = system.chain
-    omega = chain.dispersion(band_nodes(chain, step * count))
-    fast = speed.min() > _fast_speed(system)
+    omega = frequencies(chain, band_nodes(chain, step * count))
+    fast = speed[0] > _fast_speed(system)
     # The weight of each mode in C and K, and for fast ions also in C′ to C⁗, K′ and K″.
-    rate, c, k = 2j * np.pi * omega, mode_variance(chain, omega), np.ones_like(omega)
-    weights = [c, k]
+    weights = c, k = [mode_variance(chain, omega), np.ones(omega.size)]
     if fast:
+        rate = 2j * np.pi * omega
         weights += [c * rate**n for n in (1, 2, 3, 4)] + [k * rate**n for n in (1, 2)]
 
     total = np.zeros((2, 2, speed.size))
     # The phases 2πωτ are rounded at the size of the whole grid, and differently for each mode.
-    # The part of the grid that only slower ions need therefore adds to a faster ion's error.
-    spare = step * count * (1 - speed.min() / speed)
-    rounding = _ROUNDING + _EPS * 2 * np.pi * chain.omega_fast * spare / omega.size**0.5
-    reach = fourier_form(system).overlap_extent(2 * chain.displacement_variance)
+    # Their errors add at random, and three times the typical sum is allowed for.
+    phase_error = 3 * _EPS * 2 * np.pi * chain.omega_fast * step * count / omega.size**0.5
+    sums = _fast_sums if fast else _slow_sums
     for time, functions in mode_sums(omega, np.array(weights, complex) / omega.size, step, count):
         rule = np.where(time == 0, step, 2 * step)
-        for columns in chunks(time.size, 1):
-            for rows in chunks(speed.size, columns.stop - columns.start, _BLOCK):
-                # The faster ions of a group are done before the end of its grid.
-                needed = np.searchsorted(time, reach / speed[rows].min()) + 1
-                kept = slice(columns.start, min(columns.stop, needed))
-                samples = _Samples(time[kept], rule[kept], functions[:, kept], rounding[rows])
-                total[..., rows] += (_fast_sums if fast else _slow_sums)(
-                    system, speed[rows], samples
-                )
+        for kept in chunks(time.size, 1, _BLOCK):
+            total += sums(
+                system, speed, _Samples(time[kept], rule[kept], functions[:, kept], phase_error)
+            )
     return Estimates(*total)
 
 
@@ -159,19 +165,22 @@ def _slow_sums(system: System, v: Array, samples: _Samples) -> Estimates:
     from that value is summed for the variance.
     """
     form, variance = fourier_form(system), system.chain.displacement_variance
-    time, rule, (c, k), rounding = samples
-    static, change = form.overlap_change(v[:, None] * time, variance, c)
-    # Axes (moment, time). The static part's size counts only where it is summed or truncated.
-    both = np.array([k * rule, rule])
-    values = both @ change.T
-    values[0] += static @ both[0]
+    time, rule, (c, k), phase_error = samples
+    # Each of these has the axes (moment, speed).
+    (static, values), (static_size, size) = form.overlap_sums(
+        v, time, variance, c, np.array([k * rule, rule])
+    )
+    values[0] += static[0]
     # C₀(τ) is known to a few units of rounding in C₀(0), and it is added to λ².
-    rounding = rounding + 8 * _EPS * variance / form.width**2
-    weight, neglected = np.abs(both), form.neglected_power
-    errors = (rounding + neglected) * (weight @ np.abs(change).T)
-    static_size = weight @ np.abs(static).T
-    errors += neglected * static_size
-    errors[0] += rounding * static_size[0]
+    rounding = _ROUNDING + 16 * _EPS * variance / form.width**2
+    errors = rounding * size + form.neglected_power * (size + static_size)
+    errors[0] += rounding * static_size[0]  # the static part is summed for the mean only
+    # The errors of K and C oscillate at the frequencies of the band. Where one of them stands
+    # alone, it cancels over the long pass of the slowest ion, though not over a shorter one. In a
+    # product, as in the mean's K·C or the variance's C², it does not.
+    alone, in_square = 1 - v[0] / v, 4 * variance / form.width**2
+    errors[0] += phase_error * (size[0] + alone * static_size[0])
+    errors[1] += phase_error * size[1] * np.minimum(alone + in_square, 1)
     scale = np.array([2 * np.pi**2 / v, v])
     return Estimates(scale * values, scale * errors)
 
@@ -184,9 +193,8 @@ def _fast_sums(system: System, v: Array, samples: _Samples) -> Estimates:
     those powers out of the sum.
     """
     form = fourier_form(system)
-    time, rule, (_, k, c1, c2, c3, c4, k1, k2), rounding = samples
-    # C̃ is tiny here, and C₀(0) − C₀(τ) would lose its digits.
-    overlaps = form.overlaps(v[:, None] * time, system.chain.broadening(time), [0, 2, 4, 6])
+    time, rule, (_, k, c1, c2, c3, c4, k1, k2), phase_error = samples
+    broadening = system.chain.broadening(time)  # it is tiny, and C₀(0) − C₀(τ) would lose digits
     # Axes (order of the overlap, moment, time).
     factors = rule * np.array(
         [
@@ -196,8 +204,12 @@ def _fast_sums(system: System, v: Array, samples: _Samples) -> Estimates:
             [0 * k, c1**4],
         ]
     )
-    pairs = list(zip(factors, overlaps, strict=True))
-    values = sum(factor @ overlap.T for factor, overlap in pairs)
-    sizes = sum(np.abs(factor) @ np.abs(overlap).T for factor, overlap in pairs)
+    values, sizes = np.empty((2, 2, v.size))
+    for rows in chunks(v.size, time.size, _BLOCK):
+        overlaps = np.swapaxes(form.overlaps(v[rows, None] * time, broadening, [0, 2, 4, 6]), 1, 2)
+        values[:, rows] = np.sum(factors @ overlaps, axis=0)
+        sizes[:, rows] = np.sum(np.abs(factors) @ np.abs(overlaps), axis=0)
     scale = np.array([[2 * np.pi**2], [1]]) / v**3
-    return Estimates(scale * values, scale * sizes * (rounding + form.neglected_power))
+    return Estimates(
+        scale * values, scale * sizes * (_ROUNDING + phase_error + form.neglected_power)
+    )

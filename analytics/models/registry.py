@@ -43,6 +43,8 @@ class Model:
             flat = with_inherited_errors(
                 system, np.maximum(speed.ravel(), self.hold_speed(system)), flat
             )
+        if speed.ndim == 1:
+            return flat
         return Moments(*(column.reshape(speed.shape)[()] for column in flat))
 
     def capture_speed(self, system: System) -> float:

@@ -88,18 +88,19 @@ def check_loss(system: System, model: Model, speed: Array, moments: Moments) -> 
     """Warn of ions that cannot cross, and of the first other reason to doubt the loss."""
     if not fourier_form(system).strength:
         return
-    speed, moments = speed.ravel(), Moments(*map(np.ravel, moments))
+    if speed.ndim != 1:
+        speed, moments = speed.ravel(), Moments(*map(np.ravel, moments))
     held = model.hold_speed(system)
     note = " The moments there are held at their values just above it." if held else ""
     crossing = check_crossing(system, model, speed, note)
-    if np.any(speed[crossing] < held):
+    if held and np.any(speed[crossing] < held):
         warn(
             f"Below the energy {quoted(system.kinetic_energy(held), 'energy')} the ion barely "
             "clears the barrier, and the moments are held at their values there. "
             f"{model.domain.remedy}"
         )
     elif crossing.any():
-        first = int(np.argmax(crossing))
+        first = int(crossing.argmax())
         kept = slice(first, None) if crossing[first:].all() else crossing  # a slice copies nothing
         if doubt := loss_doubt(system, model, speed[kept], moments.at(kept)):
             warn(doubt)
@@ -128,7 +129,7 @@ def _loss_doubts(system: System, model: Model, speed: Array, moments: Moments) -
     height = energy - model.barrier(system)
 
     def at(where: NDArray[np.bool_]) -> str:
-        i = np.flatnonzero(where)[np.argmax(speed[where])]
+        i = (speed * where).argmax()  # the fastest of them
         return f"At the energy {quoted(energy[i], 'energy')} (speed {quoted(speed[i], 'speed')})"
 
     if (low := height < domain.least_height * form.strength).any():

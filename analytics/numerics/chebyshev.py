@@ -8,7 +8,10 @@ import numpy as np
 from ..checks import Array
 from .blocks import chunks
 
-_DEGREE = 52
+# A series is summed as one in T_{jm} T_k, with j below _OUTER and k below m = _INNER. That takes
+# two short tables of polynomials in place of one long one.
+_OUTER, _INNER = 6, 9
+_DEGREE = _OUTER * _INNER - 1
 _FEWEST_POINTS = 3 * _DEGREE  # fewer are computed one by one
 _LONGEST = 3.0  # of a stretch in log x, over which that degree usually reaches the tolerance
 _TOLERANCE = 5e-10  # of the last terms, for an error estimate below the 10⁻⁸ that is promised
@@ -22,6 +25,18 @@ _AMPLIFICATION = 4  # the most by which interpolation at the nodes magnifies an 
 _PIECES = 512  # quintics, which usually follow the series to that rounding
 _KNOTS, _WORST_PLACE = np.linspace(0, 1, 6), 0.067  # where a piece is exact, and where it is tested
 _BLOCK = 2**13  # numbers at a time, which stay in the cache
+
+
+def _regrouping() -> Array:
+    """The matrix that takes a series to one in products, by T_{jm+k} = 2T_{jm}T_k − T_{jm−k}."""
+    matrix = np.eye(_DEGREE + 1).reshape(-1, _OUTER, _INNER)
+    for j in range(_OUTER - 1, 0, -1):
+        matrix[:, j - 1, 1:] -= matrix[:, j, :0:-1]
+    matrix[:, 1:, 1:] *= 2
+    return matrix.reshape(_DEGREE + 1, -1)
+
+
+_REGROUPING = _regrouping()
 
 
 class Estimates(NamedTuple):
@@ -47,17 +62,19 @@ def through_few_points(compute: Callable[[Array], Estimates], x: Array) -> Estim
     if 2 * half <= _LONGEST:
         values, errors = compute(np.exp(middle + half * _NODES))
         used = values.any(axis=1)  # a function may vanish altogether
-        if np.any(values[used] <= 1e4 * errors[used]) or not used.any():
+        kept, kept_errors = values[used], errors[used]
+        if not kept.size or (kept <= 1e4 * kept_errors).any():
             return compute(x)  # its logarithm would be noise
-        series = np.log(values[used]) @ _TRANSFORM
-        noise, tail = (errors[used] / values[used]).max(axis=1), np.abs(series[:, -4:]).sum(axis=1)
-        if np.all(tail <= _TOLERANCE):
-            result, relative = _summed(series, (logs - middle) / half), np.zeros((len(values), 1))
-            relative[used, 0] = _AMPLIFICATION * (noise + tail) + _ROUNDING
+        series = np.log(kept) @ _TRANSFORM
+        tail = np.abs(series[:, -4:]).sum(axis=1, keepdims=True)
+        if tail.max() <= _TOLERANCE:
+            result = _summed(series, (logs - middle) / half)
             np.exp(result, out=result)
-            if not used.all():
-                result = np.eye(len(values))[:, used] @ result  # puts the rows of zeros back
-            return Estimates(result, result * relative)
+            noise = (kept_errors / kept).max(axis=1, keepdims=True)
+            error = result * (_AMPLIFICATION * (noise + tail) + _ROUNDING)
+            if len(kept) < len(values):  # put the rows of zeros back
+                return Estimates(*(np.eye(len(values))[:, used] @ [result, error]))
+            return Estimates(result, error)
     lower = logs < middle
     parts = [through_few_points(compute, x[part]) for part in (lower, ~lower)]
     both = np.empty((2, len(parts[0].values), x.size))
@@ -91,19 +108,19 @@ def _summed(series: Array, t: Array) -> Array:
 
 
 def _summed_directly(series: Array, t: Array) -> Array:
+    grouped = (series @ _REGROUPING).reshape(-1, _OUTER, _INNER)
     result = np.empty((len(series), t.size))
-    for columns in chunks(t.size, _DEGREE, 8 * _BLOCK):
-        result[:, columns] = series @ _polynomials(t[columns])
+    for columns in chunks(t.size, _INNER, 2 * _BLOCK):
+        inner = _polynomials(t[columns], _INNER)
+        outer = _polynomials(inner[-1], _OUTER - 1)  # since T_j(T_m(t)) = T_{jm}(t)
+        np.einsum("sjt,jt->st", grouped @ inner[:-1], outer, out=result[:, columns])
     return result
 
 
-def _polynomials(t: Array) -> Array:
-    """T_n(t) with axes (n, t). Each round doubles their number, by T_{m+n} = 2T_mT_n − T_{m−n}."""
-    table = np.empty((_DEGREE + 1, t.size))
-    table[0], table[1], m = 1, t, 1
-    while m < _DEGREE:
-        count = min(m, _DEGREE - m)
-        new = np.multiply(2 * table[m], table[1 : count + 1], out=table[m + 1 : m + count + 1])
-        new -= table[m - count : m][::-1]
-        m += count
+def _polynomials(t: Array, degree: int) -> Array:
+    """T_n(t) up to this degree, with axes (n, t)."""
+    table, twice = np.empty((degree + 1, t.size)), 2 * t
+    table[0], table[1] = 1, t
+    for n in range(2, degree + 1):
+        np.subtract(twice * table[n - 1], table[n - 2], out=table[n])
     return table

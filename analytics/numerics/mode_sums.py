@@ -1,17 +1,19 @@
-"""Sums over the chain's modes on a uniform grid of times, by a non-uniform FFT.
+"""Sums over the chain's modes on a uniform grid of times.
 
-A slow ion needs 10⁵ modes at 10⁶ times, too many for a dense table. Each mode is smeared onto a
-uniform grid of frequencies with a Gaussian, the grid is transformed, and the Gaussian's own
-transform is divided out. The error is a few units of rounding in the sum of the |weights|.
+The error is a few units of rounding in the sum of the |weights|, by either of two methods. Short
+sums are matrix products. A slow ion needs 10⁵ modes at 10⁶ times, which takes a non-uniform FFT.
 """
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..checks import Array
+from .waves import waves
 
+_MOST_DIRECT = 2**20  # functions × modes × times, up to which the matrix product is faster
 _OVERSAMPLING = 3
 _SPREAD = 15  # grid points on each side of a mode
 # The Gaussian exp(−_SHARPNESS x²) that makes its truncation and its aliasing equal, at e⁻³⁸.
@@ -25,6 +27,25 @@ def mode_sums(
 
     `weights` has axes (function, mode), and each block of sums has axes (function, time).
     """
+    if weights.size * count <= _MOST_DIRECT:
+        yield step * np.arange(count, dtype=float), _by_products(omega, weights, step, count)
+    else:
+        yield from _by_transform(omega, weights, step, count)
+
+
+def _by_products(omega: Array, weights: NDArray[np.complex128], step: float, count: int) -> Array:
+    """Each time is a multiple of a long step plus a few short ones, so its phase is a product."""
+    size = math.isqrt(count - 1) + 1
+    long, short = waves(np.outer([size, -1], 2 * np.pi * step * omega), size).swapaxes(0, 1)
+    # Re(ab) is the scalar product of a and the conjugate of b, as pairs of real numbers.
+    sums = (weights[:, None] * long).reshape(-1, omega.size).view(float) @ short.view(float).T
+    return np.asarray(sums.reshape(len(weights), -1)[:, :count])
+
+
+def _by_transform(
+    omega: Array, weights: NDArray[np.complex128], step: float, count: int
+) -> Iterator[tuple[Array, Array]]:
+    """Smear each mode onto even frequencies by a Gaussian, transform, and divide that out again."""
     block = min(count, max(2**15, min(8 * omega.size, 2**20)))
     half = 1 << max(4, (block - 1).bit_length() - 1)
     size = 2 * half * _OVERSAMPLING

@@ -15,6 +15,7 @@ from ..checks import Array
 from ..system import System, fourier_form
 
 _SHIFTS = np.geomspace(1e-5, 30, 72)[:, None]  # trial exponents of Chernoff's bound
+_SHARES = np.linspace(0, 1, 49)  # of the bandwidth, at which the bound is taken
 
 
 class Resolution:
@@ -22,19 +23,19 @@ class Resolution:
 
     def __init__(self, system: System, nats: float) -> None:
         self._chain, self._form = system.chain, fourier_form(system)
-        q = np.linspace(0, self._form.bandwidth, 49)
+        q = self._form.bandwidth * _SHARES
         weight = np.abs(self._form.transform(q)) * (1 + (q * self._form.width) ** 2)
         # A wavenumber that carries little weight needs correspondingly fewer nats.
         needed = nats + 2 * np.log(np.maximum(weight / weight.max(), 1e-100))
-        self._q, self._nats = q[needed > 0], needed[needed > 0]
-        self._asked = nats
+        kept = needed > 0
+        self._q, self._nats, self._asked = q[kept], needed[kept], nats
         top = 2 * np.pi * self._chain.omega_fast
         growth = self._chain.velocity_variance / top**2 * (np.cosh(_SHIFTS) - 1)
         self._phonon_frequency = top * (1 + self._chernoff(growth))
 
     def step(self, speed: float) -> float:
         """The longest time step that resolves a pass at this speed."""
-        return float(2 * np.pi / np.max(self._q * speed + self._phonon_frequency))
+        return float(2 * np.pi / (self._q * speed + self._phonon_frequency).max())
 
     def wavenumber(self, nats: float) -> float:
         """The wavenumber beyond which the integrand has fallen by at least these fewer nats."""
@@ -54,5 +55,5 @@ class Resolution:
         return duration
 
     def _chernoff(self, growth: Array) -> Array:
-        bounds: Array = np.min((self._q**2 * growth + self._nats) / _SHIFTS, axis=0)
+        bounds: Array = ((self._q**2 * growth + self._nats) / _SHIFTS).min(axis=0)
         return bounds

@@ -54,8 +54,14 @@ class FourierForm(Protocol):
         `x` has axes (speed, time) and `broadening` has the axis (time,), or a single element.
         """
 
-    def overlap_change(self, x: Array, broadening: float, drop: Array) -> tuple[Array, Array]:
-        """A₂ at this broadening, and its change when that falls by `drop`. See `overlaps`."""
+    def overlap_sums(
+        self, speed: Array, time: Array, broadening: float, drop: Array, weights: Array
+    ) -> Array:
+        """Sums over time of A₂(vτ, broadening), and of its change when that falls by `drop`.
+
+        Speeds and times ascend. `drop` has the axis (time,), and `weights` the axes (weight, time).
+        The result has the axes ([sum, sum of the terms' sizes], [A₂, change], weight, speed).
+        """
 
     def force_series(self, broadening: float) -> ForceSeries:
         """The derivatives of Φ broadened, for the expansion in phonons."""

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from ..checks import Array
-from ..numerics.blocks import chunks
+from ..numerics.blocks import chunks, within_reach
 from .fourier_form import ForceSeries
 
 
@@ -56,15 +56,37 @@ class GaussianForm:
             overlaps.append(bell * scale * polynomial)
         return overlaps
 
-    def overlap_change(self, x: Array, broadening: float, drop: Array) -> tuple[Array, Array]:
-        # Through expm1, so that a tiny change is as accurate as a large one.
-        s = self.width**2 + broadening
-        y = np.maximum(x * x * (-0.25 / s), -600)  # further out, both are zero to 10⁻¹³⁰
-        dy = y * (drop / (s - drop))
-        growth = np.expm1(dy - 1.5 * np.log1p(-drop / s))
-        bell = math.sqrt(np.pi) * self.area**2 / s**1.5 * np.exp(y)
-        y += 0.5
-        return bell * y, bell * ((y + dy) * growth + dy)
+    def overlap_sums(
+        self, speed: Array, time: Array, broadening: float, drop: Array, weights: Array
+    ) -> Array:
+        # A₂ is proportional to (½ + y) exp(y)/s^(3/2) with y = −v²τ²/4s, and the drop multiplies
+        # 1/s by 1 + r. Only the exponentials need a table over speed and time, since each other
+        # factor is a function of time, multiplied by 1 or by v².
+        s, squared = self.width**2 + broadening, speed**2
+        slope, r = time**2 * (-0.25 / s), drop / (s - drop)
+        # A small change goes through expm1, to keep its digits. A large one is a plain difference.
+        rise, large = np.expm1(np.log1p(-drop / s) * [[-1.5], [-2.5]])[:, None], r > 0.5
+        static = np.array([0.5 * weights, slope * weights])  # axes ([1, v²], weight, time)
+        change, after = static * np.where(large, -1, rise), static * (1 + rise)
+        # The factors of exp(y) and of its growth, for the sums and then for their sizes.
+        of_bell = np.array([static, change, np.abs(static), np.abs(change)]).reshape(-1, time.size)
+        after_size = np.copysign(after, np.where(large, 1, -r))  # the sign cancels the growth's
+        of_growth = np.array([after, after_size]).reshape(-1, time.size)
+
+        sums, more = np.zeros((len(of_bell), speed.size)), np.zeros((len(of_growth), speed.size))
+        any_large = large.any()
+        for rows, kept in within_reach(speed, time, self.overlap_extent(2 * broadening)):
+            y = np.maximum(squared[rows, None] * slope[kept], -200)  # beyond, A₂ is zero to 10⁻⁴⁰
+            bell, dy = np.exp(y), y * r[kept]
+            growth = np.expm1(dy)
+            if any_large:
+                np.copyto(growth, np.exp(dy), where=large[kept])
+            sums[:, rows] = of_bell[:, kept] @ bell.T
+            more[:, rows] = of_growth[:, kept] @ (bell * growth).T
+        total = sums.reshape(2, 2, 2, len(weights), -1)
+        total[:, 1] += more.reshape(2, 2, len(weights), -1)
+        scale = math.sqrt(np.pi) * self.area**2 / s**1.5
+        return np.asarray(scale * (total[:, :, 0] + squared * total[:, :, 1]))
 
     def force_series(self, broadening: float) -> ForceSeries:
         return partial(self._hermite_series, broadening)

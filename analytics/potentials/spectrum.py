@@ -7,7 +7,8 @@ import numpy as np
 
 from .. import limits
 from ..checks import Array, Values
-from ..numerics.blocks import chunks
+from ..numerics.blocks import chunks, within_reach
+from ..numerics.waves import waves
 from ..unit_system import quoted
 from .force_tables import TabulatedForces
 from .fourier_form import ForceSeries, FourierForm
@@ -140,8 +141,8 @@ class Spectrum:
         weight = rule * transform * np.exp(-0.5 * broadening * q**2)
         result = np.empty((2, x.size))
         for rows in chunks(x.size, q.size, 2**17):
-            waves = _waves(q, x[rows])
-            result[:, rows] = weight @ waves.real, -(q * weight) @ waves.imag
+            table = waves(q[1] * x[rows], q.size)
+            result[:, rows] = weight @ table.real, -(q * weight) @ table.imag
         value, slope = np.where(np.abs(x) <= extent, result, 0.0)
         return value, slope
 
@@ -153,13 +154,21 @@ class Spectrum:
         result = np.empty((len(orders), *x.shape))
         for columns in chunks(x.shape[1], x.shape[0] * q.size, 2**17):
             damping = np.exp(np.maximum(-(q[:, None, None] ** 2) * broadening[columns], -300))
-            result[..., columns] = np.tensordot(weights, _waves(q, x[:, columns]).real * damping, 1)
+            cosines = waves(q[1] * x[:, columns], q.size).real
+            result[..., columns] = np.tensordot(weights, cosines * damping, 1)
         return list(np.where(x <= extent, result, 0.0))
 
-    def overlap_change(self, x: Array, broadening: float, drop: Array) -> tuple[Array, Array]:
-        (before,) = self.overlaps(x, np.array([broadening]), [2])
-        (after,) = self.overlaps(x, np.maximum(broadening - drop, 0), [2])
-        return before, after - before
+    def overlap_sums(
+        self, speed: Array, time: Array, broadening: float, drop: Array, weights: Array
+    ) -> Array:
+        result = np.zeros((2, 2, len(weights), speed.size))
+        for rows, kept in within_reach(speed, time, self.overlap_extent(2 * broadening)):
+            x, weight = speed[rows, None] * time[kept], weights[:, kept]
+            (before,) = self.overlaps(x, np.array([broadening]), [2])
+            (after,) = self.overlaps(x, np.maximum(broadening - drop[kept], 0), [2])
+            terms = np.array([before.T, (after - before).T])
+            result[..., rows] = weight @ terms, np.abs(weight) @ np.abs(terms)
+        return result
 
     def force_series(self, broadening: float) -> ForceSeries:
         period = 2 * self.extent(1.5 * broadening)  # a little more than two potentials end to end
@@ -173,17 +182,6 @@ class Spectrum:
         sums = np.fft.rfft(self._samples, size).real[: q.size]
         rule = np.where(q == 0, 1, 2) / (size * self._dx)
         return q, rule, self._dx * (2 * sums - self._samples[0])
-
-
-def _waves(q: Array, x: Array) -> np.typing.NDArray[np.complex128]:
-    """exp(iqx) with q, evenly spaced from zero, as the first axis; by doubling, for speed."""
-    waves = np.empty((q.size, *x.shape), dtype=complex)
-    waves[0], done = 1, 1
-    while done < q.size:
-        more = min(done, q.size - done)
-        np.multiply(waves[:more], np.exp(1j * q[done] * x), out=waves[done : done + more])
-        done += more
-    return waves
 
 
 def _peak(samples: Array) -> float:

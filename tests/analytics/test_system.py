@@ -103,6 +103,27 @@ def test_mode_sums_match_direct_sums_across_blocks():
     np.testing.assert_allclose(sums, direct, atol=1e-10)  # the phases of up to 10⁴ are rounded
 
 
+@pytest.mark.parametrize("count", [1, 2, 16, 17, 700])
+def test_short_mode_sums_match_direct_sums(count):
+    rng = np.random.default_rng(1)
+    omega, weights = rng.uniform(1, 10, 30), rng.normal(size=(2, 30)) + 1j * rng.normal(size=30)
+    ((time, sums),) = mode_sums(omega, weights, 0.003, count)
+    np.testing.assert_allclose(time, 0.003 * np.arange(count))
+    direct = (weights @ np.exp(2j * np.pi * omega[:, None] * time)).real
+    np.testing.assert_allclose(sums, direct, atol=1e-12)  # the phases of up to 130 are rounded
+
+
+@pytest.mark.parametrize("top", [1.1, 2, 10, 50])
+@pytest.mark.parametrize("temperature", [0, 10])
+@pytest.mark.parametrize("time", [0.5, 20, 100])
+def test_the_band_has_enough_nodes(top, temperature, time):
+    chain = Chain(top, 10, temperature)
+    # A longer time in the same call makes the rule far finer.
+    finer = chain.covariance([time, 3 * time + 10], 3)[0]
+    # The phases of up to 3·10⁴ are rounded, by 10⁻¹² each, and then averaged over 10⁴ modes.
+    assert chain.covariance(time, 3) == pytest.approx(finer, abs=1e-13 * chain.covariance(0))
+
+
 def test_units_of_the_illustrative_solid():
     units = Units(framework_mass=34, band_bottom=2)
     assert units.to_reduced(3, "Å") == pytest.approx(12.0998, abs=5e-5)

@@ -5,13 +5,19 @@ import pytest
 from scipy.special import ive
 
 from chaindrag.analytics import (
+    Chain,
+    FunctionPotential,
+    Gaussian,
+    System,
     fast_asymptote,
     single_pass,
     slow_asymptote,
     stopping_power,
 )
+from chaindrag.analytics.chain import band_nodes, mode_variance
 from chaindrag.analytics.models.paper import printed_moments
 from chaindrag.analytics.models.refined import hold_speed
+from chaindrag.analytics.numerics.resolution import Resolution
 from chaindrag.verify.checks.published import load, paper_system, system_of
 
 pytestmark = pytest.mark.usefixtures("stretched")
@@ -148,3 +154,44 @@ def test_a_long_list_of_speeds_is_as_accurate_as_each_alone(temperature, count):
         values, errors = (getattr(many, n)[:: count // 50] for n in (name, f"{name}_error"))
         assert np.all(np.abs(values - getattr(few, name)) <= errors + getattr(few, f"{name}_error"))
         assert np.all(errors <= np.maximum(1e-8 * values, 10 * getattr(few, f"{name}_error")))
+
+
+def _in_extended_precision(system, speed):
+    """The printed integrals with eleven more bits, on grids finer than the package's."""
+    chain, potential, pi = system.chain, system.potential, 2 * np.arccos(np.longdouble(0))
+    step = np.longdouble(0.8 * Resolution(system, 42).step(speed))
+    duration = 14 * np.sqrt(potential.width**2 + 2 * chain.displacement_variance) / speed
+    modes = band_nodes(chain, duration).size + 50
+    theta = (np.arange(modes) + 0.5) * pi / (2 * modes)
+    omega = np.sqrt(1 + (chain.omega_fast**2 - 1) * np.sin(theta) ** 2)
+    time = step * (np.arange(int(duration / step) // 128 + 1)[:, None] * 128 + np.arange(128))
+    starts, offsets = (np.exp(2j * pi * np.outer(t, omega)) for t in (time[:, 0], time[0]))
+    variance = mode_variance(chain, omega) / modes
+    k, c = ((starts * weight @ offsets.T).real for weight in (1 / np.longdouble(modes), variance))
+    s, squared = np.longdouble(potential.width) ** 2 + variance.sum() - c, (speed * time) ** 2
+    force = (2 * s - squared) * np.exp(-squared / (4 * s)) / s**2.5 * np.where(time, 2, 1) * step
+    force *= np.sqrt(pi) * (np.longdouble(potential.amplitude) * potential.width) ** 2 / (4 * speed)
+    return 2 * pi**2 * np.sum(force * k), np.sum(force) * speed * speed
+
+
+@pytest.mark.skipif(np.finfo(np.longdouble).eps > 1e-18, reason="needs extended precision")
+@pytest.mark.parametrize(
+    ("top", "temperature", "width", "slowest"),
+    [(10, 100, 2.875, 0.5), (10, 0, 4, 1), (1, 100, 1, 1.5), (3, 10, 1, 0.5)],
+)
+def test_the_errors_cover_the_rounding(top, temperature, width, slowest):
+    system, speeds = paper_system(6, temperature, width, omega_fast=top), slowest * np.r_[1, 3, 20]
+    loss = single_pass(system, speeds)
+    mean, variance = np.transpose([_in_extended_precision(system, speed) for speed in speeds])
+    assert np.all(np.abs(loss.mean - mean) <= loss.mean_error)
+    assert np.all(np.abs(loss.variance - variance) <= loss.variance_error)
+    # A large change of the overlap must not pass through expm1, which would cost three digits.
+    assert loss.variance_error[-1] < 1e-11 * loss.variance[-1]
+
+
+def test_a_general_potential_whose_faster_passes_end_early_in_a_long_grid():
+    chain, speeds = Chain(10, 40, 10), np.array([0.25, 0.49])
+    general = single_pass(System(chain, FunctionPotential(lambda x: np.exp(-(x**2) / 32))), speeds)
+    closed = single_pass(System(chain, Gaussian(1, 4)), speeds)
+    assert np.all(np.abs(general.mean - closed.mean) <= general.mean_error)
+    assert np.all(general.mean_error < 1e-6 * closed.mean)
