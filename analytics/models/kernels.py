@@ -8,7 +8,7 @@ from ..checks import Array, within
 from ..numerics.mode_sums import mode_sums
 from ..numerics.time_grid import TimeGrid
 
-_MOST_STORED = 2**22  # numbers in the spectra that one set of kernels keeps
+MOST_STORED = 2**23  #: numbers that are kept for later calls, by one set of kernels or by all
 
 
 class Kernels:
@@ -42,14 +42,14 @@ class Kernels:
         return self._ratio.size * (7 + 2 * len(self._known))
 
     def __call__(self, first: int, count: int, frequencies: int) -> Array:
-        """The terms from `first` on, with axes ([recoil, variance], n, separation, frequency)."""
+        """The terms from `first` on, with axes (n, [recoil, variance], separation, frequency)."""
         orders = range(first, first + count)
         terms = {n: self._known[n] for n in orders if n in self._known}
         if missing := [n for n in orders if n not in terms]:
             terms |= enumerate(self._spectra(missing[0], missing[-1] + 1 - missing[0]), missing[0])
-            if self.stored < _MOST_STORED:
+            if self.stored < MOST_STORED:
                 self._known |= terms
-        return np.stack([terms[n][..., :frequencies] for n in orders], axis=1)
+        return np.array([terms[n][..., :frequencies] for n in orders])
 
     def duration(self, order: int) -> float:
         """The time after which the kernels of this order and above have vanished."""
@@ -60,7 +60,7 @@ class Kernels:
         from scipy.fft import dct
 
         kernels = np.empty((count, 2, *self._ratio.shape))
-        lower = self._ratio ** (first - 1) if first else np.zeros_like(self._ratio)
+        lower = _power(self._ratio, first - 1) if first else np.zeros_like(self._ratio)
         for n, (recoil, variance) in enumerate(kernels, first):
             power = lower * self._ratio if n else np.ones_like(lower)
             rate = n * lower * self._ratio1  # the derivative of that power
@@ -69,6 +69,13 @@ class Kernels:
             # Subnormal numbers would be slow, and eight more factors cannot reach them from here.
             lower = power if n % 8 else np.where(np.abs(power) > 1e-30, power, 0)
         # The steps in time and in frequency multiply to 1/(2 size), and −ν doubles that.
-        spectra: Array = dct(kernels, 1, overwrite_x=True) / self.size
+        spectra: Array = dct(kernels, 1, overwrite_x=True)
+        spectra /= self.size
         spectra[..., [0, -1]] /= 2
         return spectra
+
+
+def _power(base: Array, exponent: int) -> Array:
+    """A power to 10⁻³⁰. NumPy's own is slow for a negative base, and where it underflows."""
+    size: Array = np.maximum(np.abs(base), 1e-30 ** (1 / max(exponent, 1))) ** exponent
+    return np.copysign(size, base) if exponent % 2 else size

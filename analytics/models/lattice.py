@@ -24,6 +24,7 @@ from ..checks import Array
 from ..numerics.blocks import chunks
 from ..numerics.interpolation import stencil
 from ..numerics.time_grid import TimeGrid
+from ..numerics.waves import polynomials
 from ..system import System, fourier_form
 from .moments import Moments
 from .path import MeanField
@@ -37,6 +38,8 @@ _ITERATIONS = 3  # of the damping; they settle the moments to about a per cent o
 # or at this many slow periods, by when they have decayed by themselves.
 _TAPER_SITES, _TAPER_TIME = 11, 32.0
 _NEGLIGIBLE_NEIGHBOURS = 1e-6  # the share of all terms that is left out of those with l ≠ 0
+_NEIGHBOUR_NATS = 17  # the aliases of their kernels are exp(−17), well below that share
+_SPECTRUM_ERROR = 1e-9  # of the force's spectrum over its largest value, from the path and the step
 _LEAST_BARRIER = 0.05  # in units of max |Φ|: a flatter landscape is held as if it had this barrier
 _DIFFERENCE = 1e-4  # the step of dVar/dE, relative to the height above the barrier
 _RELATIVE_COST = 3  # of one energy, against the refined model
@@ -140,7 +143,7 @@ def _pass_spectra(batch: Batch) -> tuple[list[_Pass], NDArray[np.bool_]]:
 def _spectral_noise(system: System) -> float:
     """The error of F₀, relative to its largest value."""
     form = fourier_form(system)
-    return 1e-9 + form.uncertainty + math.sqrt(form.neglected_power)
+    return _SPECTRUM_ERROR + form.uncertainty + math.sqrt(form.neglected_power)
 
 
 def _one_phonon_spectra(batch: Batch) -> tuple[Array, float, NDArray[np.bool_]]:
@@ -150,7 +153,11 @@ def _one_phonon_spectra(batch: Batch) -> tuple[Array, float, NDArray[np.bool_]]:
     ((_, force, _),) = batch.forces(Stage(range(1), batch.expansion.field.reach), 1)
     (spectrum,) = padded.spectra(force, 0)
     size = np.abs(spectrum)
-    settled = size[:, -padded.size // 8 :].max(axis=1) <= _spectral_noise(system) * size.max(axis=1)
+    # The band is spoilt by its alias, which lies further out than the highest frequency here. The
+    # spectrum falls at least exponentially, so a tail of ε there is ε^(3/2) at 3/2 that frequency.
+    further = np.clip(2 - system.chain.omega_fast / padded.frequency[-1], 1, 1.5)
+    allowed = max(_spectral_noise(system), _SPECTRUM_ERROR ** (1 / further))
+    settled = size[:, -padded.size // 8 :].max(axis=1) <= allowed * size.max(axis=1)
     resolution = float(padded.frequency[1])
     return spectrum[:, : int(system.chain.omega_fast / resolution) + 5], resolution, settled
 
@@ -180,22 +187,24 @@ def _neighbour_terms(batch: Batch) -> tuple[Array, Array]:
     duration = batch.grid.step * batch.samples_within(stages[0].reach)
     # The own terms have shown that every other sample is enough.
     grid = TimeGrid.covering(longest + 2 * duration, 2 * batch.grid.step)
-    kernels = batch.expansion.kernels(grid, range(1, separation.size + 1))
+    kernels = batch.expansion.kernels(grid, range(1, separation.size + 1), _NEIGHBOUR_NATS)
     total = np.zeros((grid.size + 1, count, 2 * separation.size))
     for stage in stages:
         for first, force, _ in batch.forces(
             stage, separation.size * kernels.size + count * grid.size
         ):
             power = grid.spectra(force[..., ::2], first) ** 2
-            both = np.concatenate([*kernels(first, len(force), grid.size + 1)], axis=1)
+            both = kernels(first, len(force), grid.size + 1).reshape(len(force), -1, grid.size + 1)
             total += np.ascontiguousarray(power.T) @ np.ascontiguousarray(both.transpose(2, 0, 1))
 
-    size = np.abs(total).max(axis=2)
-    used = 1 + np.flatnonzero((size >= TOLERANCE / 10 * size.max(axis=0)).any(axis=1))[-1]
+    square = np.einsum("fpk,fpk->fp", total, total)
+    matters = square >= (TOLERANCE / 10) ** 2 * square.max(axis=0)
+    used = 1 + np.flatnonzero(matters)[-1] // count
     terms_by_frequency = total[:used].transpose(1, 2, 0).reshape(count, 2, separation.size, used)
     angular = 2 * np.pi * grid.frequency[:used]
     taper = np.maximum(1 - separation / taper_end[:, None], 0)[..., None]
-    weight = 2 * taper * np.cos(np.outer(crossing, separation)[..., None] * angular)  # l and −l
+    cosines = polynomials(np.cos(np.outer(crossing, angular)), separation.size)[1:]
+    weight = 2 * taper * cosines.swapaxes(0, 1)  # the 2 counts l and −l
     # Smoothing in time by the variance (dτ_c/dE)² Var l³/3 damps each frequency like a Gaussian.
     slope = np.array([path.crossing_slope for path in batch.paths])
     dephasing = np.outer(slope**2, separation**3 / 6)[..., None] * angular**2
@@ -222,7 +231,8 @@ class _OnePhonon:
 
     def __call__(self, rule: BandRule) -> Array:
         """The moments, with axes (moment, path)."""
-        path, omega, weight = (column[rule.omega < self.highest[rule.path]] for column in rule)
+        tabulated = rule.omega < self.highest[rule.path]
+        path, omega, weight = (column[tabulated] for column in rule)
         index, lagrange = stencil(omega / self._resolution[path], 6)
         power = np.sum(self._table[index + self._origin[path]] * lagrange, axis=0) ** 2
         terms = self._couplings(omega) * (weight * power)

@@ -61,17 +61,16 @@ class Path:
         self._field = field
         velocity = np.sqrt(speed**2 - 2 * field.potential / field.inertia)
         acceleration = -field.slope / field.inertia
-        # The time to reach x is ∫dx/ẋ, and it falls with the energy as ∫dx/ẋ³ / inertia.
-        inverse = 1 / velocity
-        self._time, lag = _antiderivative(np.array([inverse, inverse * inverse**2]), field.x)
-        # Each of these is a function of time, with its first two derivatives.
-        self._position = np.array([field.x, velocity, acceleration])
-        self._lag = np.array([lag, inverse**2, -2 * acceleration * inverse * inverse**2])
+        self._time = _antiderivative(1 / velocity, field.x)  # the time to reach x is ∫dx/ẋ
+        self._position = np.array([field.x, velocity, acceleration])  # as functions of that time
         self.top_speed = float(velocity.max())
 
         free = field.spacing / 2 - field.x[-1]  # the stretch beyond the reach of any mass
         self.crossing_time = 2 * float(self._time[-1] + free / speed)
-        self.crossing_slope = -2 * float(lag[-1] + free / speed**3) / field.inertia
+        # The time falls with the energy as ∫dx/ẋ³ / inertia. That integral is called the lag.
+        self._cubed = cubed = 1 / (velocity * velocity**2)
+        lag = (cubed.sum() - (cubed[0] + cubed[-1]) / 2) * field.x[1]
+        self.crossing_slope = -2 * float(lag + free / speed**3) / field.inertia
         self.duration = float(self._time[-1])
         if not free:
             cells = round(field.reach / field.spacing)
@@ -82,33 +81,35 @@ class Path:
     def position(self, time: Array) -> Array:
         """x at times from 0 to `duration`."""
         if self.duration <= self._time[-1]:
-            return _quintic(self._time, self._position, time)[0]
+            return _quintic(self._time, self._position, time)
         cells = np.rint(time / self.crossing_time)  # the motion repeats in every cell
         rest = time - cells * self.crossing_time
-        within_cell = _quintic(self._time, self._position, np.abs(rest))[0]
+        within_cell = _quintic(self._time, self._position, np.abs(rest))
         position: Array = cells * self._field.spacing + np.sign(rest) * within_cell
         return position
 
     def shift(self, time: Array) -> Array:
         """∂x/∂E at fixed times, for a path past one mass."""
-        velocity = _quintic(self._time, self._position, time)[1]
-        return velocity * _quintic(self._time, self._lag, time)[0] / self._field.inertia
+        _, velocity, acceleration = self._position
+        lag = _antiderivative(self._cubed, self._field.x)
+        nodes = np.array([lag, velocity * self._cubed, -2 * acceleration * self._cubed])
+        now = _quintic(self._time, self._position, time, slope=True)
+        return now * _quintic(self._time, nodes, time) / self._field.inertia
 
 
 def _antiderivative(values: Array, x: Array) -> Array:
-    """∫₀ˣ of functions that are even about both ends of the grid, from their cosine series."""
+    """∫₀ˣ of a function that is even about both ends of the grid, from its cosine series."""
     cells = x.size - 1
-    series = np.fft.rfft(np.concatenate([values, values[:, -2:0:-1]], axis=1))
-    mean = series[:, :1].real / (2 * cells)
-    series[:, 0] = 0
-    series[:, 1:] /= 1j * np.pi / x[-1] * np.arange(1, cells + 1)
-    integral: Array = mean * x + np.fft.irfft(series)[:, : cells + 1]
-    integral[:, 0] = 0
+    series = np.fft.rfft(np.concatenate([values, values[-2:0:-1]]))
+    mean, series[0] = series[0].real / (2 * cells), 0
+    series[1:] /= 1j * np.pi / x[-1] * np.arange(1, cells + 1)
+    integral: Array = mean * x + np.fft.irfft(series)[: cells + 1]
+    integral[0] = 0
     return integral
 
 
-def _quintic(knots: Array, nodes: Array, time: Array) -> tuple[Array, Array]:
-    """Value and slope of the Hermite interpolant through rows of f, f′ and f″ at the knots."""
+def _quintic(knots: Array, nodes: Array, time: Array, *, slope: bool = False) -> Array:
+    """The Hermite interpolant through rows of f, f′ and f″ at the knots, or its slope."""
     cell: NDArray[np.intp] = np.minimum(np.searchsorted(knots, time, "right"), knots.size - 1) - 1
     length = knots[cell + 1] - knots[cell]
     u = (time - knots[cell]) / length
@@ -117,6 +118,6 @@ def _quintic(knots: Array, nodes: Array, time: Array) -> tuple[Array, Array]:
     (f, g, h), (f1, g1, h1) = nodes[:, cell] * scale, nodes[:, cell + 1] * scale
     a, b, c = f1 - f - g - h, g1 - g - 2 * h, h1 - h
     p3, p4, p5 = 10 * a - 4 * b + c, -15 * a + 7 * b - 2 * c, 6 * a - 3 * b + c
-    value = f + u * (g + u * (h + u * (p3 + u * (p4 + u * p5))))
-    slope = g + u * (2 * h + u * (3 * p3 + u * (4 * p4 + u * 5 * p5)))
-    return value, slope / length
+    if slope:
+        return np.asarray((g + u * (2 * h + u * (3 * p3 + u * (4 * p4 + u * 5 * p5)))) / length)
+    return np.asarray(f + u * (g + u * (h + u * (p3 + u * (p4 + u * p5)))))

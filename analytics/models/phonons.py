@@ -29,7 +29,7 @@ from ..numerics.blocks import chunks
 from ..numerics.resolution import Resolution
 from ..numerics.time_grid import TimeGrid
 from ..system import System, fourier_form
-from .kernels import Kernels
+from .kernels import MOST_STORED, Kernels
 from .path import MeanField, Path
 from .terms import MANY_PHONONS, Stage, Terms
 
@@ -42,7 +42,6 @@ _PATH_ERROR = 1e-9  # of the interpolated path, and so of each sum
 _KERNEL_ROUNDING = 1e-13  # relative to its peak; its phases are hundreds of radians
 _HALVINGS = 4  # of the step, before a result is returned with whatever error it has
 _BATCH = 64  # paths that are held in memory together
-_MOST_STORED = 2**22  # numbers in the kernels that are kept for later batches
 _BLOCK = 2**18  # numbers in one block of terms
 # The cost of one speed in integrand evaluations: a fixed part, and that of one sample of one term.
 _PATH_COST, _SAMPLE_COST = 30_000, 4
@@ -80,6 +79,7 @@ class Expansion:
             1 - math.log(TOLERANCE + 10 * self.relative_error)
         )
         self._kernels: dict[tuple[TimeGrid, range], Kernels] = {}
+        self._bandwidths = {float(_NATS): 1 / self.resolution.step(0)}  # of the kernels, by nats
 
     def __reduce__(self) -> tuple[Callable[[], "Expansion"], tuple[()]]:
         # A worker is spared the kernels.
@@ -92,17 +92,20 @@ class Expansion:
             fourier_form(self.system), self.series, self.field.reach, self.resolution.phonons()
         )
 
-    def kernels(self, grid: TimeGrid, separations: range) -> Kernels:
-        """Kernels that cover the frequencies of this grid. Recent ones are used again."""
+    def kernels(self, grid: TimeGrid, separations: range, nats: float = _NATS) -> Kernels:
+        """Kernels that serve this grid's frequencies to exp(−`nats`). Recent ones are kept."""
+        if nats not in self._bandwidths:
+            self._bandwidths[nats] = 1 / Resolution(self.system, nats).step(0)
         # Sample so finely that no alias of a kernel lands among those frequencies.
-        needed = 1 / self.resolution.step(0) + grid.frequency[-1]
+        needed = self._bandwidths[nats] + grid.frequency[-1]
         finer = 1 << math.ceil(math.log2(max(needed * grid.step, 1)))
         key = TimeGrid(grid.step / finer, grid.size * finer), separations
-        if key not in self._kernels:
-            if sum(kernels.stored for kernels in self._kernels.values()) > _MOST_STORED:
-                self._kernels.clear()
-            self._kernels[key] = Kernels(self.system.chain, *key)
-        return self._kernels[key]
+        # The dictionary is kept in the order of use, so that the longest unused goes first.
+        kernels = self._kernels.pop(key, None) or Kernels(self.system.chain, *key)
+        while sum(kept.stored for kept in self._kernels.values()) > MOST_STORED:
+            del self._kernels[next(iter(self._kernels))]
+        self._kernels[key] = kernels
+        return kernels
 
     def check_work(self, speed: Array, factor: float = 1.0) -> None:
         """Refuse speeds that would take too long, at `factor` times the cost of one mass."""
@@ -209,8 +212,8 @@ class Batch:
             for first, force, slope in self.forces(
                 stage, kernels.size + len(self.paths) * grid.size
             ):
-                counted = np.arange(first, first + len(force))[:, None] >= lowest
-                kernel = kernels(first, len(force), grid.size + 1)[:, :, 0] * counted
+                kernel = kernels(first, len(force), grid.size + 1)[:, :, 0]
+                kernel[: max(lowest - first, 0)] = 0
                 # The change of the force with the energy, at fixed time.
                 shifted = slope * self.shift[:, : force.shape[-1]] if with_slope else None
                 coarse, size = _block_sums(grid, 2, first, force, shifted, kernel)
@@ -233,12 +236,14 @@ def _block_sums(
     """
     times = TimeGrid(stride * grid.step, grid.size // stride)
     spectrum = times.spectra(force[..., ::stride], first)
-    # Axes (n, frequency, [recoil, variance]).
-    kernel = np.ascontiguousarray(kernel[..., : times.size + 1].transpose(1, 2, 0))
-    peak, power = np.abs(kernel).max(axis=1), spectrum**2  # each frequency is rounded like the peak
-    sums, sizes = [*(power @ kernel).sum(axis=0).T], [*(peak.T @ power.sum(axis=2))]
+    kernel = kernel[..., : times.size + 1]  # axes (n, [recoil, variance], frequency)
+    peak = np.abs(kernel).max(axis=2, keepdims=True)  # each frequency is rounded like the peak
+    # One product gives both sums and both sizes.
+    weights = np.concatenate([kernel, np.broadcast_to(peak, kernel.shape)], axis=1)
+    recoil, variance, *sizes = (weights @ np.square(spectrum).swapaxes(1, 2)).sum(axis=0)
+    sums = [recoil, variance]
     if shifted is not None:  # ½ d|F|²/dE = F dF/dE
-        product = spectrum * times.spectra(shifted[..., ::stride], first)
-        sums.append((product @ kernel).sum(axis=0)[:, 1])
-        sizes.append(peak[:, 1] @ np.abs(product).sum(axis=2))
+        spectrum *= times.spectra(shifted[..., ::stride], first)
+        sums.append((spectrum @ kernel[:, 1, :, None]).sum(axis=0)[:, 0])
+        sizes.append(peak[:, 1, 0] @ np.abs(spectrum, out=spectrum).sum(axis=2))
     return np.array(sums), np.array(sizes)

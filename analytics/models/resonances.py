@@ -10,14 +10,16 @@ the mode, and is 1 where L is small. Taking θ from 0 to π covers the waves in 
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import limits
-from ..chain import Chain
+from ..chain import Chain, frequencies
 from ..checks import Array, within
+from ..numerics.waves import polynomials
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
 _PANEL = 5.0  # widths of a peak that those ten nodes integrate to 10⁻⁸
@@ -29,18 +31,16 @@ _MOST_PIECES = 8  # into which one round cuts a panel, so that empty stretches d
 
 def interference(phase: Array, width: Array) -> Array:
     """S for these phases φ and widths 1/L."""
-    offset = np.abs(phase - 2 * np.pi * np.rint(phase / (2 * np.pi)))
     # Narrow peaks need only the two nearest; broad ones only the first few separations.
-    factor: Array = np.exp(-0.5 * (offset / width) ** 2)
-    factor += np.exp(-0.5 * ((2 * np.pi - offset) / width) ** 2)
-    factor *= np.sqrt(2 * np.pi) / width
-    if (broad := width > 1).any():
-        cos, damping = np.cos(offset[broad]), np.exp(-0.5 * width[broad] ** 2)
-        before, now, total = np.ones_like(cos), cos, np.ones_like(cos)
-        for separation in range(1, 6):
-            total += 2 * now * damping ** (separation**2)
-            before, now = now, 2 * cos * now - before  # Chebyshev's recurrence for cos lφ
-        factor[broad] = total
+    factor, narrow = np.ones(phase.size), width <= 1
+    offset = np.abs(phase[narrow] - 2 * np.pi * np.rint(phase[narrow] / (2 * np.pi)))
+    # Further out, the exponential would be zero, and slow.
+    distance = np.minimum([offset, 2 * np.pi - offset] / width[narrow], 20)
+    factor[narrow] = np.sqrt(2 * np.pi) / width[narrow] * np.exp(-0.5 * distance**2).sum(axis=0)
+
+    broad = ~narrow & (width < 1.5 * _FLAT)  # beyond, S is 1 to rounding
+    damping = np.exp(np.maximum(-0.5 * np.outer(np.arange(1, 6), width[broad]) ** 2, -50))
+    factor[broad] += 2 * np.sum(polynomials(np.cos(phase[broad]), 5)[1:] * damping, axis=0)
     return factor
 
 
@@ -82,25 +82,28 @@ class Resonances:
         scale = np.maximum(scale, _NARROWEST)
         path, middle, half = self._panels(scale, exponent)
         theta = (middle[:, None] + half[:, None] * _NODES).ravel()
-        path, omega = np.repeat(path, _NODES.size), self.chain.dispersion(theta)
+        path, omega = np.repeat(path, _NODES.size), frequencies(self.chain, theta)
         phase = 2 * np.pi * omega * self.crossing_time[path] - 2 * theta
         factor = interference(phase, scale[path] * omega**exponent)
         return BandRule(path, omega, factor * np.outer(half / np.pi, _WEIGHTS).ravel())
 
-    def _panels(self, scale: Array, exponent: float) -> tuple[NDArray[np.intp], Array, Array]:
-        """Cut θ into panels, given by path, middle and half width, and drop those where S = 0."""
-        # ω(θ) bends over a distance ω/W, so the first panels double in width from both ends.
-        top = self.chain.omega_fast
+    @cached_property
+    def _first_panels(self) -> tuple[NDArray[np.intp], Array, Array]:
+        """ω(θ) bends over a distance ω/W, so the first panels double in width from both ends."""
+        top, count = self.chain.omega_fast, self.crossing_time.size
         inner = 2.0 ** np.arange(np.ceil(np.log2(top))) / top
         edges = np.unique(np.concatenate([[0, np.pi / 2, np.pi], inner, np.pi - inner]))
-        path = np.repeat(np.arange(scale.size), edges.size - 1)
-        middle = np.tile((edges[1:] + edges[:-1]) / 2, scale.size)
-        half = np.tile(np.diff(edges) / 2, scale.size)
+        middle, half = (edges[1:] + edges[:-1]) / 2, np.diff(edges) / 2
+        return np.repeat(np.arange(count), half.size), np.tile(middle, count), np.tile(half, count)
+
+    def _panels(self, scale: Array, exponent: float) -> tuple[NDArray[np.intp], Array, Array]:
+        """Cut θ into panels, given by path, middle and half width, and drop those where S = 0."""
+        path, middle, half = self._first_panels
         finished = [(path[:0], middle[:0], half[:0])]
         while path.size:
             within("the resonances", path.size, limits.ROOTS, "the spacing is too large")
             theta = middle + half * np.array([[-1], [0], [1]])  # axes (end or middle, panel)
-            omega = self.chain.dispersion(theta)
+            omega = frequencies(self.chain, theta)
             lowest, highest = omega.min(axis=0), omega.max(axis=0)
             phase = 2 * np.pi * omega * self.crossing_time[path] - 2 * theta
             bulge = np.abs(phase[0] - 2 * phase[1] + phase[2])  # it may turn between the samples

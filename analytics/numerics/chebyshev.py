@@ -7,6 +7,7 @@ import numpy as np
 
 from ..checks import Array
 from .blocks import chunks
+from .waves import polynomials
 
 # A series is summed as one in T_{jm} T_k, with j below _OUTER and k below m = _INNER. That takes
 # two short tables of polynomials in place of one long one.
@@ -111,16 +112,7 @@ def _summed_directly(series: Array, t: Array) -> Array:
     grouped = (series @ _REGROUPING).reshape(-1, _OUTER, _INNER)
     result = np.empty((len(series), t.size))
     for columns in chunks(t.size, _INNER, 2 * _BLOCK):
-        inner = _polynomials(t[columns], _INNER)
-        outer = _polynomials(inner[-1], _OUTER - 1)  # since T_j(T_m(t)) = T_{jm}(t)
+        inner = polynomials(t[columns], _INNER)
+        outer = polynomials(inner[-1], _OUTER - 1)  # since T_j(T_m(t)) = T_{jm}(t)
         np.einsum("sjt,jt->st", grouped @ inner[:-1], outer, out=result[:, columns])
     return result
-
-
-def _polynomials(t: Array, degree: int) -> Array:
-    """T_n(t) up to this degree, with axes (n, t)."""
-    table, twice = np.empty((degree + 1, t.size)), 2 * t
-    table[0], table[1] = 1, t
-    for n in range(2, degree + 1):
-        np.subtract(twice * table[n - 1], table[n - 2], out=table[n])
-    return table

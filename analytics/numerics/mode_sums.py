@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ..checks import Array
 from .waves import waves
 
-_MOST_DIRECT = 2**20  # functions × modes × times, up to which the matrix product is faster
+_MOST_MODES, _MOST_TIMES = 256, 2**11  # up to which the matrix product is the faster
 _OVERSAMPLING = 3
 _SPREAD = 15  # grid points on each side of a mode
 # The Gaussian exp(−_SHARPNESS x²) that makes its truncation and its aliasing equal, at e⁻³⁸.
@@ -27,7 +27,7 @@ def mode_sums(
 
     `weights` has axes (function, mode), and each block of sums has axes (function, time).
     """
-    if weights.size * count <= _MOST_DIRECT:
+    if omega.size <= _MOST_MODES and count <= _MOST_TIMES:
         yield step * np.arange(count, dtype=float), _by_products(omega, weights, step, count)
     else:
         yield from _by_transform(omega, weights, step, count)
@@ -35,10 +35,13 @@ def mode_sums(
 
 def _by_products(omega: Array, weights: NDArray[np.complex128], step: float, count: int) -> Array:
     """Each time is a multiple of a long step plus a few short ones, so its phase is a product."""
-    size = math.isqrt(count - 1) + 1
+    size = (
+        math.isqrt(count * math.ceil(len(weights) / 2)) + 1
+    )  # each function needs its own long steps
     long, short = waves(np.outer([size, -1], 2 * np.pi * step * omega), size).swapaxes(0, 1)
+    weighted = (weights[:, None] * long[: math.ceil(count / size)]).reshape(-1, omega.size)
     # Re(ab) is the scalar product of a and the conjugate of b, as pairs of real numbers.
-    sums = (weights[:, None] * long).reshape(-1, omega.size).view(float) @ short.view(float).T
+    sums = weighted.view(float) @ short.view(float).T
     return np.asarray(sums.reshape(len(weights), -1)[:, :count])
 
 

@@ -7,11 +7,6 @@ import numpy as np
 
 from ..checks import Array
 
-_PAIRED_ORDERS, _PAIRED_SIZE = (
-    4,
-    512,
-)  # below these, pairing two transforms costs more than it saves
-
 
 @dataclass(frozen=True)
 class TimeGrid:
@@ -36,13 +31,6 @@ class TimeGrid:
         The orders n start at `first`. f_n is odd in time for even n, and even for odd n.
         """
         odd, even = slice(first % 2, None, 2), slice(1 - first % 2, None, 2)
-        if len(samples) < _PAIRED_ORDERS or self.size < _PAIRED_SIZE:
-            half = np.fft.rfft(samples, 2 * self.size)
-            spectra = np.empty(half.shape)
-            spectra[odd] = 2 * self.step * half[odd].imag
-            spectra[even] = self.step * (2 * half[even].real - samples[even, ..., :1])
-            return spectra
-
         # An even function has a real transform and an odd one an imaginary transform, so one
         # transform of their sum serves two consecutive orders.
         odds, evens, count = samples[odd], samples[even], samples.shape[-1]

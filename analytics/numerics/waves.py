@@ -1,4 +1,4 @@
-"""Tables of complex exponentials, from few calls of the exponential function."""
+"""Tables of the harmonics of an angle, by products in place of costly exponentials and cosines."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,4 +17,13 @@ def waves(angle: Array, count: int) -> NDArray[np.complex128]:
         more = min(done, count - done)
         np.multiply(table[:more], np.exp(1j * done * angle), out=table[done : done + more])
         done += more
+    return table
+
+
+def polynomials(t: Array, degree: int) -> Array:
+    """Chebyshev's T_n(t), which is cos nx for t = cos x, with n to `degree` as the first axis."""
+    table, twice = np.empty((degree + 1, *t.shape)), 2 * t
+    table[0], table[1] = 1, t
+    for n in range(2, degree + 1):
+        np.subtract(twice * table[n - 1], table[n - 2], out=table[n])
     return table

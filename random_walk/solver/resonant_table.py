@@ -55,12 +55,15 @@ class ResonantTable(MomentTable):
         span = math.log(max(top, self.lowest) - self.origin) - start
         gaps = max(math.floor(span / _FIRST_SPACING) + 1, 1 if self.level.size else _LEAST_GAPS)
         edges = start + _FIRST_SPACING * np.arange(gaps + 1)
-        table = self._with(edges[1:] if self.level.size else edges)
-
         left, right = edges[:-1], edges[1:]
-        for _ in range(_MOST_HALVINGS):
+
+        # Every gap is halved at least once, so the first middles are computed with the edges.
+        ends = right if self.level.size else edges
+        first = self._computed(np.r_[ends, (left + right) / 2])
+        table, values = self._with(ends, first[:, : ends.size]), first[:, ends.size :]
+        for halving in range(_MOST_HALVINGS):
             middle, coarse = (left + right) / 2, table
-            table = coarse._with(middle)
+            table = coarse._with(middle, self._computed(middle) if halving else values)
             node = np.searchsorted(table.level, middle)
             miss = np.abs(coarse._spline(middle) - table._logs[node]) - table._noise[node]
             miss = np.maximum(miss.max(axis=1), 0)
@@ -109,12 +112,15 @@ class ResonantTable(MomentTable):
         recoil, variance = np.moveaxis(np.exp(self._spline(level)), -1, 0)
         return recoil, 0 * variance if self.deterministic else variance
 
-    def _with(self, level: Array) -> "ResonantTable":
-        """The table with nodes at these levels too."""
+    def _computed(self, level: Array) -> Array:
+        """The columns of a `Fluctuation` at these levels, as the rows of an array."""
         energy = self.origin + np.exp(level)
         recoil, variance, *errors = self.compute(energy)
         inherited = inherited_errors(self.system, self.system.speed(energy), recoil, variance)
-        added = recoil, variance, *np.add(errors, inherited)
+        return np.array([recoil, variance, *np.add(errors, inherited)])
+
+    def _with(self, level: Array, added: Array) -> "ResonantTable":
+        """The table with nodes at these levels too."""
         order = np.argsort(np.r_[self.level, level])
         values = (np.r_[old, new][order] for old, new in zip(self.values, added, strict=True))
         return replace(

@@ -59,11 +59,15 @@ def _converged(table: MomentTable, highest: float) -> "Stochastic":
     """Refine the grid until the ranges from high, middling and low launches stop changing."""
     launches = table.floor + (highest - table.floor) * np.array([1, 0.1, 1e-3])
     solver = Stochastic(EnergyGrid(table, highest, coarseness=1.5), highest, None)
+    ranges = solver.moments(launches)
     for coarseness in (1, 0.5, 0.25, 0.125):
-        coarser, grid = solver, EnergyGrid(solver.table, highest, coarseness=coarseness)
-        solver = Stochastic(grid, highest, coarser)
-        settled = np.allclose(solver.moments(launches), coarser.moments(launches), _SETTLED, 1e-9)
-        if settled or grid.points.size > limits.DENSE_NODES / 2:
+        grid = EnergyGrid(solver.table, highest, coarseness=coarseness)
+        solver = Stochastic(grid, highest, solver)
+        coarser, ranges = ranges, solver.moments(launches)
+        if (
+            np.allclose(ranges, coarser, _SETTLED, 1e-9)
+            or grid.points.size > limits.DENSE_NODES / 2
+        ):
             break
     return solver
 
