@@ -6,12 +6,10 @@ profits from memory that another has mapped.
 
 import os
 import platform
-import statistics
 import subprocess
 import sys
 import time
 import warnings
-from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -26,13 +24,20 @@ def measured(kind, name, *arguments):
     return float(subprocess.run(command, check=True, capture_output=True, env=ONE_THREAD).stdout)
 
 
-@cache
-def seconds(*work):
-    """Short work varies by a third from one process to the next, so it takes the median of five."""
-    times = [measured("time", *work)]
-    if times[0] < 0.3:
-        times += [measured("time", *work) for _ in range(4)]
-    return statistics.median(times)
+def seconds(first, second):
+    """The times of two pieces of work, each given as a name and its arguments.
+
+    A shared machine can halve its speed for seconds on end. The two are therefore timed in turn,
+    short work up to nine times, and the pair with the median ratio is kept.
+    """
+    pairs, start = [], time.perf_counter()
+    while len(pairs) % 2 == 0 or (len(pairs) < 9 and time.perf_counter() - start < 15):
+        pairs.append((measured("time", *first), measured("time", *second)))
+    return median_pair(pairs)
+
+
+def median_pair(pairs):
+    return sorted(pairs, key=lambda pair: pair[0] / pair[1])[len(pairs) // 2]
 
 
 def report(work, ours, baseline, *, least=None, most=None):
@@ -54,100 +59,58 @@ def tables():
     np.testing.assert_allclose(workloads.plain_numpy(20), ours, 1e-6)
     np.testing.assert_allclose(workloads.nested_quad(20), ours, 1e-6)
     for count, lead in (1000, 3), (100_000, 20):
-        report(
-            f"lead over plain NumPy, {count:,} speeds [s]",
-            seconds("table", count),
-            seconds("plain_numpy", count),
-            least=lead,
-        )
-    report(
-        "lead over nested `quad`, 1000 speeds [s]",
-        seconds("table", 1000),
-        50 * seconds("nested_quad", 20),
-    )
-    report(
-        "the mean-loss figure, over 1000 plain speeds [s]",
-        seconds("mean_loss_figure"),
-        seconds("plain_numpy", 1000),
-        most=500,
-    )
+        times = seconds(("table", count), ("plain_numpy", count))
+        report(f"lead over plain NumPy, {count:,} speeds [s]", *times, least=lead)
+    ours, twenty = seconds(("table", 1000), ("nested_quad", 20))
+    report("lead over nested `quad`, 1000 speeds [s]", ours, 50 * twenty)
+    times = seconds(("mean_loss_figure",), ("plain_numpy", 1000))
+    report("the mean-loss figure, over 1000 plain speeds [s]", *times, most=500)
 
 
 def ranges():
     for model in "refined", "lattice":
-        default = seconds("solved_range", "default", model)
         for system, most in ("Yukawa", 10), ("hot", 20):
-            report(
-                f"{model} range, {system} over default [s]",
-                seconds("solved_range", system, model),
-                default,
-                most=most,
-            )
-    for system, speed, most in ("default", (), 3), ("lithium", (270,), 5):
-        lattice, refined = (
-            seconds("solved_range", system, model, *speed) for model in ("lattice", "refined")
+            times = seconds(("solved_range", system, model), ("solved_range", "default", model))
+            report(f"{model} range, {system} over default [s]", *times, most=most)
+    for system, speed, most in ("default", 120, 3), ("lithium", 270, 5):
+        times = seconds(
+            *(("solved_range", system, model, speed) for model in ("lattice", "refined"))
         )
-        report(f"lattice range over refined, {system} [s]", lattice, refined, most=most)
-    report(
-        "lattice range, memory [MB]",
-        measured("memory", "solved_range", "default", "lattice"),
-        300,
-        most=1,
-    )
+        report(f"lattice range over refined, {system} [s]", *times, most=most)
+    default = "solved_range", "default", "lattice"
+    report("lattice range, memory [MB]", measured("memory", *default), 300, most=1)
     # To have the mean to 1% takes (σ/mean/0.01)² trajectories. A few are timed, and scaled up.
     solved = workloads.solved_range("default", "lattice")
-    sampled = (
-        seconds("simulated_range", 30) / 30 * (solved.std_passes / solved.mean_passes / 0.01) ** 2
-    )
-    report(
-        "lattice range, lead over the integrator at 1% [s]",
-        seconds("solved_range", "default", "lattice"),
-        sampled,
-    )
+    ours, thirty = seconds(default, ("simulated_range", 30))
+    sampled = thirty / 30 * (solved.std_passes / solved.mean_passes / 0.01) ** 2
+    report("lattice range, lead over the integrator at 1% [s]", ours, sampled)
 
 
 def diffusion():
-    ours = seconds("solved_diffusion", "lithium")
-    report(
-        "diffusion over a lattice range, lithium [s]",
-        ours,
-        seconds("solved_range", "lithium", "lattice", 270),
-        most=2,
-    )
+    lithium = "solved_diffusion", "lithium"
+    times = seconds(lithium, ("solved_range", "lithium", "lattice", 270))
+    report("diffusion over a lattice range, lithium [s]", *times, most=2)
     # The two differ by the features of their tables, which accounts for up to a half.
-    report(
-        "diffusion, at three times the barrier [s]",
-        seconds("solved_diffusion", "high barrier"),
-        ours,
-        most=1.5,
-    )
-    report("diffusion, memory [MB]", measured("memory", "solved_diffusion", "lithium"), 300, most=1)
+    times = seconds(("solved_diffusion", "high barrier"), lithium)
+    report("diffusion, at three times the barrier [s]", *times, most=1.5)
+    report("diffusion, memory [MB]", measured("memory", *lithium), 300, most=1)
     value, error = workloads.simulated_diffusion("warm lithium").diffusion_constant()
-    sampled = seconds("simulated_diffusion", "warm lithium") * (error / value / 0.01) ** 2
-    report(
-        "diffusion, lead over the integrator at 1%, 870 K [s]",
-        seconds("solved_diffusion", "warm lithium"),
-        sampled,
+    ours, few = seconds(
+        ("solved_diffusion", "warm lithium"), ("simulated_diffusion", "warm lithium")
     )
+    sampled = few * (error / value / 0.01) ** 2
+    report("diffusion, lead over the integrator at 1%, 870 K [s]", ours, sampled)
 
 
 def sampling():
     passes = int(workloads.walked(100_000).passes.sum())
-    report(
-        "`walk`, over as many normal numbers [s]",
-        seconds("walked", 100_000),
-        seconds("normal_numbers", passes),
-        most=2,
-    )
+    times = seconds(("walked", 100_000), ("normal_numbers", passes))
+    report("`walk`, over as many normal numbers [s]", *times, most=2)
     long, short = (measured("memory", "walked", 25_000, 300, n) for n in (2000, 200))
     report("`walk`, memory at ten times the passes [MB]", long, short, most=1.2)
     for name, size in ("walked", 100_000), ("simulated_passes", 2000):
-        report(
-            f"{name.replace('_', ' ')}, ten times as many [s]",
-            seconds(name, 10 * size),
-            seconds(name, size),
-            most=12,
-        )
+        times = seconds((name, 10 * size), (name, size))
+        report(f"{name.replace('_', ' ')}, ten times as many [s]", *times, most=12)
 
 
 def start_up():
@@ -159,12 +122,8 @@ def start_up():
 
     ours = [str(Path(sys.executable).with_name("chaindrag")), "loss", "--speed", "80"]
     bare = [sys.executable, "-c", "import numpy, scipy.special"]
-    times = np.transpose([[whole_process(*command) for command in (ours, bare)] for _ in range(15)])
-    report(
-        "`chaindrag loss --speed 80`, over importing its libraries [s]",
-        *map(statistics.median, times),
-        most=1.5,
-    )
+    times = median_pair([(whole_process(*ours), whole_process(*bare)) for _ in range(15)])
+    report("`chaindrag loss --speed 80`, over importing its libraries [s]", *times, most=1.5)
 
 
 if __name__ == "__main__":

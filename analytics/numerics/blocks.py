@@ -6,8 +6,6 @@ import numpy as np
 
 from ..checks import Array
 
-_BLOCK = 2**13  # numbers in one block; larger blocks would hold more that is out of reach
-
 
 def chunks(rows: int, row_size: int, budget: int = 2**14) -> list[slice]:
     """Slices that cover `rows` in blocks of about `budget` elements."""
@@ -15,13 +13,16 @@ def chunks(rows: int, row_size: int, budget: int = 2**14) -> list[slice]:
     return [slice(start, min(start + step, rows)) for start in range(0, rows, step)]
 
 
-def within_reach(speed: Array, time: Array, reach: float) -> Iterator[tuple[slice, slice]]:
+def within_reach(
+    speed: Array, time: Array, reach: float, budget: int = 2**13
+) -> Iterator[tuple[slice, slice]]:
     """Blocks of ascending speeds, each with the ascending times at which vτ may be within reach.
 
-    Speeds that are beyond the reach at all of these times are left out.
+    A block has about `budget` elements. Speeds that are beyond the reach at all of these times are
+    left out.
     """
     counts, start = np.searchsorted(time, reach / speed, "right"), 0
     while start < speed.size and (count := int(counts[start])):
-        stop = start + max(1, _BLOCK // count)
+        stop = start + max(1, budget // count)
         yield slice(start, stop), slice(count)
         start = stop

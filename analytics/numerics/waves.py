@@ -1,5 +1,7 @@
 """Tables of the harmonics of an angle, by products in place of costly exponentials and cosines."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -18,6 +20,23 @@ def waves(angle: Array, count: int) -> NDArray[np.complex128]:
         np.multiply(table[:more], np.exp(1j * done * angle), out=table[done : done + more])
         done += more
     return table
+
+
+def cosine_series(coefficients: Array, angle: Array) -> Array:
+    """Σ_n c_n cos(n angle), for several sets of series that each have angles of their own.
+
+    The axes are (set, series, n) and (set, angle), and those of the result (set, series, angle).
+    Writing n = am + b leaves two short tables of waves and a matrix product.
+    """
+    sets, series, count = coefficients.shape
+    m = math.isqrt(count - 1) + 1
+    square = np.zeros((sets, series, m * m))
+    square[..., :count] = coefficients
+    # Axes (set, a or b, angle). Complex numbers are taken as pairs of real ones.
+    long, short = waves(np.multiply.outer([-m, 1], angle), m).view(float).transpose(1, 2, 0, 3)
+    inner = (square.reshape(sets, -1, m) @ short).reshape(sets, series, m, -1)
+    pairs: Array = np.einsum("sfax,sax->sfx", inner, long)
+    return pairs[..., ::2] + pairs[..., 1::2]
 
 
 def polynomials(t: Array, degree: int) -> Array:

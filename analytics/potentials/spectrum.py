@@ -8,7 +8,7 @@ import numpy as np
 from .. import limits
 from ..checks import Array, Values
 from ..numerics.blocks import chunks, within_reach
-from ..numerics.waves import waves
+from ..numerics.waves import cosine_series, waves
 from ..unit_system import quoted
 from .force_tables import TabulatedForces
 from .fourier_form import ForceSeries, FourierForm
@@ -152,17 +152,18 @@ class Spectrum:
         weights = rule * transform**2 * q ** np.array(orders)[:, None]
         broadening = np.broadcast_to(broadening, x.shape[1:])
         result = np.empty((len(orders), *x.shape))
-        for columns in chunks(x.shape[1], x.shape[0] * q.size, 2**17):
-            damping = np.exp(np.maximum(-(q[:, None, None] ** 2) * broadening[columns], -300))
-            cosines = waves(q[1] * x[:, columns], q.size).real
-            result[..., columns] = np.tensordot(weights, cosines * damping, 1)
+        for columns in chunks(x.shape[1], 8 * x.shape[0] * math.isqrt(q.size) + q.size, 2**18):
+            damping = np.exp(np.maximum(-np.outer(broadening[columns], q**2), -300))
+            series = cosine_series(weights * damping[:, None], q[1] * x[:, columns].T)
+            result[..., columns] = series.transpose(1, 2, 0)
         return list(np.where(x <= extent, result, 0.0))
 
     def overlap_sums(
         self, speed: Array, time: Array, broadening: float, drop: Array, weights: Array
     ) -> Array:
         result = np.zeros((2, 2, len(weights), speed.size))
-        for rows, kept in within_reach(speed, time, self.overlap_extent(2 * broadening)):
+        # The blocks are large, because the speeds of one block share the damping of each wave.
+        for rows, kept in within_reach(speed, time, self.overlap_extent(2 * broadening), 2**17):
             x, weight = speed[rows, None] * time[kept], weights[:, kept]
             (before,) = self.overlaps(x, np.array([broadening]), [2])
             (after,) = self.overlaps(x, np.maximum(broadening - drop[kept], 0), [2])

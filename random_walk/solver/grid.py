@@ -14,7 +14,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtr, roots_sh_legendre
+from scipy.special import ndtr
 
 from ...analytics import limits
 from ...analytics.checks import Array, within
@@ -24,7 +24,8 @@ DEGREE = 5
 _CELL = 0.4  # cell size, in units of the local scale
 _TAIL = 7.5  # standard deviations kept of each pass
 _CLIMB = 25.0  # the grid ends where an ion gets with probability exp(−_CLIMB)
-_NODES, _RULE = roots_sh_legendre(40)  # on the interval from 0 to 1
+# Gauss and Legendre's rule from 0 to 1. SciPy's would import its linear algebra at every start.
+_NODES, _RULE = np.add(np.polynomial.legendre.leggauss(40), [[1], [0]]) / 2
 _DEEPEST_CUT = 35  # standard deviations; the normal tail underflows soon after
 _LEAST_SPREAD = 1e-14  # of the highest energy; a smaller σ would be lost in its rounding
 _FINEST_CELL = 1e-9  # of the highest energy, where the loss has next to no spread

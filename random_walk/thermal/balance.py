@@ -5,6 +5,8 @@ temperature Θ(E) = Var/2R. On a classical chain that is ω_T at every energy. I
 state, steps begin at the energy E with the weight exp(−G), where G = ∫dE/Θ from the barrier.
 """
 
+from functools import cached_property
+
 import numpy as np
 
 from ...analytics import limits
@@ -19,6 +21,7 @@ from ..solver.table import MomentTable
 from ..solver.tabulate import tabulate
 
 TAIL = 6.5  #: standard deviations kept of each step
+MOST_RECOIL = 0.2  #: in one pass, as a share of the barrier, for a result without a warning
 _NODES_PER_GAP = 8  # of the table, at which 1/Θ is integrated
 
 
@@ -30,12 +33,22 @@ class BalancedStep:
 
     def __init__(self, table: MomentTable) -> None:
         self.table, self.barrier = table, table.floor
-        self.bottom = table.floor - table.system.migration_barrier  #: of the well
         self.nodes = table.nodes(table.top, _NODES_PER_GAP)  #: energies that resolve the moments
         coldness = 1 / self.temperature(self.nodes)
         self.barrier_temperature = float(1 / coldness[0])
         steps = np.diff(self.nodes) * (coldness[1:] + coldness[:-1]) / 2
         self._exponent = np.concatenate([[0], np.cumsum(steps)])
+
+    @cached_property
+    def bottom(self) -> float:
+        """The lowest energy of the walk: the bottom of the well, unless that is too shallow.
+
+        A step to below it is not taken, and the ion keeps its energy. There must therefore be room
+        for a few recoils, or an ion that loses more than it has in one pass would never stop.
+        """
+        crossings = np.exp(-self._exponent) * np.gradient(self.nodes)
+        recoil = float(crossings @ self.table.recoil(self.nodes) / crossings.sum())
+        return self.barrier - max(self.table.system.migration_barrier, recoil / MOST_RECOIL)
 
     @classmethod
     def reaching(cls, table: MomentTable, exponent: float) -> "BalancedStep":

@@ -160,7 +160,8 @@ def _transitions(step: BalancedStep, energy: Array, weight: Array) -> Any:
     partners = np.maximum(
         np.searchsorted(energy, step.reach(energy)[1]) - np.arange(energy.size) - 1, 0
     )
-    within("the steps between energies", partners.sum(), 30 * limits.THERMAL_NODES)
+    remedy = "one pass costs too many times the thermal energy, or its spread varies too much"
+    within("the steps between energies", partners.sum(), 30 * limits.THERMAL_NODES, remedy)
     lower = np.repeat(np.arange(energy.size), partners)
     upper = lower + 1 + np.arange(lower.size) - np.repeat(np.cumsum(partners) - partners, partners)
     exponent, down = step.exponent(energy), step.density(energy[upper], energy[lower])

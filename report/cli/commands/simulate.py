@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from .... import verify
 from ....analytics import limits, single_pass
 from ....analytics.checks import collected_warnings, whole
 from ...plots import transport_plots
@@ -98,9 +97,11 @@ def _duration(request: Request) -> float:
 
 
 def _passes(request: Request) -> Results:
+    from ....verify import simulate_passes
+
     count = _samples(request, 10_000)
     samples = [
-        verify.simulate_passes(request.system, v, count, **_options(request)) for v in request.speed
+        simulate_passes(request.system, v, count, **_options(request)) for v in request.speed
     ]
     names = ("mean", "mean_error", "std", "std_error", "reflected")
     columns = {name: [getattr(sample, name) for sample in samples] for name in names}
@@ -128,20 +129,23 @@ def _passes(request: Request) -> Results:
 
 
 def _trajectories(request: Request) -> Results:
+    from ....verify import simulate_trajectories
+
     if request.args.bins is not None:
         whole("bins", request.args.bins, 1, limits.GRID_POINTS)
         if request.speed.size > 1:
             raise ValueError("simulate trajectories --bins takes one launch speed")
     count = _samples(request, 100)
     runs = [
-        verify.simulate_trajectories(request.system, v, count, **_options(request))
-        for v in request.speed
+        simulate_trajectories(request.system, v, count, **_options(request)) for v in request.speed
     ]
     passes, running = [run.passes for run in runs], [run.running for run in runs]
     return sampled_ranges(request, passes, running, runs[0], not runs[-1].running.any())
 
 
 def _drift(request: Request) -> Results:
+    from ....verify import simulate_drift
+
     if request.args.bias is None:
         raise ValueError("simulate drift needs --bias")
     count = whole(
@@ -150,17 +154,19 @@ def _drift(request: Request) -> Results:
     if request.args.bins is not None:  # before the run, which is long
         whole("bins", request.args.bins, 1, limits.GRID_POINTS)
     launch, bias = np.resize(request.speed, count), request.reduced(request.args.bias, "energy")
-    final = verify.simulate_drift(
+    final = simulate_drift(
         request.system, launch, bias, _duration(request), **_options(request)
     ).velocity[-1]
     return speed_histogram(request, final, 20, "final velocity")
 
 
 def _thermal(request: Request) -> Results:
+    from ....verify import simulate_diffusion
+
     equilibrium = bool(request.args.equilibrium)
     count = _samples(request, 256 if equilibrium else 20)
     options = _options(request)
-    run = verify.simulate_diffusion(
+    run = simulate_diffusion(
         request.system, count, _duration(request), equilibrium=equilibrium, **options
     )
     if request.args.experiment == "thermalisation":

@@ -228,3 +228,23 @@ def test_ions_that_share_a_ring_do_not_count_as_independent():
     by_ring = np.array([10, 20, 30, 40])
     rate = replace(run, hops=np.repeat(by_ring, 32)).hop_rate()
     assert rate == pytest.approx((250, 10 * by_ring.std(ddof=1) / 2))
+
+
+def test_an_ion_that_loses_more_than_it_has_stops_after_one_hop(stretched):
+    system = System(Chain(3, 16, 0.5, classical=True), Gaussian(40, 2))
+    result = diffusion(system)
+    # The recoil is some seven standard deviations of one pass, so no second hop follows.
+    assert result.mean_flight_length == pytest.approx(system.chain.spacing, rel=1e-3)
+    assert result.rms_flight_length == pytest.approx(system.chain.spacing, rel=1e-3)
+    assert any("too strong" in message for message in stretched)
+
+
+def test_a_recoil_of_thousands_of_thermal_energies_is_refused():
+    with pytest.raises(ValueError, match="one pass costs too many times the thermal energy"):
+        diffusion(System(Chain(1, 58.6, 0.3, classical=True), Gaussian(156, 4.6), 2.4))
+
+
+def test_a_walk_in_time_warns_of_a_recoil_near_the_barrier():
+    system = System(Chain(5, 24, 3, classical=True), Gaussian(60, 3), 2)
+    with pytest.warns(ValidityWarning, match="flights may be far too long"):
+        walk(system, 55, 10, "lattice", duration=1, rng=1)

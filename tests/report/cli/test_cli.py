@@ -180,10 +180,14 @@ def test_a_failed_check_exits_1(cli, monkeypatch):
 
 def test_heavy_libraries_load_only_when_needed():
     script = """if True:
-        import sys, chaindrag.verify, chaindrag.report.cli
+        import sys, scipy.special, scipy.fft
+        given = set(sys.modules)  # older versions of SciPy load their linear algebra with these
+        import chaindrag.report.cli
         chaindrag.report.cli.main(["loss", "--speed", "80"])
-        heavy = {"sympy", "mpmath", "matplotlib", "tqdm", "scipy.interpolate"}
-        sys.exit(heavy & set(sys.modules) or 0)
+        assert "chaindrag.verify" not in sys.modules
+        import chaindrag.verify
+        heavy = {"sympy", "mpmath", "matplotlib", "tqdm", "scipy.interpolate", "scipy.linalg"}
+        sys.exit(heavy & set(sys.modules) - given or 0)
     """
     assert subprocess.run([sys.executable, "-c", script], capture_output=True).stderr == b""
 
