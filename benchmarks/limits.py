@@ -23,7 +23,11 @@ CASES = [
     ("omega_fast", "loss --speed 5 --omega-fast 1000", "loss --speed 80 --omega-fast 1001"),
     ("temperature", "loss --speed 10 --temperature 1e5", "loss --speed 80 --temperature 2e5"),
     ("grid size", "loss --speed 10:130:1e6 --format csv", "loss --speed 10:130:2e6"),
-    ("total work", "loss --speed 0.1:1:100", "loss --speed 0.002:0.004:150 --temperature 1000"),
+    (
+        "total work",
+        "loss --speed 0.002:0.004:100 --temperature 100",
+        "loss --speed 0.002:0.004:150 --temperature 1000",
+    ),
     (
         "refined work",
         "loss --speed 45:130:20000 --model refined",

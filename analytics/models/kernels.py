@@ -7,6 +7,7 @@ from ..chain import Chain, band_nodes, mode_variance
 from ..checks import Array, within
 from ..numerics.mode_sums import mode_sums
 from ..numerics.time_grid import TimeGrid
+from ..numerics.waves import cosine_transform
 
 MOST_STORED = 2**23  #: numbers that are kept for later calls, by one set of kernels or by all
 
@@ -57,8 +58,6 @@ class Kernels:
         return float(self._step * (np.flatnonzero(alive).max(initial=0) + 1))
 
     def _spectra(self, first: int, count: int) -> Array:
-        from scipy.fft import dct
-
         kernels = np.empty((count, 2, *self._ratio.shape))
         lower = _power(self._ratio, first - 1) if first else np.zeros_like(self._ratio)
         for n, (recoil, variance) in enumerate(kernels, first):
@@ -69,8 +68,7 @@ class Kernels:
             # Subnormal numbers would be slow, and eight more factors cannot reach them from here.
             lower = power if n % 8 else np.where(np.abs(power) > 1e-30, power, 0)
         # The steps in time and in frequency multiply to 1/(2 size), and −ν doubles that.
-        spectra: Array = dct(kernels, 1, overwrite_x=True)
-        spectra /= self.size
+        spectra = cosine_transform(kernels) / self.size
         spectra[..., [0, -1]] /= 2
         return spectra
 

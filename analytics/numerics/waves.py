@@ -1,4 +1,4 @@
-"""Tables of the harmonics of an angle, by products in place of costly exponentials and cosines."""
+"""Harmonics of an angle and cosine series, with products in place of costly exponentials."""
 
 import math
 
@@ -37,6 +37,14 @@ def cosine_series(coefficients: Array, angle: Array) -> Array:
     inner = (square.reshape(sets, -1, m) @ short).reshape(sets, series, m, -1)
     pairs: Array = np.einsum("sfax,sax->sfx", inner, long)
     return pairs[..., ::2] + pairs[..., 1::2]
+
+
+def cosine_transform(samples: Array) -> Array:
+    """The discrete transform of the even, periodic extension of samples on x ≥ 0, the last axis.
+
+    This is SciPy's `dct` of type 1, whose import would add a twentieth to a command's start-up.
+    """
+    return np.fft.rfft(np.concatenate([samples, samples[..., -2:0:-1]], axis=-1)).real
 
 
 def polynomials(t: Array, degree: int) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 from .. import limits
 from ..checks import Array, Values
 from ..numerics.blocks import chunks, within_reach
-from ..numerics.waves import cosine_series, waves
+from ..numerics.waves import cosine_series, cosine_transform, waves
 from ..unit_system import quoted
 from .force_tables import TabulatedForces
 from .fourier_form import ForceSeries, FourierForm
@@ -34,7 +34,7 @@ def sampled_form(function: Callable[[Array], Values], noise: float = 0.0) -> Fou
         samples = _evaluate(function, np.linspace(0, reach, _SAMPLES + 1))
         if not np.isfinite(samples).all():
             raise ValueError(f"the potential is not finite everywhere between 0 and {reach:g}")
-        series = _cosine_transform(samples)
+        series = cosine_transform(samples)
         tail = _tail_share((np.arange(series.size) * series) ** 2)
         # Noise spreads to the highest wavenumbers, so stop soon after the signal sinks into it.
         signal = 2 * np.count_nonzero(tail > 2 * noise**2)
@@ -85,11 +85,6 @@ def _tail_share(weights: Array) -> Array:
     return share
 
 
-def _cosine_transform(samples: Array) -> Array:
-    """The discrete transform of the even, periodic extension of samples on x ≥ 0."""
-    return np.fft.rfft(np.concatenate([samples, samples[-2:0:-1]])).real
-
-
 class Spectrum:
     """A potential as its first `count` cosines on |x| ≤ `reach`."""
 
@@ -102,7 +97,7 @@ class Spectrum:
         # A moment is quadratic in Φ, and weighs some wavenumbers several times more than others.
         self.moment_uncertainty = 10 * uncertainty
         self.bandwidth = np.pi * count / reach
-        series = _cosine_transform(samples)[:count]
+        series = cosine_transform(samples)[:count]
         power = np.where(np.arange(count) == 0, 0.5, 1) * series**2
         self.width = reach / np.pi * math.sqrt(power.sum() / (2 * power @ np.arange(count) ** 2))
         self.strength = _peak(np.abs(samples))
@@ -113,7 +108,7 @@ class Spectrum:
         self._reach, self._dx = reach, reach / cells
         self._samples = np.fft.irfft(series, 2 * cells)[: cells + 1] * (cells / _SAMPLES)
         self._samples[-1] /= 2  # the trapezoid rule's end weight
-        padded = _cosine_transform(np.concatenate([np.abs(samples), np.zeros(_SAMPLES)]))
+        padded = cosine_transform(np.concatenate([np.abs(samples), np.zeros(_SAMPLES)]))
         overlap = np.fft.irfft(padded**2)[: 2 * _SAMPLES]
         last = np.flatnonzero(overlap > 1e-14 * overlap[0])[-1]
         self._overlap_reach = float(last + 1) * reach / _SAMPLES
