@@ -78,11 +78,11 @@ def walk_block(
     # The uncaptured particles fill the start of each buffer, in no particular order.
     alive = size if launch > table.floor else 0
     who, shifted = np.arange(size), final + cells.offset
-    noise, indices, pairs = np.empty(size), np.empty(size, np.int64), np.empty(size, complex)
+    noise, indices = np.empty(size), np.empty(size, np.int64)
     for completed in range(max_passes):
         if not alive:
             break
-        energy, index, pair = shifted[:alive], indices[:alive], pairs[:alive]
+        energy, index = shifted[:alive], indices[:alive]
         np.right_shift(energy.view(np.int64), _SHIFT, out=index)
         index -= cells.first
         try:
@@ -97,20 +97,21 @@ def walk_block(
         if bias:
             energy += bias
 
-        lost = np.flatnonzero(energy <= floor)
+        (lost,) = (energy <= floor).nonzero()
         if lost.size:
             passes[who[lost]] = completed
             final[who[lost]] = energy[lost] + loss[lost] - bias - cells.offset
             if exclusion:
                 loss[lost] = 0
                 np.subtract.at(cells.count, index[lost], 1.0)
+        pair = moments  # The moments are spent, and their memory is still in the cache.
         pair.real = loss
         np.square(loss, out=pair.imag)
         np.add.at(cells.sums, index, pair)
         np.add.at(cells.count, index, 1.0)
         if lost.size:
             alive -= lost.size
-            holes, movers = lost[lost < alive], alive + np.flatnonzero(energy[alive:] > floor)
+            holes, movers = lost[lost < alive], alive + (energy[alive:] > floor).nonzero()[0]
             shifted[holes], who[holes] = shifted[movers], who[movers]
         if longest_history is not None and alive:
             within("the length of a history", len(history), longest_history, "give max_passes")
