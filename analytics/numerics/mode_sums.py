@@ -35,9 +35,8 @@ def mode_sums(
 
 def _by_products(omega: Array, weights: NDArray[np.complex128], step: float, count: int) -> Array:
     """Each time is a multiple of a long step plus a few short ones, so its phase is a product."""
-    size = (
-        math.isqrt(count * math.ceil(len(weights) / 2)) + 1
-    )  # each function needs its own long steps
+    # Each function needs its own table of long steps, so more functions get more short ones.
+    size = math.isqrt(count * math.ceil(len(weights) / 2)) + 1
     long, short = waves(np.outer([size, -1], 2 * np.pi * step * omega), size).swapaxes(0, 1)
     weighted = (weights[:, None] * long[: math.ceil(count / size)]).reshape(-1, omega.size)
     # Re(ab) is the scalar product of a and the conjugate of b, as pairs of real numbers.
