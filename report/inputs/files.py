@@ -50,9 +50,8 @@ def write_whole(path: str | os.PathLike[str], data: bytes) -> None:
     """Write beside the destination and then rename, so that a failure leaves the old file."""
     check_destination(path)
     target = Path(path).resolve()
-    draft = target.with_name(
-        f".{os.urandom(8).hex()}.part"
-    )  # the target's name may be as long as can be
+    # The draft has a short name of its own, since the target's may be the longest allowed.
+    draft = target.with_name(f".{os.urandom(8).hex()}.part")
     try:
         with open(draft, "xb") as file:
             file.write(data)

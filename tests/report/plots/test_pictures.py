@@ -67,9 +67,8 @@ def test_the_plots_of_diffusion_show_their_results():
     result, series = LITHIUM.diffusion(), LITHIUM.arrhenius([300, 500])
     drawn = lines(plot_displacement(result, ax=Figure().subplots()))
     time, squares = drawn["calculated"][-1]
-    assert squares == pytest.approx(
-        2 * result.constant * 1e4 * time, rel=0.02
-    )  # cm²/s is 10⁴ Å²/ps
+    # One cm²/s is 10⁴ Å²/ps.
+    assert squares == pytest.approx(2 * result.constant * 1e4 * time, rel=0.02)
     assert drawn["2Dt"][-1, 1] == pytest.approx(2 * result.constant * 1e4 * time)
     length, share = lines(plot_flights(result, ax=Figure().subplots()))["calculated"][0]
     assert (length, share) == pytest.approx((3, result.flight_probability(3)))

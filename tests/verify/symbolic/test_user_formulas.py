@@ -81,9 +81,8 @@ def test_a_different_formula_gets_its_ratio_or_a_counterexample():
 
 
 def test_what_sympy_cannot_prove_is_undecided():
-    check = check_formula(
-        "walk_step", f"{STEP} * (16*atan(1/5) - 4*atan(1/239))/pi"
-    )  # Machin's formula
+    # The factor is 1, by Machin's formula.
+    check = check_formula("walk_step", f"{STEP} * (16*atan(1/5) - 4*atan(1/239))/pi")
     assert (check.holds, check.verdict) == (None, "undecided")
     assert check.difference < 1e-40
 

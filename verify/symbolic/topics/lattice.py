@@ -46,9 +46,8 @@ def steady_loss() -> Steps:
     )
 
     r, phi, z = sp.Symbol("r", positive=True), sp.Symbol("phi", real=True), sp.Symbol("z")
-    geometric = (
-        sp.summation(z**separation, (separation, 1, sp.oo)).args[0].expr
-    )  # the branch |z| < 1
+    # The first branch of the sum is that for |z| < 1.
+    geometric = sp.summation(z**separation, (separation, 1, sp.oo)).args[0].expr
     both_ways = 1 + sum(geometric.subs(z, r * sp.exp(sign * sp.I * phi)) for sign in (1, -1))
     comb = sp.simplify(sp.expand_complex(both_ways))
     # With r = 1 − ε and φ = εx, the peak keeps its area as it narrows.
