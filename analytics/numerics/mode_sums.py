@@ -51,7 +51,10 @@ def _by_transform(
     block = min(count, max(2**15, min(8 * omega.size, 2**20)))
     half = 1 << max(4, (block - 1).bit_length() - 1)
     size = 2 * half * _OVERSAMPLING
-    position = (omega * (step * size))[:, None]
+    # Both phases start from the turns per step, so that each mode is rounded in its own way. A
+    # rounded multiple of the step would shift the time alike for all, and those errors add up.
+    turns = omega * step
+    position = turns[:, None] * size
     cells = np.rint(position) + np.arange(-_SPREAD, _SPREAD + 1)  # (mode, neighbour)
     smear = np.exp(-_SHARPNESS * (cells - position) ** 2)
     # Only the real part is wanted, so a negative frequency is the conjugate of a positive one.
@@ -61,7 +64,7 @@ def _by_transform(
     unsmear = np.sqrt(_SHARPNESS / np.pi) * np.exp((np.pi * offsets / size) ** 2 / _SHARPNESS)
 
     for start in range(0, count, 2 * half):
-        centred = weights * np.exp(2j * np.pi * (omega * ((start + half) * step) % 1))
+        centred = weights * np.exp(2j * np.pi * (turns * (start + half) % 1))
         grid = np.empty((len(weights), size // 2 + 1), dtype=complex)
         for row, weight in zip(grid, centred, strict=True):
             row.real = np.bincount(index, (weight.real[:, None] * smear).ravel(), row.size)

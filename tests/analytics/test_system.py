@@ -103,6 +103,16 @@ def test_mode_sums_match_direct_sums_across_blocks():
     np.testing.assert_allclose(sums, direct, atol=1e-10)  # the phases of up to 10⁴ are rounded
 
 
+@pytest.mark.parametrize("step", [0.011, 0.012, 0.013])
+def test_the_rounding_of_long_mode_sums_averages_out_over_the_modes(step):
+    omega, count = np.random.default_rng(1).uniform(1, 10, 10_000), 2**15
+    ((time, (sums,)),) = mode_sums(omega, np.full((1, omega.size), 1e-4 + 0j), step, count)
+    # At the first times the modes are in step, and the direct sum has no large phases to round.
+    direct = np.cos(2 * np.pi * np.outer(time[:20], omega)).mean(axis=1)
+    one_mode = np.finfo(float).eps * 2 * np.pi * omega.max() * time[-1]
+    np.testing.assert_allclose(sums[:20], direct, rtol=0, atol=one_mode / np.sqrt(omega.size))
+
+
 @pytest.mark.parametrize("count", [1, 2, 16, 17, 700])
 def test_short_mode_sums_match_direct_sums(count):
     rng = np.random.default_rng(1)

@@ -162,7 +162,8 @@ def _in_extended_precision(system, speed):
     step = np.longdouble(0.8 * Resolution(system, 42).step(speed))
     duration = 14 * np.sqrt(potential.width**2 + 2 * chain.displacement_variance) / speed
     modes = band_nodes(chain, duration).size + 50
-    theta = (np.arange(modes) + 0.5) * pi / (2 * modes)
+    # Before NumPy 2, a long scalar does not lengthen an array of ordinary floats.
+    theta = (np.arange(modes, dtype=np.longdouble) + 0.5) * pi / (2 * modes)
     omega = np.sqrt(1 + (chain.omega_fast**2 - 1) * np.sin(theta) ** 2)
     time = step * (np.arange(int(duration / step) // 128 + 1)[:, None] * 128 + np.arange(128))
     starts, offsets = (np.exp(2j * pi * np.outer(t, omega)) for t in (time[:, 0], time[0]))
