@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from .. import limits
 from ..checks import Array, within
 from ..numerics.blocks import chunks
+from ..numerics.waves import cosine_transform
 from ..potentials.lattice_sum import summed
 from ..system import System, fourier_form
 
@@ -100,7 +101,7 @@ class Path:
 def _antiderivative(values: Array, x: Array) -> Array:
     """∫₀ˣ of a function that is even about both ends of the grid, from its cosine series."""
     cells = x.size - 1
-    series = np.fft.rfft(np.concatenate([values, values[-2:0:-1]]))
+    series = cosine_transform(values).astype(complex)
     mean, series[0] = series[0].real / (2 * cells), 0
     series[1:] /= 1j * np.pi / x[-1] * np.arange(1, cells + 1)
     integral: Array = mean * x + np.fft.irfft(series)[: cells + 1]
