@@ -1,6 +1,7 @@
-"""What release 0.1.0 promised: its names, arguments, flags, input files and output columns.
+"""What each release promised: its names, arguments, flags, input files and output columns.
 
-The files beside this one were written by that release, and must never be regenerated.
+``version1`` was written by release 0.1.0 (commit 88a5a34), and ``version2`` by release 0.2.0
+(commit e1c31d8). They must never be regenerated.
 """
 
 import csv
@@ -15,9 +16,15 @@ from pathlib import Path
 import pytest
 
 HERE = Path(__file__).parent
-NAMES, FLAGS, OUTPUTS = (
-    json.loads((HERE / f"{name}.json").read_text("utf-8")) for name in ("names", "flags", "outputs")
-)
+
+
+def pinned(kind):
+    """One case for each entry of each release: its folder, its key and what was recorded."""
+    return [
+        pytest.param(path.parent, key, value, id=f"{path.parent.name}-{key}")
+        for path in sorted(HERE.glob(f"version*/{kind}.json"))
+        for key, value in json.loads(path.read_text("utf-8")).items()
+    ]
 
 
 def described(parameter):
@@ -25,38 +32,40 @@ def described(parameter):
     return f"{parameter.name}:{parameter.kind.name}{default}"
 
 
-@pytest.mark.parametrize("name", NAMES)
-def test_a_released_call_still_binds(name):
+@pytest.mark.parametrize(("release", "name", "old"), pinned("names"))
+def test_a_released_call_still_binds(release, name, old):
     package, public, *attributes = name.split(".")
-    module = importlib.import_module(f"chaindrag.{package}")
+    module = importlib.import_module(f"chaindrag.{package}".rstrip("."))
     assert public in module.__all__
     target = reduce(getattr, [public, *attributes], module)
-    if NAMES[name] is None:
+    if old is None:
         return
     parameters = [p for p in inspect.signature(target).parameters.values() if p.name[0] != "_"]
     now = [described(parameter) for parameter in parameters]
-    positional = [entry for entry in NAMES[name] if "POSITIONAL" in entry]
+    positional = [entry for entry in old if "POSITIONAL" in entry]
     assert now[: len(positional)] == positional
-    assert set(NAMES[name]) <= set(now)
-    assert all("=" in entry for entry in set(now) - set(NAMES[name]))  # new ones are optional
+    assert set(old) <= set(now)
+    assert all("=" in entry for entry in set(now) - set(old))  # new ones are optional
 
 
-@pytest.mark.parametrize("command", FLAGS)
-def test_the_released_flags_are_still_there(command, cli, capsys):
+@pytest.mark.parametrize(("release", "command", "old"), pinned("flags"))
+def test_the_released_flags_are_still_there(release, command, old, cli, capsys):
     with pytest.raises(SystemExit):
         cli(f"{command} --help")
-    assert set(FLAGS[command].split()) <= set(re.findall(r"-[\w-]+", capsys.readouterr().out))
+    assert set(old.split()) <= set(re.findall(r"-[\w-]+", capsys.readouterr().out))
 
 
-@pytest.mark.parametrize("command", OUTPUTS)
-def test_released_files_give_the_released_columns_and_values(command, cli):
+@pytest.mark.parametrize(("release", "command", "lines"), pinned("outputs"))
+def test_released_files_give_the_released_columns_and_values(release, command, lines, cli):
     """Sampled results are pinned by their columns alone, since seeds depend on NumPy's version."""
-    shutil.copytree(HERE / "files", ".", dirs_exist_ok=True)
+    shutil.copytree(release / "files", ".", dirs_exist_ok=True)
     status, out, _ = cli(f"{command} --format csv")
     (heads, *rows), (old_heads, *old_rows) = (
-        list(csv.reader(lines)) for lines in (out.splitlines(), OUTPUTS[command])
+        list(csv.reader(text)) for text in (out.splitlines(), lines)
     )
     assert (status, heads[: len(old_heads)]) == (0, old_heads)
+    if command.startswith("describe"):  # its rows are named, and more may follow them
+        rows = rows[: len(old_rows)]
     assert len(rows) == len(old_rows) or not old_rows
     for row, old_row in zip(rows, old_rows, strict=False):
         for head, cell, old in zip(heads, row, old_row, strict=False):
@@ -64,3 +73,22 @@ def test_released_files_give_the_released_columns_and_values(command, cli):
                 # The range solver stops refining at a change of 2·10⁻⁴; the rest is far better.
                 tolerance = 2e-4 if command.startswith("range") else 1e-6
                 assert float(cell) == pytest.approx(float(old), rel=tolerance), head
+
+
+def assert_contains(new, old):
+    if isinstance(old, dict):
+        for key in old.keys() - {"version", "diffusion_error"}:
+            assert_contains(new[key], old[key])
+    elif isinstance(old, list):
+        for pair in zip(new, old, strict=True):
+            assert_contains(*pair)
+    elif isinstance(old, float):
+        assert new == pytest.approx(old, rel=2e-4)  # the range solver's, as above
+    else:
+        assert new == old
+
+
+@pytest.mark.parametrize(("release", "command", "old"), pinned("documents"))
+def test_json_keeps_every_released_key(release, command, old, cli):
+    shutil.copytree(release / "files", ".", dirs_exist_ok=True)
+    assert_contains(json.loads(cli(f"{command} --format json")[1]), old)
