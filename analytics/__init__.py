@@ -15,7 +15,7 @@ from .potentials.tabulated import TabulatedPotential
 from .potentials.yukawa import Yukawa
 from .steady import steady_loss
 from .system import System
-from .units import Units
+from .units.reduced import Units
 
 __all__ = [
     "Chain",

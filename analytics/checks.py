@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import limits
-from .quantities import is_masked, refuse_units
-from .unit_system import quoted
+from .units.quantities import in_unit, is_masked, refuse_units
+from .units.unit_system import UnitSystem, quoted
 
 Array: TypeAlias = NDArray[np.float64]
 #: An array shaped like the input, or a scalar when the input was a scalar.
@@ -95,6 +95,15 @@ def real_array(
             allowed = f"positive, {allowed}"
         raise ValueError(f"{name} must be {allowed}; got {found}")
     return array
+
+
+def converted(
+    units: UnitSystem, name: str, value: Any, dimension: str, low: float, high: float = np.inf
+) -> Array:
+    """A value in the user's `units`, converted to those of the calculation and of the bounds."""
+    magnitude = as_floats(name, in_unit(name, value, units.unit(dimension)))
+    with units.in_messages():
+        return real_array(name, magnitude / units.factor(dimension), low, high, dimension)
 
 
 def _allowed(number: float, low: float, high: float) -> bool:

@@ -14,7 +14,7 @@ from .numerics.roots import bisect
 from .results import Tabular
 from .steady import band, band_slope, resonant_loss
 from .system import System, fourier_form, require_system
-from .unit_system import quoted
+from .units.unit_system import quoted
 
 _NEAR = 1e-9  # relative distance from a peak at which its foot is sampled
 _HOLDING_GRIP, _LINGERING_GRIP = 1.0, 0.1  # see `_peaks`

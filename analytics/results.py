@@ -7,7 +7,7 @@ from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
-from .unit_system import REDUCED_UNITS, UnitSystem
+from .units.unit_system import REDUCED_UNITS, UnitSystem
 
 _SHOWN_ROWS = 10  # of a longer table, a notebook shows the first and the last few
 

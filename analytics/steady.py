@@ -10,7 +10,7 @@ from .models.registry import MODELS
 from .numerics.blocks import chunks
 from .numerics.roots import bisect
 from .system import System, fourier_form, require_system
-from .unit_system import quoted
+from .units.unit_system import quoted
 
 
 def steady_loss(system: System, speed: ArrayLike) -> Values:

@@ -10,14 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..analytics import limits
-from ..analytics.checks import Array, Values, real, warn, within
+from ..analytics.checks import Array, Values, converted, real, warn, within
 from ..analytics.models.registry import Model, get_model
 from ..analytics.numerics.interpolation import stencil
 from ..analytics.numerics.laplace import invert
-from ..analytics.quantities import in_unit
 from ..analytics.results import Tabular
 from ..analytics.system import System, fourier_form, require_system
-from ..analytics.unit_system import quoted
+from ..analytics.units.quantities import in_unit
+from ..analytics.units.unit_system import quoted
 from .thermal.balance import BalancedStep, thermal_step
 from .thermal.flux import flux_at_barrier, log_partition
 from .thermal.stationary import StationaryWalk
@@ -69,7 +69,7 @@ class DiffusionResult(Tabular):
         It counts whole cells, and so leaves out the rattling within one well. That makes it too
         small until the ion has hopped a few times.
         """
-        times = self._units.reduced("time", time, "time", 0, limits.TIME)
+        times = converted(self._units, "time", time, "time", 0, limits.TIME)
         squares = self._future.squared_cells(times.ravel()) * self._future.spacing**2
         return squares.reshape(times.shape)[()] * self._units.factor("area")
 
@@ -100,7 +100,9 @@ class DiffusionResult(Tabular):
 
     def _barriers(self, length: ArrayLike) -> Array:
         longest = limits.RANGE_PASSES * self._future.spacing
-        cells = self._units.reduced("length", length, "length", 0, longest) / self._future.spacing
+        cells = (
+            converted(self._units, "length", length, "length", 0, longest) / self._future.spacing
+        )
         return np.maximum(np.ceil(cells * (1 - 1e-9)), 1)  # rounding must not add a cell
 
     def _flights(self, barriers: Array) -> Values:

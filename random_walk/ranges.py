@@ -13,7 +13,7 @@ from ..analytics.models.registry import get_model
 from ..analytics.numerics.roots import bisect
 from ..analytics.results import Tabular
 from ..analytics.system import System, require_system
-from ..analytics.unit_system import quoted
+from ..analytics.units.unit_system import quoted
 from .solver.solvers import Solver, make_solver
 from .solver.table import MomentTable
 from .solver.tabulate import tabulate

@@ -9,7 +9,7 @@ from ..analytics.models import validity
 from ..analytics.models.interference import lattice_factor
 from ..analytics.models.moments import Moments
 from ..analytics.system import fourier_form
-from ..analytics.unit_system import quoted
+from ..analytics.units.unit_system import quoted
 from .solver.table import MomentTable
 
 _FEWEST_PASSES = 7.0  # below this, one pass more or less is an error of 15%

@@ -10,12 +10,13 @@ from numpy.typing import ArrayLike
 
 from .. import analytics, random_walk
 from ..analytics import Chain, Potential, System, Units, limits
-from ..analytics.checks import Array, Values, real
+from ..analytics.checks import Array, Values, converted, real
 from ..analytics.models.registry import get_model
-from ..analytics.quantities import in_unit
 from ..analytics.results import amended, in_units
 from ..analytics.system import require_system
-from ..analytics.unit_system import REDUCED_UNITS, UnitSystem
+from ..analytics.units.quantities import in_unit
+from ..analytics.units.table import size_of
+from ..analytics.units.unit_system import REDUCED_UNITS, UnitSystem
 
 Result = TypeVar("Result")
 
@@ -91,7 +92,7 @@ class Laboratory:
     def units(self) -> Units:
         """Converts any other quantity to and from the reduced units of `system`."""
         bottom = real(f"the band's bottom in {self.energy_unit}", self.band[0], 1e-9, 1e6)
-        return Units(self.framework_mass, bottom * (1000 if self.energy_unit == "eV" else 1))
+        return Units(self.framework_mass, bottom * size_of(self.energy_unit))
 
     @cached_property
     def system(self) -> System:
@@ -120,7 +121,7 @@ class Laboratory:
 
     def speed(self, kinetic_energy: ArrayLike) -> Values:
         """The speed in m/s of an ion with this kinetic energy."""
-        energy = self._units.reduced("kinetic_energy", kinetic_energy, "energy", 0)
+        energy = converted(self._units, "kinetic_energy", kinetic_energy, "energy", 0)
         return self.system.speed(energy) * self._factor("speed")
 
     def single_pass(self, speed: ArrayLike, model: str = PAPER) -> analytics.PassLoss:
@@ -151,7 +152,7 @@ class Laboratory:
 
     def launch_speed(self, distance: ArrayLike, model: str = PAPER) -> Values:
         """The speed in m/s whose mean range is `distance` Å."""
-        reduced = self._units.reduced("distance", distance, "length", 0)
+        reduced = converted(self._units, "distance", distance, "length", 0)
         speed = self._run(random_walk.launch_speed, self.system, reduced, model_for(self, model))
         return speed * self._factor("speed")
 
@@ -159,7 +160,7 @@ class Laboratory:
         self, speed: ArrayLike, thickness: ArrayLike, model: str = PAPER
     ) -> random_walk.Transmission:
         """The survivors of `thickness` Å, with their speeds in m/s."""
-        reduced = self._units.reduced("thickness", thickness, "length", 0)
+        reduced = converted(self._units, "thickness", thickness, "length", 0)
         result = self._at(random_walk.transmission, speed, model, thickness=reduced)
         return in_units(result, self._units, speed="speed")
 
@@ -170,13 +171,13 @@ class Laboratory:
 
     def arrhenius(self, temperatures: ArrayLike, model: str = LATTICE) -> random_walk.Arrhenius:
         """D at these temperatures in K, with its activation energy."""
-        reduced = self._units.reduced("temperatures", temperatures, "temperature", 0)
+        reduced = converted(self._units, "temperatures", temperatures, "temperature", 0)
         result = self._run(random_walk.arrhenius, self.system, reduced, model_for(self, model))
         return in_units(result, self._units)
 
     @cached_property
     def _units(self) -> UnitSystem:
-        return UnitSystem(self.units, self.energy_unit)
+        return UnitSystem(self.units._scales, self.energy_unit)
 
     def _factor(self, dimension: str) -> float:
         return self._units.factor(dimension)
@@ -214,4 +215,4 @@ def model_for(subject: System | Laboratory, model: str) -> str:
 
 def reduced_speed(unit_system: UnitSystem, speed: ArrayLike) -> Array:
     """Check speeds in the units that they were given in, and reduce them."""
-    return unit_system.reduced("speed", speed, "speed", *limits.SPEED)
+    return converted(unit_system, "speed", speed, "speed", *limits.SPEED)

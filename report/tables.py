@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..analytics.unit_system import REDUCED_UNITS, UnitSystem
+from ..analytics.units.unit_system import REDUCED_UNITS, UnitSystem
 
 Row = dict[str, Any]
 

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from ..chain import mode_variance
 from ..checks import Array, warn
 from ..system import System, fourier_form
-from ..unit_system import quoted
+from ..units.unit_system import quoted
 from .interference import lattice_factor
 from .lattice import LatticeSum, hold_speed, lattice_moments
 from .moments import Moments

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .. import limits
 from ..checks import Array, Values, as_floats, real, set_real
-from ..quantities import has_units, in_unit
+from ..units.quantities import has_units, in_unit
 from .fourier_form import FourierForm
 from .spectrum import sampled_form
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..checks import Array, Values
-from ..quantities import has_units, in_unit
+from ..units.quantities import has_units, in_unit
 from .base import Potential, Rescaled
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..checks import Values
-from ..quantities import in_unit
+from ..units.quantities import in_unit
 from .base import ClosedForm, Potential
 from .fourier_form import FourierForm
 from .gaussian_form import GaussianForm

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .. import limits
 from ..checks import Array, Note, real, real_array, warn, within
-from ..quantities import has_units, in_unit
+from ..units.quantities import has_units, in_unit
 from .gaussian import Gaussian
 
 _LEAST_IMAGES = 5

@@ -9,7 +9,7 @@ import numpy as np
 from .. import limits
 from ..checks import Array, real
 from ..numerics.blocks import chunks
-from ..quantities import in_unit
+from ..units.quantities import in_unit
 from .base import Potential
 from .fourier_form import FourierForm
 

@@ -9,7 +9,7 @@ from .. import limits
 from ..checks import Array, Values
 from ..numerics.blocks import chunks, within_reach
 from ..numerics.waves import cosine_series, cosine_transform, waves
-from ..unit_system import quoted
+from ..units.unit_system import quoted
 from .force_tables import TabulatedForces
 from .fourier_form import ForceSeries, FourierForm
 from .gaussian_form import GaussianForm

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .. import limits
 from ..checks import Array, Values, real_array, warn, within
-from ..quantities import has_units, in_unit
+from ..units.quantities import has_units, in_unit
 from .base import Potential
 from .fourier_form import FourierForm
 from .spectrum import sampled_form

@@ -13,7 +13,7 @@ from ...analytics.checks import Array
 from ...analytics.models.moments import Moments
 from ...analytics.models.registry import Model
 from ...analytics.system import System, fourier_form
-from ...analytics.unit_system import quoted
+from ...analytics.units.unit_system import quoted
 from .table import MomentTable, range_error
 
 # Of the nodes in log energy. With the first, a quintic spline is usually good to about 10⁻⁸.

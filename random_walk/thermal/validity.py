@@ -11,7 +11,7 @@ import numpy as np
 from ...analytics.checks import warn
 from ...analytics.models import validity
 from ...analytics.system import fourier_form
-from ...analytics.unit_system import quoted
+from ...analytics.units.unit_system import quoted
 from ..solver.table import MomentTable
 from .balance import MOST_RECOIL
 from .flux import transmission_factor

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from ...analytics import System, limits
-from ...analytics.checks import Array
-from ...analytics.unit_system import UnitSystem
+from ...analytics.checks import Array, converted
+from ...analytics.units.unit_system import UnitSystem
 from ..inputs.keys import KEYS
 from ..inputs.numerals import parse_grid
 from ..inputs.settings import Settings, overridden, read_settings
@@ -94,7 +94,7 @@ class Request:
             return reduced_speed(self.unit_system, values)
         low, high = self.system.kinetic_energy(limits.SPEED)
         return np.asarray(
-            self.system.speed(self.unit_system.reduced("energy", values, "energy", low, high))
+            self.system.speed(converted(self.unit_system, "energy", values, "energy", low, high))
         )
 
     @property

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...analytics.checks import Array, whole
+from ...analytics.units.table import EXAMPLES, Unit, find_unit
 from .header import Heading, mentioned_units
 from .reader import Sheet, read_sheet
-from .unit_names import EXAMPLES, Unit, find_unit
 
 Picks = Sequence[str | int] | None
 _LAMMPS_ENERGIES = {"metal": "eV", "real": "kcal/mol"}  # its lengths are in Å in both

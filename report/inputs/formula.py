@@ -4,9 +4,9 @@ from typing import Any
 
 import sympy as sp
 
+from ...analytics.units.table import size_of
 from ...verify.symbolic.parsing import parse
 from .tabular import Target
-from .unit_names import find_unit
 
 _UNITS = ("meV", "eV", "angstrom", "nm", "pm", "bohr")
 
@@ -16,7 +16,7 @@ def read_formula(text: str, target: Target) -> Any:
     x = sp.Symbol("x", real=True)
     names = {"x": x, "r": sp.Abs(x)}
     if target.laboratory:
-        names |= {name: sp.Float(unit.size) for name in _UNITS if (unit := find_unit(name))}
+        names |= {name: sp.Float(size_of(name)) for name in _UNITS}
     formula = parse(text, names)
     formula = formula.rhs if isinstance(formula, sp.Eq) else formula
     if strangers := sorted(map(str, formula.free_symbols - {x})):
@@ -25,4 +25,4 @@ def read_formula(text: str, target: Target) -> Any:
         )
     if not formula.has(x) or formula.has(sp.Integral, sp.Sum, sp.Derivative, sp.DiracDelta):
         raise ValueError("the formula must be an explicit function of x")
-    return formula / 1000 if target.laboratory and target.energy_unit == "eV" else formula
+    return formula / sp.Rational(size_of(target.energy_unit)) if target.laboratory else formula

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from .unit_names import find_unit
+from ...analytics.units.table import find_unit
 
 # The first that matches the start of a name is its role. "v" is a potential or a speed.
 _ROLES = {

@@ -9,6 +9,7 @@ import numpy as np
 from ...analytics import Chain, Gaussian, HopFit, Potential, SymbolicPotential, System, Yukawa
 from ...analytics.checks import warn
 from ...analytics.potentials.lattice_sum import amplitude_for
+from ...analytics.units.table import size_of
 from ..laboratory import Laboratory
 from .keys import DEFAULTS, LABORATORY, REDUCED, SHAPES, quantity_of
 from .settings import Settings, read_settings
@@ -130,9 +131,8 @@ class _Values:
             return self.number(name)
         if f"{name}_eV" in self.settings and f"{name}_meV" in self.settings:
             raise ValueError(f"give either '{name}_meV' or '{name}_eV', not both")
-        in_ev = f"{name}_eV" in self.settings
-        mev = 1000 * self.number(f"{name}_eV") if in_ev else self.number(f"{name}_meV")
-        return mev / 1000 if self.target.energy_unit == "eV" else mev
+        unit = "eV" if f"{name}_eV" in self.settings else "meV"
+        return self.number(f"{name}_{unit}") * size_of(unit) / size_of(self.target.energy_unit)
 
     def columns(self) -> list[str] | None:
         given = self.settings.get("columns")

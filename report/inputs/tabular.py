@@ -7,6 +7,7 @@ import numpy as np
 
 from ...analytics import HopFit, Potential, TabulatedPotential, fit_hop
 from ...analytics.checks import Array, collected_warnings, warn
+from ...analytics.units.table import size_of
 from .columns import Column, Picks, choose, column
 from .reader import Sheet, read_sheet
 
@@ -26,7 +27,7 @@ class Target(NamedTuple):
     def energy(self, read: Column) -> float:
         """The same for energies. In a laboratory system, those without a unit are in meV."""
         size = read.unit.size if read.unit else 1.0
-        return size / 1000 if self.laboratory and self.energy_unit == "eV" else size
+        return size / size_of(self.energy_unit) if self.laboratory else size
 
 
 def read_potential(path: str, pick: Picks, target: Target) -> Potential:

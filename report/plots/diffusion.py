@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...analytics.checks import as_floats
-from ...analytics.quantities import in_unit
+from ...analytics.units.quantities import in_unit
 from ...random_walk import Arrhenius, DiffusionResult
 from .drawing import labelled
 from .style import BLACK, BLUE, ORANGE, axes_or_new

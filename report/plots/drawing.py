@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ...analytics import System
 from ...analytics.checks import Array, Values
-from ...analytics.unit_system import UnitSystem
+from ...analytics.units.unit_system import UnitSystem
 from ..laboratory import reduced_speed
 from .style import BLUE
 

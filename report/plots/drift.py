@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...analytics import System, drift_velocities
-from ...analytics.checks import real
+from ...analytics.checks import converted, real
 from ...analytics.steady import resonant_loss
 from ..laboratory import Laboratory, unpack
 from .drawing import labelled
@@ -23,7 +23,7 @@ def plot_drift(system: System | Laboratory, bias: float, *, ax: Axes | None = No
     """The steady loss against the mean speed, with the bias and the drift velocities."""
     (system, units), ax = unpack(system), axes_or_new(ax)
     x, energy = units.factor("speed"), units.factor("energy")
-    bias = real("bias", units.reduced("bias", bias, "energy", -np.inf))
+    bias = real("bias", converted(units, "bias", bias, "energy", -np.inf))
     with units.in_messages():
         drifts = drift_velocities(system, bias)
     marks = np.array([drift.mean_speed for drift in drifts])

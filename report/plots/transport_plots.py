@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...analytics.unit_system import UnitSystem
+from ...analytics.units.unit_system import UnitSystem
 from .drawing import labelled, shades
 from .style import BLACK
 

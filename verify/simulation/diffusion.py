@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ...analytics import limits
 from ...analytics.checks import Array, real, warn, whole, within
 from ...analytics.system import System, require_system
-from ...analytics.unit_system import quoted
+from ...analytics.units.unit_system import quoted
 from ...random_walk.parallel import Seed, run_tasks, split
 from .diffusion_sample import EVEN_TIMES, Diffusion
 from .integrator import Simulation, neighbours

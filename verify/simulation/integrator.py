@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from ...analytics import limits
 from ...analytics.checks import Array, real, real_array, warn, whole, within
 from ...analytics.system import System, fourier_form, require_system
-from ...analytics.unit_system import quoted
+from ...analytics.units.unit_system import quoted
 from ...random_walk.parallel import Seed
 from .ring import Ring
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ....analytics.checks import Array
+from ....analytics.checks import Array, converted
 from ....analytics.results import in_units
 from ....random_walk import DiffusionResult, diffusion
 from ....random_walk.activation import check_temperatures, fitted
@@ -87,10 +87,10 @@ def _rows(request: Request, result: DiffusionResult) -> list[Row]:
             charge, args.density
         )
     if args.time:
-        time = request.unit_system.reduced("time", _grid(request, "time"), "time", 0)
+        time = converted(request.unit_system, "time", _grid(request, "time"), "time", 0)
         columns |= {"time": time, "mean_square_displacement": result.mean_square_displacement(time)}
     if args.length:
-        length = request.unit_system.reduced("length", _grid(request, "length"), "length", 0)
+        length = converted(request.unit_system, "length", _grid(request, "length"), "length", 0)
         columns |= {"length": length, "flight_rate": result.flight_rate(length)}
         columns["flight_probability"] = result.flight_probability(length)
     return rows_of(**columns)

@@ -7,7 +7,7 @@ import numpy as np
 
 from .... import analytics
 from ....analytics.checks import warn
-from ....analytics.unit_system import quoted
+from ....analytics.units.unit_system import quoted
 from ...plots.loss import plot_loss
 from ...tables import Row, rows_of
 from .. import flags

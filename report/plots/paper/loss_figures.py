@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ....analytics import Chain, fast_asymptote, single_pass, slow_prefactor
-from ....analytics.unit_system import UnitSystem
+from ....analytics.units.unit_system import UnitSystem
 from ....random_walk import BinnedLoss, walk
 from ....verify import simulate_passes
 from ....verify.checks.published import paper_system

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ....analytics.checks import Array
-from ....analytics.unit_system import UnitSystem
+from ....analytics.units.unit_system import UnitSystem
 from ....random_walk import sweep, walk
 from ....verify import Simulation, simulate_drift
 from ....verify.checks.published import drift_launch, paper_system

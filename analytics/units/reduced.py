@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
-from .checks import Values, real_array, set_real
+from ..checks import Values, real_array, set_real
 from .quantities import in_unit
+from .table import find_unit
+from .unit_system import Scales
 
 
 @dataclass(frozen=True)
@@ -47,31 +49,21 @@ class Units:
 
     def scale(self, unit: str) -> float:
         """The size of the reduced unit, measured in `unit`."""
+        found = find_unit(unit, None)
+        if found is None or found.dimension is None:
+            raise ValueError(
+                f"unit must be one of u, Å, meV, eV, K, ps, m/s, meV/Å, 1/s, cm²/s and their kin; "
+                f"got {unit!r}"
+            )
+        if found.dimension == "mass":
+            return self.framework_mass / found.size
+        return self._scales.size(found.dimension) / found.size
+
+    @property
+    def _scales(self) -> Scales:
         from scipy import constants
 
         energy = self.band_bottom * constants.milli * constants.eV
         metres = constants.hbar / math.sqrt(self.framework_mass * constants.atomic_mass * energy)
         seconds = constants.h / energy
-        length = metres / constants.angstrom
-        diffusivity = (metres / constants.centi) ** 2 / seconds
-        scales = {
-            "u": self.framework_mass,
-            "Å": length,
-            "angstrom": length,
-            "meV": self.band_bottom,
-            "eV": self.band_bottom * constants.milli,
-            "K": energy / constants.k,
-            "ps": seconds / constants.pico,
-            "m/s": metres / seconds,
-            "meV/Å": self.band_bottom / length,
-            "eV/Å": self.band_bottom * constants.milli / length,
-            "meV²": self.band_bottom**2,
-            "eV²": (self.band_bottom * constants.milli) ** 2,
-            "Å²": length**2,
-            "1/s": 1 / seconds,
-            "cm²/s": diffusivity,
-            "cm²/(eV s)": diffusivity / (self.band_bottom * constants.milli),
-        }
-        if unit not in scales:
-            raise ValueError(f"unit must be one of {', '.join(scales)}; got {unit!r}")
-        return float(scales[unit])
+        return Scales(metres / constants.angstrom, seconds / constants.pico, self.band_bottom)

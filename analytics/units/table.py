@@ -1,19 +1,30 @@
-"""Units as people write them in the header of a file."""
+"""The one table of units, which serves keys, flags, headers, formulas and quantity objects.
+
+Sizes are in the laboratory units: Å, meV, u, K, ps and m/s.
+"""
 
 import re
 import unicodedata
+from collections.abc import Collection
 from functools import cache
 from typing import NamedTuple
 
 
 class Unit(NamedTuple):
-    """A unit's dimension, and its size in Å, meV or m/s. Reduced units have no dimension."""
+    """A unit's dimension, and its size in the laboratory unit. Reduced units have no dimension."""
 
     dimension: str | None
     size: float
 
 
 REDUCED = Unit(None, 1.0)
+#: What the columns of a table can hold.
+TABULATED = ("length", "energy", "speed")
+EXAMPLES = {
+    "length": "Å, nm, pm or bohr",
+    "energy": "meV, eV, kJ/mol, kcal/mol, Hartree or Ry",
+    "speed": "m/s, km/s or Å/ps",
+}
 
 
 @cache
@@ -51,6 +62,15 @@ def _known() -> dict[str, Unit]:
             " ".join(f"{name}/ps" for name in angstrom.split()): 1e2,
             " ".join(f"{name}/fs" for name in angstrom.split()): 1e5,
         },
+        "mass": {"u": 1},
+        "temperature": {"k": 1},
+        "time": {"ps": 1},
+        "rate": {"1/s": 1},
+        "area": {"å2": 1},
+        "force": {"mev/å": 1, "ev/å": 1e3},
+        "variance": {"mev2": 1, "ev2": 1e6},
+        "diffusivity": {"cm2/s": 1},
+        "mobility": {"cm2/evs": 1},
     }
     known = {
         spelling: Unit(dimension, size)
@@ -69,15 +89,15 @@ def _normal(text: str) -> str:
     return re.sub(r"[\s()\[\]{}$\\]", "", text.replace(" per ", "/"))
 
 
-def find_unit(text: str) -> Unit | None:
-    """The unit that this text names, if it is known."""
+def find_unit(text: str, dimensions: Collection[str] | None = TABULATED) -> Unit | None:
+    """The unit that this text names, if it is reduced or has one of these dimensions, or any."""
     if re.search(r"M[eE]V|\b[MG]m\b", text):  # mega is not milli, and nobody means it
         return None
-    return _known().get(_normal(text))
+    unit = _known().get(_normal(text))
+    return unit if unit and (dimensions is None or unit.dimension in (None, *dimensions)) else None
 
 
-EXAMPLES = {
-    "length": "Å, nm, pm or bohr",
-    "energy": "meV, eV, kJ/mol, kcal/mol, Hartree or Ry",
-    "speed": "m/s, km/s or Å/ps",
-}
+@cache
+def size_of(symbol: str) -> float:
+    """The size of a unit that the package itself names, such as 1000 for "eV"."""
+    return _known()[_normal(symbol)].size

@@ -1,17 +1,45 @@
 """The units in which a user gives and receives numbers, and in which messages quote them."""
 
-import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import NamedTuple
 
-from .quantities import in_unit
+from .table import size_of
 
-if TYPE_CHECKING:
-    from .checks import Array
-    from .units import Units
+
+class Scales(NamedTuple):
+    """The units in which a solid is calculated, measured in Å, ps and meV.
+
+    A temperature is calculated as the energy k_BT.
+    """
+
+    length: float
+    time: float
+    energy: float
+
+    def size(self, dimension: str) -> float:
+        """The calculation's unit of this dimension, measured in the laboratory unit."""
+        from scipy import constants
+
+        length, time, energy = self
+        seconds = time * constants.pico
+        diffusivity = (length * constants.angstrom / constants.centi) ** 2 / seconds
+        sizes = {
+            "speed": length * constants.angstrom / seconds,
+            "length": length,
+            "area": length**2,
+            "time": time,
+            "rate": 1 / seconds,
+            "energy": energy,
+            "variance": energy**2,
+            "force": energy / length,
+            "temperature": energy * constants.milli * constants.eV / constants.k,
+            "diffusivity": diffusivity,
+            "mobility": diffusivity / (energy / size_of("eV")),
+        }
+        return float(sizes[dimension])
 
 
 class _Dimension(NamedTuple):
@@ -42,7 +70,7 @@ class UnitSystem:
     A dimension is a word such as "speed" or "energy", or `None` for a pure number.
     """
 
-    scales: "Units | None" = None
+    scales: Scales | None = None
     energy_unit: str = "meV"
 
     def unit(self, dimension: str | None) -> str:
@@ -53,25 +81,9 @@ class UnitSystem:
 
     def factor(self, dimension: str | None) -> float:
         """What a reduced value is multiplied by to give it in these units."""
-        if self.scales is None or dimension in (None, "conductivity"):
+        if self.scales is None or dimension is None or dimension == "conductivity":
             return 1
-        return self.scales.scale(self.unit(dimension))
-
-    def reduced(
-        self, name: str, value: Any, dimension: str, low: float, high: float = math.inf
-    ) -> "Array":
-        """A user's value, checked against reduced bounds and converted to reduced units."""
-        from .checks import as_floats, real_array  # which imports this module, to quote its numbers
-
-        with self.in_messages():
-            return real_array(
-                name,
-                as_floats(name, in_unit(name, value, self.unit(dimension)))
-                / self.factor(dimension),
-                low,
-                high,
-                dimension,
-            )
+        return self.scales.size(dimension) / size_of(self.unit(dimension))
 
     def unit_in_words(self, dimension: str) -> str:
         """The unit's symbol, or a name for the reduced unit."""
