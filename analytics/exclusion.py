@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 from scipy.special import erfcx, ndtr
 
 from .checks import Array, Values, real_array, speeds
+from .hops import Hops
 from .loss import single_pass
-from .models.registry import get_model
+from .models.chain_hops import hops_of
 from .results import Tabular
-from .system import System, require_system
+from .system import System
 
 
 @dataclass(frozen=True)
@@ -38,16 +39,16 @@ class TruncatedLoss(Tabular):
         return np.sqrt(self.variance)
 
 
-def exclusion_edge(system: System, speed: ArrayLike, model: str = "paper") -> Values:
+def exclusion_edge(system: System | Hops, speed: ArrayLike, model: str = "paper") -> Values:
     """The loss that leaves the ion at the model's barrier, which it then cannot cross.
 
     This is Δ_ex = E − max(max Φ, 0). For the lattice model the barrier is that of all masses.
     """
-    require_system(system)
-    return system.kinetic_energy(speeds(speed)) - get_model(model).barrier(system)
+    hops = hops_of(system, model)
+    return hops.kinetic_energy(speeds(speed)) - hops.barrier
 
 
-def truncated_loss(system: System, speed: ArrayLike, model: str = "paper") -> TruncatedLoss:
+def truncated_loss(system: System | Hops, speed: ArrayLike, model: str = "paper") -> TruncatedLoss:
     """Capture probability in one pass, and the moments of the loss of the ions that go on.
 
     Examples

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .checks import Values, speeds
-from .models.registry import get_model
-from .models.validity import check_loss
+from .hops import Hops
+from .models.chain_hops import hops_of
 from .results import Tabular, amended
-from .system import System, require_system
+from .system import System
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class PassLoss(Tabular):
         )
 
 
-def single_pass(system: System, speed: ArrayLike, model: str = "paper") -> PassLoss:
+def single_pass(system: System | Hops, speed: ArrayLike, model: str = "paper") -> PassLoss:
     """Mean and variance of the energy lost in passing one mass.
 
     Parameters
@@ -83,15 +83,14 @@ def single_pass(system: System, speed: ArrayLike, model: str = "paper") -> PassL
     >>> print(f"{loss.mean:.8f} {loss.variance:.8f}")
     0.00614594 0.12706853
     """
-    require_system(system)
-    chosen, speed = get_model(model), speeds(speed)
-    moments = chosen.moments(system, speed)
-    check_loss(system, chosen, speed, moments)
+    hops, speed = hops_of(system, model), speeds(speed)
+    moments = hops.moments(speed)
+    hops.check_loss(speed, moments)
     loss = PassLoss(moments.mean, moments.variance, moments.mean_error, moments.variance_error)
     return amended(loss, speed=speed.copy()[()])
 
 
-def stopping_power(system: System, speed: ArrayLike, model: str = "paper") -> Values:
+def stopping_power(system: System | Hops, speed: ArrayLike, model: str = "paper") -> Values:
     """Mean energy lost per unit length, ⟨Δ⟩/α. See `single_pass`, and prefer the lattice model.
 
     Examples
@@ -100,4 +99,5 @@ def stopping_power(system: System, speed: ArrayLike, model: str = "paper") -> Va
     >>> print(f"{stopping_power(System(Chain(10, 40, 10), Gaussian(2, 4)), 120):.6e}")
     1.536486e-04
     """
-    return single_pass(system, speed, model).mean / system.chain.spacing
+    hops = hops_of(system, model)
+    return single_pass(hops, speed).mean / hops.length

@@ -1,7 +1,7 @@
 """How diffusion speeds up with the temperature."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
@@ -9,8 +9,10 @@ from numpy.typing import ArrayLike
 
 from ..analytics import limits
 from ..analytics.checks import Array, real_array
+from ..analytics.hops import Hops
+from ..analytics.models.chain_hops import hops_of
 from ..analytics.results import Tabular
-from ..analytics.system import System, require_system
+from ..analytics.system import System
 from .diffusive import DiffusionResult, diffusion
 from .parallel import sweep
 
@@ -37,7 +39,7 @@ class Arrhenius(Tabular):
     }
 
 
-def arrhenius(system: System, temperatures: ArrayLike, model: str = "lattice") -> Arrhenius:
+def arrhenius(system: System | Hops, temperatures: ArrayLike, model: str = "lattice") -> Arrhenius:
     """`diffusion` at two or more temperatures, with the local activation energy and a fit.
 
     The activation energy exceeds the barrier, because hotter ions also fly further.
@@ -50,11 +52,10 @@ def arrhenius(system: System, temperatures: ArrayLike, model: str = "lattice") -
     >>> print(f"{system.migration_barrier:.0f} {series.fit_activation_energy:.0f}")
     59 70
     """
-    require_system(system)
+    hops = hops_of(system, model)
     values = real_array("temperatures", temperatures, 0, limits.TEMPERATURE, "temperature").ravel()
     check_temperatures(values)
-    systems = [replace(system, chain=replace(system.chain, temperature=t)) for t in values]
-    return fitted(sweep(diffusion, systems, model))
+    return fitted(sweep(diffusion, [hops.at_temperature(t) for t in values]))
 
 
 def check_temperatures(values: Array) -> None:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import ClassVar
 
@@ -11,17 +11,16 @@ from numpy.typing import ArrayLike
 
 from ..analytics import limits
 from ..analytics.checks import Array, Values, converted, real, warn, within
-from ..analytics.models.registry import Model, get_model
+from ..analytics.hops import Crossings, Hops
+from ..analytics.models.chain_hops import hops_of
 from ..analytics.numerics.interpolation import stencil
 from ..analytics.numerics.laplace import invert
 from ..analytics.results import Tabular
-from ..analytics.system import System, fourier_form, require_system
+from ..analytics.system import System
 from ..analytics.units.quantities import in_unit
 from ..analytics.units.unit_system import quoted
 from .thermal.balance import BalancedStep, thermal_step
-from .thermal.flux import flux_at_barrier, log_partition
 from .thermal.stationary import StationaryWalk
-from .thermal.validity import check_diffusion
 
 # The grid ends where crossings are exp(−_HIGHEST) times rarer than at the barrier. Their flights
 # are longer only by a power of the energy, so what is left out is about 10⁻⁶ of D.
@@ -110,7 +109,7 @@ class DiffusionResult(Tabular):
         return self._future.walk.flights(barriers.ravel()).reshape(barriers.shape)[()]
 
 
-def diffusion(system: System, model: str = "lattice") -> DiffusionResult:
+def diffusion(system: System | Hops, model: str = "lattice") -> DiffusionResult:
     """The hop rate, the flights and the diffusion constant of a thermal ion, without sampling.
 
     An ion that fails to cross a barrier turns round, and its energy walks on until it succeeds.
@@ -133,34 +132,35 @@ def diffusion(system: System, model: str = "lattice") -> DiffusionResult:
     >>> print(f"{result.constant:.0f} {result.hop_rate:.3f} {result.mean_flight_length / 16:.1f}")
     83 0.114 2.2
     """
-    require_system(system)
-    chosen = get_model(model)
-    result = _solve(system, chosen)
-    check_diffusion(result._future.walk)
-    _check_heating(system, chosen, result)
+    hops = hops_of(system, model).thermal
+    result = _solve(hops)
+    walk = result._future.walk
+    share, recoil = walk.crossings / walk.crossings.sum(), walk.step.table.recoil(walk.energy)
+    hops.check_diffusion(Crossings(walk.energy, share, recoil, result.effective_temperature))
+    _check_heating(hops, result)
     return result
 
 
-def _solve(system: System, model: Model) -> DiffusionResult:
-    step = thermal_step(system, model, _HIGHEST)
-    spacing, theta = system.chain.spacing, step.barrier_temperature
-    if system.migration_barrier > limits.BARRIER_EXPONENT * theta:
+def _solve(hops: Hops) -> DiffusionResult:
+    step = thermal_step(hops, _HIGHEST)
+    spacing, theta = hops.length, step.barrier_temperature
+    if hops.migration_barrier > limits.BARRIER_EXPONENT * theta:
         raise ValueError(
-            f"the barrier of {quoted(system.migration_barrier, 'energy')} is more than "
+            f"the barrier of {quoted(hops.migration_barrier, 'energy')} is more than "
             f"{limits.BARRIER_EXPONENT:g} times the thermal energy, so the ion never hops"
         )
     walk, coarse = (
         StationaryWalk(step, step.energy_at(highest), panel)
         for highest, panel in zip((_HIGHEST, _HIGHEST - 3), _PANELS, strict=True)
     )
-    flux = flux_at_barrier(system, theta)
+    flux = hops.flux(theta)
     constant, rougher = (
         float(spacing**2 * flux * w.crossings @ (0.5 + w.later_crossings())) for w in (walk, coarse)
     )
     hop_rate, (mean, mean_square) = float(flux * walk.crossings.sum()), walk.flight_moments()
-    heat = (system.chain.temperature or 0.0) if system.chain.classical else theta
+    heat = hops.temperature if hops.classical is hops else theta
     return DiffusionResult(
-        temperature=system.chain.temperature or 0.0,
+        temperature=hops.temperature,
         effective_temperature=theta,
         constant=constant,
         constant_error=abs(constant - rougher) + constant * _inherited_error(step, walk),
@@ -168,7 +168,7 @@ def _solve(system: System, model: Model) -> DiffusionResult:
         mobility=constant / theta,
         mean_flight_length=spacing * mean,
         rms_flight_length=spacing * math.sqrt(mean_square),
-        single_hop_constant=spacing**2 * heat * math.exp(-log_partition(system, heat)),
+        single_hop_constant=spacing**2 * hops.escape_rate(heat),
         _future=_Future(walk, spacing, hop_rate),
     )
 
@@ -179,30 +179,29 @@ def _inherited_error(step: BalancedStep, walk: StationaryWalk) -> float:
     share = walk.crossings * np.abs(0.5 + walk.later_crossings())
     of_friction = share @ (table.errors(energy)[1] / step.variance(energy)) / share.sum()
     # A relative error in the barrier, or in Θ, is magnified by Arrhenius's exponent.
-    exponent = 1 + table.system.migration_barrier / step.barrier_temperature
-    return float(of_friction + exponent * (1e-6 + 5 * fourier_form(table.system).uncertainty))
+    exponent = 1 + table.hops.migration_barrier / step.barrier_temperature
+    return float(of_friction + exponent * (1e-6 + 5 * table.hops.potential_uncertainty))
 
 
-def _check_heating(system: System, model: Model, result: DiffusionResult) -> None:
+def _check_heating(hops: Hops, result: DiffusionResult) -> None:
     """Warn if D differs by more than a quarter from that on the classical chain."""
-    chain, theta = system.chain, result.effective_temperature
-    if chain.classical:
+    theta = result.effective_temperature
+    if hops.classical is hops:
         return
     effect = "makes the ion diffuse, which it would not do otherwise"
-    if chain.temperature:
+    if hops.temperature:
         # Heating speeds up the hops by Arrhenius's factor, and lengthens the flights by at most a
         # few powers of Θ. Only if these two bounds do not decide is the classical chain solved.
         walk = result._future.walk
-        hottest = walk.mean_over_crossings(walk.step.temperature(walk.energy)) / chain.temperature
-        faster = system.migration_barrier * (1 / chain.temperature - 1 / theta)
-        if faster + 5 * math.log(max(hottest, theta / chain.temperature)) < math.log1p(
+        hottest = walk.mean_over_crossings(walk.step.temperature(walk.energy)) / hops.temperature
+        faster = hops.migration_barrier * (1 / hops.temperature - 1 / theta)
+        if faster + 5 * math.log(max(hottest, theta / hops.temperature)) < math.log1p(
             _MOST_HEATING
         ):
             return
         effect = "makes D several times too large"
         if faster < math.log(4):
-            classical = replace(system, chain=replace(chain, classical=True))
-            change = result.constant / _solve(classical, model).constant - 1
+            change = result.constant / _solve(hops.classical).constant - 1
             if abs(change) <= _MOST_HEATING:
                 return
             effect = f"changes D by {change:+.0%}"

@@ -9,15 +9,15 @@ from numpy.typing import ArrayLike
 
 from ..analytics import limits
 from ..analytics.checks import Array, Values, as_floats, real, real_array, speeds, warn, within
-from ..analytics.models.registry import get_model
+from ..analytics.hops import Hops
+from ..analytics.models.chain_hops import hops_of
 from ..analytics.numerics.roots import bisect
 from ..analytics.results import Tabular
-from ..analytics.system import System, require_system
+from ..analytics.system import System
 from ..analytics.units.unit_system import quoted
 from .solver.solvers import Solver, make_solver
 from .solver.table import MomentTable
 from .solver.tabulate import tabulate
-from .validity import check_launch
 
 _NEVER_STOPS = "The ion never stops, because its loss vanishes before it is captured."
 
@@ -49,12 +49,13 @@ class Range(Tabular):
     @property
     def speed(self) -> Values:
         """The launch speeds."""
-        return self._solver.table.system.speed(self._launch) * self._units.factor("speed")
+        return self._solver.table.hops.speed(self._launch) * self._units.factor("speed")
 
     @property
     def mean_distance(self) -> Values:
         """The mean range as a length."""
-        return self.mean_passes * self.spacing
+        hops = self._solver.table.hops
+        return (self.mean_passes + hops.overshoot * (self._launch > hops.barrier)) * self.spacing
 
     @property
     def std_distance(self) -> Values:
@@ -91,7 +92,7 @@ class Range(Tabular):
         return np.reshape(np.array(results, float), self._launch.shape + argument.shape)[()]
 
 
-def stopping_range(system: System, speed: ArrayLike, model: str = "paper") -> Range:
+def stopping_range(system: System | Hops, speed: ArrayLike, model: str = "paper") -> Range:
     """The range of an ion launched midway between two masses, without sampling.
 
     This solves the Markov chain that `walk` samples, to a numerical error of 0.1%. The model's own
@@ -108,7 +109,8 @@ def stopping_range(system: System, speed: ArrayLike, model: str = "paper") -> Ra
     >>> result.quantile([0.05, 0.5, 0.95])
     array([113., 202., 367.])
     """
-    table, launch = prepare(system, speed, model)
+    hops = hops_of(system, model)
+    table, launch = prepare(hops, speed)
     solver = make_solver(table, launch.max(initial=0))
     mean, std = solver.moments(launch.ravel())
     error = solver.error(launch.ravel())
@@ -117,11 +119,15 @@ def stopping_range(system: System, speed: ArrayLike, model: str = "paper") -> Ra
     if (poor := error > 1e-3 * mean + 1e-12).any():
         warn(f"The range of {mean[poor][0]:g} passes is resolved only to ± {error[poor][0]:.2g}.")
     mean, std, error = np.reshape([mean, std, error], (3, *launch.shape))
-    return Range(mean, std, error, system.chain.spacing, solver, launch)
+    return Range(mean, std, error, hops.length, solver, launch)
 
 
 def csda_range(
-    system: System, speed: ArrayLike, model: str = "paper", *, final_speed: float | None = None
+    system: System | Hops,
+    speed: ArrayLike,
+    model: str = "paper",
+    *,
+    final_speed: float | None = None,
 ) -> Values:
     """The continuous-slowing-down range α∫dE/⟨Δ⟩, a length.
 
@@ -135,19 +141,19 @@ def csda_range(
     >>> print(f"{csda_range(System(Chain(10, 40, 10), Gaussian(20, 4)), 120):.0f}")
     8174
     """
-    require_system(system)
-    low = get_model(model).barrier(system)
+    hops = hops_of(system, model)
+    low = hops.barrier
     if final_speed is not None:
         low = float(
-            system.kinetic_energy(
-                real("final_speed", final_speed, system.speed(low), dimension="speed")
+            hops.kinetic_energy(
+                real("final_speed", final_speed, hops.speed(low), dimension="speed")
             )
         )
-    table, launch = prepare(system, speed, model)
+    table, launch = prepare(hops, speed)
     passes = np.array([_slowing_integral(table, low, e) if e > low else 0.0 for e in launch.flat])
     if np.isnan(passes).any():
         energy = table.nodes(launch.max())
-        highest = system.speed(energy[table(energy)[0] < 0].max(initial=low))
+        highest = hops.speed(energy[table(energy)[0] < 0].max(initial=low))
         warn(
             "The continuous-slowing-down range is undefined, because the mean loss is negative at "
             f"speeds up to {quoted(highest, 'speed', 4)}. Use the mean range, or end above that "
@@ -155,10 +161,10 @@ def csda_range(
         )
     if np.isinf(passes).any():
         warn(_NEVER_STOPS)
-    return system.chain.spacing * passes.reshape(launch.shape)[()]
+    return hops.length * passes.reshape(launch.shape)[()]
 
 
-def launch_speed(system: System, distance: ArrayLike, model: str = "paper") -> Values:
+def launch_speed(system: System | Hops, distance: ArrayLike, model: str = "paper") -> Values:
     """The launch speed whose mean range is `distance`: the inverse of `stopping_range`.
 
     On a chain at rest, where the range rises in whole passes, it is the least speed that suffices.
@@ -169,46 +175,46 @@ def launch_speed(system: System, distance: ArrayLike, model: str = "paper") -> V
     >>> print(f"{launch_speed(System(Chain(10, 40, 10), Gaussian(20, 4)), 215.8 * 40):.1f}")
     120.0
     """
-    require_system(system)
+    hops = hops_of(system, model)
     within("the number of distances", as_floats("distance", distance).size, limits.LAUNCHES)
-    chosen, spacing = get_model(model), system.chain.spacing
+    spacing = hops.length
     target = real_array(
         "distance", distance, 1e-6 * spacing, limits.RANGE_PASSES * spacing, "length"
     )
-    passes, floor = target.ravel() / spacing, chosen.barrier(system)
-    low, high = floor * (1 + 1e-12), max(4 * floor, float(system.kinetic_energy(20)))
-    table = tabulate(system, chosen, high)
+    passes, floor = target.ravel() / spacing - hops.overshoot, hops.barrier
+    low, high = floor * (1 + 1e-12), max(4 * floor, float(hops.kinetic_energy(20)))
+    table = tabulate(hops, high)
     while True:
         solver = make_solver(table, high)
         shortest, longest = solver.moments(np.array([low, high]))[0]
         if longest >= passes.max(initial=0):
             break
         high *= 2
-        within("the launch speed", system.speed(high), limits.SPEED[1], dimension="speed")
+        within("the launch speed", hops.speed(high), limits.SPEED[1], dimension="speed")
         table = solver.table.extended(high)
     if np.any(passes < shortest):
+        least = quoted((shortest + hops.overshoot) * spacing, "length", 4)
         raise ValueError(
-            f"distance must be at least {quoted(shortest * spacing, 'length', 4)}, the mean range "
-            f"from just above the capture speed; got {quoted(target.min(), 'length', 6)}"
+            f"distance must be at least {least}, the mean range from just above the capture "
+            f"speed; got {quoted(target.min(), 'length', 6)}"
         )
     lower, upper = np.full_like(passes, low), np.full_like(passes, high)
     energy = bisect(lambda e: solver.moments(e)[0] - passes, lower, upper, steps=44)
     if np.isinf(solver.moments(energy)[0]).any():
         raise ValueError("no launch speed gives that range: the ion never stops")
-    speed = system.speed(energy).reshape(target.shape)
-    check_launch(solver.table, speed)
+    speed = hops.speed(energy).reshape(target.shape)
+    hops.check_launch(solver.table, speed)
     return speed[()]
 
 
-def prepare(system: System, speed: ArrayLike, model: str) -> tuple[MomentTable, Array]:
+def prepare(hops: Hops, speed: ArrayLike) -> tuple[MomentTable, Array]:
     """Validate launch speeds, and return a table that covers them and their energies."""
-    require_system(system)
-    chosen, speed = get_model(model), speeds(speed)
+    speed = speeds(speed)
     within("the number of launch speeds", speed.size, limits.LAUNCHES)
-    launch = np.asarray(system.kinetic_energy(speed))
+    launch = np.asarray(hops.kinetic_energy(speed))
     top = float(launch.max()) if launch.size else 1.0
-    table = tabulate(system, chosen, top)
-    check_launch(table, speed)
+    table = tabulate(hops, top)
+    hops.check_launch(table, speed)
     return table, launch
 
 
@@ -220,7 +226,7 @@ def _slowing_integral(table: MomentTable, low: float, high: float) -> float:
     half = np.diff(edges)[:, None] / 2
     energy = edges[:-1, None] + half * (1 + nodes)
     mean, error = table(energy)[0], table.errors(energy)[0]
-    if np.any(mean < -error) and not table.deterministic:
+    if np.any(mean < -error) and not table.hops.deterministic:
         return np.nan
     if np.any(mean <= np.maximum(error, 1e-16 * np.maximum(energy, table.lowest))):
         return np.inf

@@ -11,17 +11,16 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..analytics import limits
 from ..analytics.checks import Array, Values, real, speeds, warn, whole, within
-from ..analytics.models.registry import Model, get_model
+from ..analytics.hops import Hops
+from ..analytics.models.chain_hops import hops_of
 from ..analytics.results import Tabular
-from ..analytics.system import System, require_system
+from ..analytics.system import System
 from .parallel import Seed, run_tasks, split
 from .solver.deterministic import Deterministic
 from .solver.table import rough_passes
 from .solver.tabulate import tabulate
 from .tally import BinnedLoss, bin_losses
 from .thermal.timed_walker import StepTable, walk_in_time
-from .thermal.validity import check_timed_walk
-from .validity import check_launch
 from .walker import Block, walk_block
 
 _BLOCK = 25_000  # particles that walk together: enough to hide Python, few enough for the cache
@@ -64,7 +63,7 @@ class Walk(Tabular):
 
 
 def walk(
-    system: System,
+    system: System | Hops,
     speed: ArrayLike,
     particles: int = 10_000,
     model: str = "paper",
@@ -111,8 +110,8 @@ def walk(
     >>> bool(abs(result.passes.mean() - 215.8) < 3)
     True
     """
-    require_system(system)
-    chosen, speed, bias = get_model(model), speeds(speed), real("bias", bias, dimension="energy")
+    hops = hops_of(system, model)
+    speed, bias = speeds(speed), real("bias", bias, dimension="energy")
     particles = whole("particles", particles, 1, limits.PARTICLES)
     within("the number of launch speeds", speed.size, limits.LAUNCHES)
     within("the number of particles", particles * speed.size, limits.PARTICLES)
@@ -122,17 +121,17 @@ def walk(
                 "duration cannot be combined with max_passes, history or exclusion=False"
             )
         duration = real("duration", duration, 0, limits.TIME, "time")
-        return _timed(system, chosen, speed, particles, bias, duration, rng, executor, progress)
+        return _timed(hops, speed, particles, bias, duration, rng, executor, progress)
     if max_passes is None and bias > 0:
         raise ValueError("with a positive bias some ions never stop: give max_passes or duration")
     cap = whole("max_passes", limits.PASSES if max_passes is None else max_passes, 0, limits.PASSES)
 
-    launch = np.ravel(system.kinetic_energy(speed))
+    launch = np.ravel(hops.kinetic_energy(speed))
     top = float(launch.max()) if launch.size else 1.0
-    table = tabulate(system, chosen, top, None if exclusion else 0.0)
+    table = tabulate(hops, top, None if exclusion else 0.0)
     expected = np.inf if bias > 0 else rough_passes(table, top, bias)
     if (
-        table.deterministic and not bias
+        table.hops.deterministic and not bias
     ):  # such an ion may step over the speeds where it would coast
         expected = Deterministic(table).moments(launch)[0].max(initial=0)
     if max_passes is None:
@@ -145,23 +144,20 @@ def walk(
     )
     if history:
         within("the size of the histories", expected * particles, limits.HISTORY, remedy)
-    check_launch(table, speed)
+    hops.check_launch(table, speed)
 
     generator = np.random.default_rng(split(1, 1, rng)[0][1])
     tasks = [(energy, *block) for energy in launch for block in split(particles, _BLOCK, generator)]
     budget = limits.HISTORY / max(particles * speed.size, 1) if history else None
     function = partial(walk_block, table, bias, cap, exclusion, budget)
-    result = _merge(
-        system, run_tasks(function, tasks, executor, progress), (*speed.shape, particles)
-    )
+    result = _merge(hops, run_tasks(function, tasks, executor, progress), (*speed.shape, particles))
     if max_passes is None and result.running.any():
         warn(f"{result.running.sum()} particles were still running at the limit of {cap:,} passes")
     return result
 
 
 def _timed(
-    system: System,
-    model: Model,
+    hops: Hops,
     speed: Array,
     particles: int,
     bias: float,
@@ -170,16 +166,14 @@ def _timed(
     executor: Executor | None,
     progress: bool,
 ) -> Walk:
-    launch = np.ravel(system.kinetic_energy(speed))
-    steps = StepTable(
-        tabulate(system, model, max(launch.max(initial=1), 2 * model.barrier(system)))
-    )
+    launch = np.ravel(hops.kinetic_energy(speed))
+    steps = StepTable(tabulate(hops, max(launch.max(initial=1), 2 * hops.barrier)))
     quickest = min(steps.swing, steps.duration(launch).min(initial=np.inf))
     remedy = "use a shorter duration, fewer particles, or diffusion()"
     within("the steps of one particle", duration / quickest, limits.PASSES, remedy)
     work = duration / quickest * speed.size * (particles + _LOOP_COST) * _TIMED_COST
     within("particles × steps", work, limits.PARTICLE_PASSES, remedy)
-    check_timed_walk(steps.table)
+    hops.check_timed_walk(steps.table)
 
     function = partial(walk_in_time, steps, bias, duration)
     each = np.repeat(launch, particles)  # a block may hold several launch speeds
@@ -196,7 +190,7 @@ def _timed(
         joined("running", bool),
         joined("speed", float),
         None,
-        _merged_tally(system, [block.tally for block in blocks]),
+        _merged_tally(hops, [block.tally for block in blocks]),
         joined("position", float),
     )
 
@@ -206,14 +200,14 @@ def _joined(blocks: Sequence[object], shape: tuple[int, ...], name: str, dtype: 
     return np.concatenate(parts).reshape(shape)
 
 
-def _merged_tally(system: System, tallies: list[Array]) -> Array:
+def _merged_tally(hops: Hops, tallies: list[Array]) -> Array:
     """Blocks share their cells of energy, so the merged tally does not grow with their number."""
     energy, *sums = np.concatenate([np.empty((4, 0)), *tallies], axis=1)
     energy, cell = np.unique(energy, return_inverse=True)
-    return np.array([system.speed(energy), *(np.bincount(cell, row) for row in sums)], float)
+    return np.array([hops.speed(energy), *(np.bincount(cell, row) for row in sums)], float)
 
 
-def _merge(system: System, blocks: list[Block], shape: tuple[int, ...]) -> Walk:
+def _merge(hops: Hops, blocks: list[Block], shape: tuple[int, ...]) -> Walk:
     joined = partial(_joined, blocks, shape)
     histories = [block.history for block in blocks if block.history is not None]
     history = None
@@ -223,10 +217,8 @@ def _merge(system: System, blocks: list[Block], shape: tuple[int, ...]) -> Walk:
             np.pad(part, [(0, 0), (0, length - part.shape[1])], constant_values=np.nan)
             for part in histories
         ]
-        history = (np.sqrt(np.concatenate(padded)) * system.speed(1)).reshape(*shape, length)
+        history = (np.sqrt(np.concatenate(padded)) * hops.speed(1)).reshape(*shape, length)
 
-    passes, final = joined("passes", np.int64), system.speed(joined("energy", float))
-    tally = _merged_tally(system, [block.tally for block in blocks])
-    return Walk(
-        passes, joined("running", bool), final, history, tally, passes * system.chain.spacing
-    )
+    passes, final = joined("passes", np.int64), hops.speed(joined("energy", float))
+    tally = _merged_tally(hops, [block.tally for block in blocks])
+    return Walk(passes, joined("running", bool), final, history, tally, passes * hops.length)

@@ -9,8 +9,10 @@ from numpy.typing import ArrayLike
 
 from ..analytics import limits
 from ..analytics.checks import Array, Values, real_array, warn, within
+from ..analytics.hops import Hops
+from ..analytics.models.chain_hops import hops_of
 from ..analytics.results import Tabular
-from ..analytics.system import System, require_system
+from ..analytics.system import System
 from .ranges import prepare
 from .solver.deterministic import Deterministic
 from .solver.grid import DEGREE, EnergyGrid, doubled
@@ -43,7 +45,7 @@ class Transmission(Tabular):
 
 
 def transmission(
-    system: System, speed: ArrayLike, thickness: ArrayLike, model: str = "paper"
+    system: System | Hops, speed: ArrayLike, thickness: ArrayLike, model: str = "paper"
 ) -> Transmission:
     """Follow ions through the whole cells in `thickness`, a length. It broadcasts with `speed`.
 
@@ -54,16 +56,20 @@ def transmission(
     >>> print(f"{result.surviving:.3f} {result.mean_speed:.1f} {result.std_speed:.1f}")
     0.978 95.2 16.3
     """
-    require_system(system)
-    spacing = system.chain.spacing
+    hops = hops_of(system, model)
+    spacing = hops.length
     length = real_array("thickness", thickness, 0, limits.RANGE_PASSES * spacing, "length")
-    table, launch = prepare(system, speed, model)
-    launch, passes = np.broadcast_arrays(launch, np.floor(length / spacing * (1 + 1e-12)))
+    table, launch = prepare(hops, speed)
+    launch, cells = np.broadcast_arrays(launch, length / spacing * (1 + 1e-12))
+    passes = np.floor(cells)
+    if hops.overshoot:  # an ion that completes N hops then gets as far as N + overshoot
+        moving = launch > hops.barrier
+        passes = np.where(moving, np.maximum(np.ceil(cells - hops.overshoot), 0), np.ceil(cells))
     within("the number of speeds and thicknesses", launch.size, limits.LAUNCHES)
 
     summary, bins = np.empty((3, launch.size)), np.empty((2, launch.size, _BINS))
     for i, (energy, n) in enumerate(zip(launch.flat, passes.flat, strict=True)):
-        sharp = table.deterministic or n == 0 or energy <= table.floor
+        sharp = table.hops.deterministic or n == 0 or energy <= table.floor
         centres, probability = (_sharp if sharp else _spread)(table, energy, int(n))
         surviving = min(probability.sum(), 1.0)
         mean = centres[0] if sharp or not surviving else probability @ centres / surviving
@@ -83,7 +89,7 @@ def _sharp(table: MomentTable, launch: float, passes: int) -> tuple[Array, Array
     (done,), (energy,) = Deterministic(table).advance(np.array([launch]), passes)
     if done < passes:
         return _nobody()
-    return np.full(_BINS, table.system.speed(energy)), np.eye(1, _BINS)[0]
+    return np.full(_BINS, table.hops.speed(energy)), np.eye(1, _BINS)[0]
 
 
 def _survivors(grid: EnergyGrid, launch: float, passes: int) -> Array:
@@ -124,8 +130,8 @@ def _spread(table: MomentTable, launch: float, passes: int) -> tuple[Array, Arra
 
     slower = below(grid.edges) / share
     first, last = np.argmax(slower > 1e-6) - 1, np.argmax(slower > 1 - 1e-6)
-    system = table.system
-    slowest, fastest = system.speed(grid.edges[[first, last]])
+    hops = table.hops
+    slowest, fastest = hops.speed(grid.edges[[first, last]])
     edges = np.linspace(slowest, fastest, _BINS + 1)
-    probability = np.maximum(np.diff(below(system.kinetic_energy(edges))), 0)
+    probability = np.maximum(np.diff(below(hops.kinetic_energy(edges))), 0)
     return (edges[1:] + edges[:-1]) / 2, probability * (share / probability.sum())

@@ -47,7 +47,7 @@ class _Cells:
         """Tabulate as far as `top`, keeping the tally so far."""
         within(
             "the speed that ions reach",
-            self.table.system.speed(top),
+            self.table.hops.speed(top),
             limits.SPEED[1],
             dimension="speed",
         )

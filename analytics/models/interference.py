@@ -6,8 +6,8 @@ It tells when a model of independent passes will do, at a small part of the latt
 import numpy as np
 
 from ..checks import Array
+from ..moments import Moments
 from ..system import System, fourier_form
-from .moments import Moments
 from .path import MeanField
 from .refined import HOLD_MARGIN
 from .resonances import BandRule, Resonances

@@ -21,12 +21,12 @@ from numpy.typing import NDArray
 
 from ..chain import mode_variance
 from ..checks import Array
+from ..moments import Fluctuation, Moments
 from ..numerics.blocks import chunks
 from ..numerics.interpolation import stencil
 from ..numerics.time_grid import TimeGrid
 from ..numerics.waves import polynomials
 from ..system import System, fourier_form
-from .moments import Moments
 from .path import MeanField
 from .phonons import TOLERANCE, Batch, Expansion
 from .refined import HOLD_MARGIN
@@ -43,15 +43,6 @@ _SPECTRUM_ERROR = 1e-9  # of the force's spectrum over its largest value, from t
 _LEAST_BARRIER = 0.05  # in units of max |Φ|: a flatter landscape is held as if it had this barrier
 _DIFFERENCE = 1e-4  # the step of dVar/dE, relative to the height above the barrier
 _RELATIVE_COST = 3  # of one energy, against the refined model
-
-
-class Fluctuation(NamedTuple):
-    """The recoil R and the variance per pass, with their absolute errors."""
-
-    recoil: Array
-    variance: Array
-    recoil_error: Array
-    variance_error: Array
 
 
 def hold_speed(system: System) -> float:

@@ -10,10 +10,10 @@ import numpy as np
 
 from ..chain import Chain, mode_variance
 from ..checks import Array
+from ..moments import Moments
 from ..numerics.chebyshev import through_few_points
 from ..potentials.gaussian import Gaussian
 from ..system import System
-from .moments import Moments
 from .paper_sums import summed_moments
 
 

@@ -14,8 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..checks import Array
+from ..moments import Moments
 from ..system import System, fourier_form
-from .moments import Moments
 from .phonons import Batch, Expansion, Sum
 
 #: Nearer to capture than this share of the barrier the expansion fails, and the moments are held.

@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 
 from ..checks import Array
+from ..moments import Fluctuation, Moments
 from ..system import System, fourier_form
 from . import lattice, paper, refined
-from .moments import Moments
 from .table_errors import with_inherited_errors
 from .validity import Domain
 
@@ -25,7 +25,7 @@ class Model:
     hold_speed: Callable[[System], float]  #: the moments are constant below this speed
     domain: Domain
     #: For a model whose moments have resonances: makes a function of energy that gives R and Var.
-    fluctuation: Callable[[System], Callable[[Array], lattice.Fluctuation]] | None = None
+    fluctuation: Callable[[System], Callable[[Array], Fluctuation]] | None = None
 
     def moments(self, system: System, speed: Array) -> Moments:
         """The moments, shaped like the speeds. No validation, no warnings."""

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..checks import Array
+from ..moments import Moments
 from ..potentials.gaussian import Gaussian
 from ..system import System, fourier_form
-from .moments import Moments
 from .paper import paper_moments
 
 

@@ -15,11 +15,11 @@ from numpy.typing import NDArray
 
 from ..chain import mode_variance
 from ..checks import Array, warn
+from ..moments import Moments
 from ..system import System, fourier_form
 from ..units.unit_system import quoted
 from .interference import lattice_factor
 from .lattice import LatticeSum, hold_speed, lattice_moments
-from .moments import Moments
 from .path import MeanField
 
 if TYPE_CHECKING:

@@ -160,7 +160,7 @@ def _ceiling(table: MomentTable, launch: float) -> tuple[MomentTable, float]:
             return table.extended(top), top
         within(
             "the speed that ions reach",
-            table.system.speed(table.top),
+            table.hops.speed(table.top),
             limits.SPEED[1],
             dimension="speed",
         )

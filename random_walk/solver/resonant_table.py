@@ -1,7 +1,6 @@
 """A table of moments that have peaks and gaps in the energy, as those of the lattice do."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -9,10 +8,8 @@ from typing import Any
 import numpy as np
 
 from ...analytics.checks import Array
-from ...analytics.models.lattice import Fluctuation
-from ...analytics.models.registry import Model
-from ...analytics.models.table_errors import inherited_errors
-from ...analytics.system import System
+from ...analytics.hops import Hops
+from ...analytics.moments import Fluctuation
 from .table import MomentTable
 
 _FIRST_SPACING = 0.4  # of the nodes in the logarithm of the height above the barrier
@@ -31,22 +28,17 @@ class ResonantTable(MomentTable):
     recoil and noise even across a peak that is too narrow to resolve.
     """
 
-    compute: Callable[[Array], Fluctuation]
     origin: float  #: the barrier, from which heights are measured
     level: Array  #: the logarithm of each node's height
     values: Fluctuation
     misfit: Array  #: the relative error of interpolation in the gap below each node
 
     @classmethod
-    def build(cls, system: System, model: Model, floor: float, top: float) -> "ResonantTable":
+    def build(cls, hops: Hops, floor: float, top: float) -> "ResonantTable":
         """Tabulate up to at least the energy `top`."""
-        lowest, empty = float(system.kinetic_energy(model.hold_speed(system))), np.empty(0)
+        empty = np.empty(0)
         nothing = Fluctuation(empty, empty, empty, empty)
-        assert model.fluctuation
-        compute, origin = model.fluctuation(system), model.barrier(system)
-        return cls(system, model, floor, lowest, compute, origin, empty, nothing, empty).extended(
-            top
-        )
+        return cls(hops, floor, hops.hold_energy, hops.barrier, empty, nothing, empty).extended(top)
 
     def extended(self, top: float) -> "ResonantTable":
         if self.level.size and top <= self.top:
@@ -110,14 +102,12 @@ class ResonantTable(MomentTable):
 
     def _moments(self, level: Array) -> tuple[Array, Array]:
         recoil, variance = np.moveaxis(np.exp(self._spline(level)), -1, 0)
-        return recoil, 0 * variance if self.deterministic else variance
+        return recoil, 0 * variance if self.hops.deterministic else variance
 
     def _computed(self, level: Array) -> Array:
         """The columns of a `Fluctuation` at these levels, as the rows of an array."""
-        energy = self.origin + np.exp(level)
-        recoil, variance, *errors = self.compute(energy)
-        inherited = inherited_errors(self.system, self.system.speed(energy), recoil, variance)
-        return np.array([recoil, variance, *np.add(errors, inherited)])
+        assert self.hops.fluctuation
+        return np.array(self.hops.fluctuation(self.origin + np.exp(level)))
 
     def _with(self, level: Array, added: Array) -> "ResonantTable":
         """The table with nodes at these levels too."""

@@ -1,19 +1,15 @@
 """A table of moments that vary slowly with the energy, as those of independent passes do."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ...analytics import limits
 from ...analytics.checks import Array
-from ...analytics.models.moments import Moments
-from ...analytics.models.registry import Model
-from ...analytics.system import System, fourier_form
-from ...analytics.units.unit_system import quoted
+from ...analytics.hops import Hops
+from ...analytics.moments import Moments
 from .table import MomentTable, range_error
 
 # Of the nodes in log energy. With the first, a quintic spline is usually good to about 10⁻⁸.
@@ -28,20 +24,16 @@ _GAIN_FROM_DOUBLING = 30
 class SmoothTable(MomentTable):
     """Quintic splines through nodes that are evenly spaced in the logarithm of the energy."""
 
-    compute: Callable[[Array], Moments]
     spacing: float
     values: Moments
 
     @classmethod
-    def build(cls, system: System, model: Model, floor: float, top: float) -> "SmoothTable":
+    def build(cls, hops: Hops, floor: float, top: float) -> "SmoothTable":
         """Tabulate up to at least the energy `top`."""
-        compute = model.for_system(system)
-        lowest = _lowest_energy(system, model, compute, floor, top)
-        wanted, previous = _WANTED_ERROR + 2 * fourier_form(system).moment_uncertainty, np.inf
+        lowest = hops.lowest_energy(floor, top)
+        wanted, previous = _WANTED_ERROR + 2 * hops.moment_uncertainty, np.inf
         for spacing in _SPACINGS:
-            table = cls(system, model, floor, lowest, compute, spacing, Moments.zeros(0)).extended(
-                top
-            )
+            table = cls(hops, floor, lowest, spacing, Moments.zeros(0)).extended(top)
             error = range_error(table, top)
             if error < wanted or error > min(previous / 2, 10):
                 break  # good enough, or limited by the values themselves
@@ -53,8 +45,8 @@ class SmoothTable(MomentTable):
         count = max(_LEAST_NODES, math.floor(span / self.spacing) + 2)
         if count <= self._count:
             return self
-        speed = self.system.speed(self._energies(np.arange(self._count, count, dtype=float)))
-        added = self.compute(speed)
+        speed = self.hops.speed(self._energies(np.arange(self._count, count, dtype=float)))
+        added = self.hops.moments(speed)
         return replace(self, values=Moments.joined([self.values, added]))
 
     @cached_property
@@ -96,8 +88,8 @@ class SmoothTable(MomentTable):
     @cached_property
     def _origin(self) -> float:
         """Nodes crowd towards the capture energy if the model stops short of it, else towards 0."""
-        capture = self.model.barrier(self.system)
-        return capture if capture < self.lowest and self.model.hold_speed(self.system) else 0.0
+        capture = self.hops.barrier
+        return capture if capture < self.lowest and self.hops.hold_energy else 0.0
 
     def _energies(self, index: Array) -> Array:
         return self._origin + (self.lowest - self._origin) * np.exp(self.spacing * index)
@@ -137,33 +129,3 @@ class _Spline:
 
     def _restored(self, fitted: Array) -> Array:
         return np.exp(fitted) if self._positive else fitted
-
-
-def _lowest_energy(
-    system: System, model: Model, compute: Callable[[Array], Moments], floor: float, top: float
-) -> float:
-    """The lowest energy worth tabulating.
-
-    An attracted ion can be arbitrarily slow, and slow passes are the costly ones. Below the
-    resonances, though, either the loss diverges until capture is certain, or it vanishes until the
-    ion keeps its energy for ever; in both cases slower ions fare the same.
-    """
-    bound = max(floor, float(system.kinetic_energy(model.hold_speed(system))))
-    speed = min(float(system.speed(top)), 2 * fourier_form(system).width)
-    while (energy := float(system.kinetic_energy(speed))) > bound:
-        if speed < limits.SPEED[0]:
-            raise ValueError(
-                "the ion is not yet captured at the slowest allowed speed, "
-                f"{quoted(limits.SPEED[0], 'speed')}"
-            )
-        loss = compute(np.array(speed))
-        mean, variance = float(loss.mean), float(loss.variance)
-        mean_error, variance_error = float(loss.mean_error), float(loss.variance_error)
-        captured = variance > 0 and mean - energy > 8 * math.sqrt(variance)
-        stalled = abs(mean) <= max(mean_error, 1e-17 * energy) and variance <= max(
-            variance_error, (1e-17 * energy) ** 2
-        )
-        if captured or stalled:
-            return energy
-        speed /= 1.5
-    return bound

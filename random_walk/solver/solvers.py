@@ -47,7 +47,7 @@ class Solver(Protocol):
 
 def make_solver(table: MomentTable, launch: float) -> Solver:
     """The solver that suits the table."""
-    if table.deterministic or launch <= table.floor:
+    if table.hops.deterministic or launch <= table.floor:
         return Deterministic(table)
     # In a longer range, rounding would swamp the loss of a single pass.
     remedy = "the ion practically never stops (csda_range has no such limit)"

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...analytics.checks import Array
-from ...analytics.models.registry import Model
-from ...analytics.system import System, fourier_form
+from ...analytics.hops import Hops
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,8 +17,7 @@ class MomentTable(ABC):
     the model holds them there itself, or the ion's fate there is settled.
     """
 
-    system: System
-    model: Model
+    hops: Hops
     floor: float  #: an ion at or below this energy is captured
     lowest: float
 
@@ -51,11 +49,6 @@ class MomentTable(ABC):
     @abstractmethod
     def _resolving_energies(self, per_node: int) -> Array:
         """The nodes, with each gap between them cut into `per_node` parts."""
-
-    @property
-    def deterministic(self) -> bool:
-        """Whether every ion loses the same."""
-        return self.system.chain.at_rest or not fourier_form(self.system).strength
 
     def nodes(self, end: float, per_node: int = 4) -> Array:
         """Energies from `floor` to `end` that resolve the moments."""

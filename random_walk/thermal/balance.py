@@ -1,7 +1,7 @@
 """One step of the walk in energy, in a form that obeys detailed balance exactly.
 
 Recoil takes energy from the ion and noise gives it back, as if it were in a bath at the local
-temperature Θ(E) = Var/2R. On a classical chain that is ω_T at every energy. In the stationary
+temperature Θ(E) = Var/2R. In a classical solid that is k_BT at every energy. In the stationary
 state, steps begin at the energy E with the weight exp(−G), where G = ∫dE/Θ from the barrier.
 """
 
@@ -11,17 +11,11 @@ import numpy as np
 
 from ...analytics import limits
 from ...analytics.checks import Array, within
-from ...analytics.models.lattice import hold_speed
-from ...analytics.models.path import MeanField
-from ...analytics.models.registry import Model
-from ...analytics.models.validity import thermal_energy
-from ...analytics.potentials.lattice_sum import FLATTEST
-from ...analytics.system import System, fourier_form
+from ...analytics.hops import Hops
 from ..solver.table import MomentTable
 from ..solver.tabulate import tabulate
 
 TAIL = 6.5  #: standard deviations kept of each step
-MOST_RECOIL = 0.2  #: in one pass, as a share of the barrier, for a result without a warning
 _NODES_PER_GAP = 8  # of the table, at which 1/Θ is integrated
 
 
@@ -41,14 +35,10 @@ class BalancedStep:
 
     @cached_property
     def bottom(self) -> float:
-        """The lowest energy of the walk: the bottom of the well, unless that is too shallow.
-
-        A step to below it is not taken, and the ion keeps its energy. There must therefore be room
-        for a few recoils, or an ion that loses more than it has in one pass would never stop.
-        """
+        """The lowest energy of the walk. A step to below it is not taken."""
         crossings = np.exp(-self._exponent) * np.gradient(self.nodes)
         recoil = float(crossings @ self.table.recoil(self.nodes) / crossings.sum())
-        return self.barrier - max(self.table.system.migration_barrier, recoil / MOST_RECOIL)
+        return self.barrier - self.table.hops.depth(recoil)
 
     @classmethod
     def reaching(cls, table: MomentTable, exponent: float) -> "BalancedStep":
@@ -60,7 +50,7 @@ class BalancedStep:
             )
             within(
                 "the speed that ions reach",
-                table.system.speed(top),
+                table.hops.speed(top),
                 limits.SPEED[1],
                 dimension="speed",
             )
@@ -114,26 +104,10 @@ class BalancedStep:
         return lowest, highest
 
 
-def thermal_step(system: System, model: Model, exponent: float) -> BalancedStep:
-    """The step on a warm chain, for all energies at which G is below `exponent`."""
-    if system.chain.at_rest:
-        raise ValueError(
-            "an ion does not diffuse on a chain at rest; give a temperature above zero"
-        )
-    if system.migration_barrier <= FLATTEST * fourier_form(system).strength:
-        raise ValueError(
-            "the potentials of the masses add up to a flat landscape, so there are no wells to hop "
-            "between; use a narrower potential, or a larger amplitude or spacing"
-        )
-    table = tabulate(system, model, model.barrier(system) + thermal_energy(system))
+def thermal_step(hops: Hops, exponent: float) -> BalancedStep:
+    """The step in a warm solid, for all energies at which G is below `exponent`."""
+    hops.check_wells()
+    table = tabulate(hops, hops.barrier + hops.thermal_energy)
     step = BalancedStep.reaching(table, exponent)
     highest = step.reach(np.array([step.energy_at(exponent)]))[1][0]
     return step if highest <= step.table.top else BalancedStep(step.table.extended(highest))
-
-
-def crossing_time(table: MomentTable, energy: Array) -> Array:
-    """τ_c at each energy. Near and below the barrier it is held, like the lattice's moments."""
-    system = table.system
-    midway = energy - table.floor + system.landscape.top
-    held = max(system.kinetic_energy(hold_speed(system)), system.kinetic_energy(limits.SPEED[0]))
-    return MeanField(system, lattice=True).crossing_time(np.maximum(midway, held))

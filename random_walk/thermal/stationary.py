@@ -9,7 +9,7 @@ import numpy as np
 
 from ...analytics import limits
 from ...analytics.checks import Array, within
-from .balance import BalancedStep, crossing_time
+from .balance import BalancedStep
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 _DEPTH = 6.0  # standard deviations below the barrier, by which an ion has forgotten its direction
@@ -79,7 +79,7 @@ class StationaryWalk:
     @cached_property
     def crossing_time(self) -> Array:
         """τ_c at each node."""
-        return crossing_time(self.step.table, self.energy)
+        return self.step.table.hops.crossing_time(self.energy)
 
     @cached_property
     def _signed(self) -> Any:

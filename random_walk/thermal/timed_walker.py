@@ -13,8 +13,7 @@ from scipy.special import ndtr
 from ...analytics import limits
 from ...analytics.checks import Array, within
 from ..solver.table import MomentTable
-from .balance import BalancedStep, crossing_time
-from .flux import flux_at_barrier
+from .balance import BalancedStep
 
 _CELLS_PER_GAP = 6  # between two nodes of the table; an ion uses the row of one end or the other
 _DEVIATES = np.linspace(-5.5, 5.5, 89)  # of a normal distribution, at which each row is tabulated
@@ -28,13 +27,13 @@ class StepTable:
 
     def __init__(self, table: MomentTable, swing: float | None = None) -> None:
         """`swing` is the time of a step in the well. It is found, unless it is known already."""
-        system = table.system
-        self.table, self.bottom = table, table.floor - system.migration_barrier
+        hops = table.hops
+        self.table, self.bottom = table, table.floor - hops.migration_barrier
         self.energy = table.nodes(table.top, _CELLS_PER_GAP)
-        if table.deterministic:
+        if table.hops.deterministic:
             self.change = np.repeat(-table(self.energy)[0][:, None], _DEVIATES.size, axis=1)
             self.moving = np.ones(self.energy.size)
-            self.swing = swing or float(crossing_time(table, self.energy[:1])[0])
+            self.swing = swing or float(hops.crossing_time(self.energy[:1])[0])
         else:
             step = BalancedStep.reaching(table, _COVERED)
             self.table, self.swing = step.table, swing or _swing_time(step)
@@ -42,7 +41,7 @@ class StepTable:
             well = np.linspace(step.reach(self.energy[:1])[0][0], table.floor, 30, endpoint=False)
             self.energy = np.concatenate([well, self.energy])
             self.change, self.moving = _quantiles(step, self.energy)
-        self.time = crossing_time(table, self.energy)
+        self.time = hops.crossing_time(self.energy)
 
     def reaching(self, energy: float) -> "StepTable":
         """A table that covers this energy, with room to spare if it has to be made anew."""
@@ -50,7 +49,7 @@ class StepTable:
             return self
         within(
             "the speed that ions reach",
-            self.table.system.speed(energy),
+            self.table.hops.speed(energy),
             limits.SPEED[1],
             dimension="speed",
         )
@@ -59,7 +58,7 @@ class StepTable:
     def after(self, energy: Array, generator: np.random.Generator) -> Array:
         """The energies after one step. One that would be below the well's bottom is not taken."""
         position = np.interp(energy, self.energy, np.arange(self.energy.size))
-        if self.table.deterministic:
+        if self.table.hops.deterministic:
             return np.maximum(
                 energy + np.interp(energy, self.energy, self.change[:, 0]), self.bottom
             )
@@ -107,13 +106,13 @@ def _swing_time(step: BalancedStep) -> float:
 
     Steps begin at the rate flux · exp(−G) dE, and together they take up all of the time.
     """
-    system, theta, energy = step.table.system, step.barrier_temperature, step.nodes
-    times = crossing_time(step.table, energy)
+    hops, theta, energy = step.table.hops, step.barrier_temperature, step.nodes
+    times = hops.crossing_time(energy)
     flying = times * np.exp(-step.exponent(energy))
-    exponent = system.migration_barrier / theta
+    exponent = hops.migration_barrier / theta
     if exponent > limits.BARRIER_EXPONENT or not exponent:  # no hop, or no well: any time will do
         return float(times[0])
-    in_well = 1 / flux_at_barrier(system, theta) - np.diff(energy) @ (flying[1:] + flying[:-1]) / 2
+    in_well = 1 / hops.flux(theta) - np.diff(energy) @ (flying[1:] + flying[:-1]) / 2
     return float(max(in_well / (theta * math.expm1(exponent)), _SHORTEST_SWING * times[0]))
 
 
@@ -135,7 +134,7 @@ def walk_in_time(
     launch, seed = task
     size = launch.size
     generator, barrier = np.random.Generator(np.random.SFC64(seed)), steps.table.floor
-    system = steps.table.system
+    hops = steps.table.hops
     tallies: dict[StepTable, Array] = {}  # one for each table, since a table may have to grow
     passes, cells = np.zeros(size, np.int64), np.zeros(size)
     final_energy, final_direction, fraction = np.empty((3, size))
@@ -169,8 +168,8 @@ def walk_in_time(
         raise ValueError(f"the steps of one particle are past the limit of {limits.PASSES:.3g}")
 
     tally = np.hstack([np.vstack([np.maximum(t.energy, 0), sums]) for t, sums in tallies.items()])
-    speed = final_direction * system.speed(np.maximum(final_energy, 0))
-    position = cells * system.chain.spacing
+    speed = final_direction * hops.speed(np.maximum(final_energy, 0))
+    position = cells * hops.length
     return TimedBlock(passes, final_energy > barrier, speed, position, tally[:, tally[1] > 0])
 
 

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from chaindrag.analytics import single_pass, truncated_loss
+from chaindrag.analytics.models.chain_hops import hops_of
 from chaindrag.analytics.models.registry import MODELS
 from chaindrag.random_walk import stopping_range, walk
 from chaindrag.random_walk.solver.tabulate import tabulate
@@ -74,7 +75,7 @@ def test_a_biased_ion_outruns_its_table_exactly():
 
 @pytest.mark.parametrize("model", MODELS)
 def test_a_table_never_extrapolates(model):
-    table = tabulate(paper_system(), MODELS[model], 100)
+    table = tabulate(hops_of(paper_system(), model), 100)
     with pytest.raises(ValueError, match="above the table"):
         table(np.array([2 * table.top]))
 

@@ -8,11 +8,12 @@ import numpy as np
 
 from ....analytics import Gaussian, System, Yukawa, limits
 from ....analytics.checks import Array
+from ....analytics.models.chain_hops import ChainHops
+from ....analytics.models.range_validity import range_doubt
 from ....analytics.models.registry import MODELS, Model
 from ....analytics.models.validity import coupling_of, loss_doubt, thermal_energy
 from ....analytics.system import fourier_form
 from ....random_walk.solver.tabulate import tabulate
-from ....random_walk.validity import range_doubt
 from ...plots.potential import plot_hop, plot_potential
 from ...tables import Row
 from .. import flags
@@ -94,8 +95,8 @@ def _service(system: System, model: Model) -> Iterator[Line]:
         return [loss_doubt(system, model, speed[[i]], moments.at([i])) for i in range(speed.size)]
 
     def range_doubts() -> list[str | None]:
-        table = tabulate(system, model, energy[-1])
-        return [range_doubt(table, energy[[i]]) for i in range(energy.size)]
+        table = tabulate(ChainHops(system, model), energy[-1])
+        return [range_doubt(system, model, table, energy[[i]]) for i in range(energy.size)]
 
     yield from _longest_stretch(f"{model.name}_range", energy, range_doubts)
     yield from _longest_stretch(f"{model.name}_loss", energy, loss_doubts)

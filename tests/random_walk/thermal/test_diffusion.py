@@ -8,9 +8,9 @@ import pytest
 from scipy.integrate import quad
 
 from chaindrag.analytics import Chain, Gaussian, System, ValidityWarning, single_pass
+from chaindrag.analytics.models.flux import log_partition, transmission_factor
 from chaindrag.analytics.numerics.laplace import invert
 from chaindrag.random_walk import arrhenius, diffusion, diffusive, walk
-from chaindrag.random_walk.thermal.flux import log_partition, transmission_factor
 from chaindrag.verify import Simulation, reference_moments, simulate_diffusion
 from chaindrag.verify.checks.published import paper_system
 

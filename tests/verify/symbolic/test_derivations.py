@@ -5,10 +5,10 @@ import sympy
 
 from chaindrag.analytics import fast_asymptote, single_pass, slow_prefactor, steady_loss, truncate
 from chaindrag.analytics.chain import mode_variance
+from chaindrag.analytics.models.flux import transmission_factor
 from chaindrag.analytics.models.path import MeanField, Path
 from chaindrag.analytics.models.resonances import Resonances
 from chaindrag.random_walk import walk
-from chaindrag.random_walk.thermal.flux import transmission_factor
 from chaindrag.verify import derive, reference_moments, reference_truncated
 from chaindrag.verify.checks.published import load, paper_system, system_of
 from chaindrag.verify.symbolic.formulas import FORMULAS, amplitude, speed, transform, width

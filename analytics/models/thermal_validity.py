@@ -1,4 +1,4 @@
-"""Where the stationary walk can be trusted.
+"""Where the chain's diffusion can be trusted.
 
 The limits are set so that, in the survey against the integrator that ``docs/accuracy.md``
 describes, no diffusion constant is more than 20% off without a warning.
@@ -8,15 +8,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...analytics.checks import warn
-from ...analytics.models import validity
-from ...analytics.system import fourier_form
-from ...analytics.units.unit_system import quoted
-from ..solver.table import MomentTable
-from .balance import MOST_RECOIL
+from ..checks import Array, warn
+from ..hops import Crossings, Table
+from ..system import System, fourier_form
+from ..units.unit_system import quoted
+from . import validity
 from .flux import transmission_factor
-from .stationary import StationaryWalk
+from .registry import Model
 
+MOST_RECOIL = 0.2  #: in one pass, as a share of the barrier, for a result without a warning
 _SIMULATE = "Check the result with simulate_diffusion()."
 _MOST_LOCKED = 0.3  # the share of crossings that may be slow enough to lock to the slowest mode
 # The recoil at which a walk in time refuses many steps, as a share of the energy in the well.
@@ -25,23 +25,23 @@ _MOST_GIVE = 1.12  # of Grote and Hynes's factor
 _HOTTEST = 2.0  # the thermal energy over the barrier, beyond which there are no wells to speak of
 
 
-def check_diffusion(walk: StationaryWalk) -> None:
+def check_diffusion(system: System, model: Model, crossings: Crossings, time: Array) -> None:
     """Warn of the first reason to doubt D."""
-    if doubt := next(_doubts(walk), None):
+    if doubt := next(_doubts(system, model, crossings, time), None):
         warn(doubt)
 
 
-def check_timed_walk(table: MomentTable) -> None:
+def check_timed_walk(system: System, model: Model, table: Table) -> None:
     """Warn of what would make any walk in time doubtful, whatever energies it visits."""
-    if fourier_form(table.system).strength and (doubt := next(_timed_doubts(table), None)):
+    if fourier_form(system).strength and (doubt := next(_timed_doubts(system, model, table), None)):
         warn(doubt)
 
 
-def _timed_doubts(table: MomentTable) -> Iterator[str]:
-    yield from _system_doubts(table)
-    system, recoil = table.system, float(table.recoil(np.array(table.floor)))
+def _timed_doubts(system: System, model: Model, table: Table) -> Iterator[str]:
+    yield from _system_doubts(system, model)
+    recoil = float(table.recoil(np.array(table.floor)))
     room = system.migration_barrier + validity.thermal_energy(system)
-    if not table.deterministic and recoil > _MOST_TIMED_RECOIL * room:
+    if not system.chain.at_rest and recoil > _MOST_TIMED_RECOIL * room:
         yield (
             f"One slow pass costs the ion {quoted(recoil, 'energy')}, against a barrier of "
             f"{quoted(system.migration_barrier, 'energy')}. The walk cannot take it below the "
@@ -49,33 +49,32 @@ def _timed_doubts(table: MomentTable) -> Iterator[str]:
         )
 
 
-def _system_doubts(table: MomentTable) -> Iterator[str]:
-    if table.model.domain.most_interference is not None:
+def _system_doubts(system: System, model: Model) -> Iterator[str]:
+    if model.domain.most_interference is not None:
         yield (
-            f"The {table.model.name} model takes each pass to be independent of the last, which is "
+            f"The {model.name} model takes each pass to be independent of the last, which is "
             f"rarely so for a thermal or drifting ion. {validity.USE_LATTICE}"
         )
-    for doubt in validity.motion_doubts(table.system, table.model):
+    for doubt in validity.motion_doubts(system, model):
         yield doubt.replace(validity.SIMULATE, _SIMULATE)
 
 
-def _doubts(walk: StationaryWalk) -> Iterator[str]:
-    table, system = walk.step.table, walk.step.table.system
-    yield from _system_doubts(table)
+def _doubts(system: System, model: Model, crossings: Crossings, time: Array) -> Iterator[str]:
+    yield from _system_doubts(system, model)
     barrier = quoted(system.migration_barrier, "energy")
-    if walk.step.barrier_temperature > _HOTTEST * system.migration_barrier:
+    if crossings.temperature > _HOTTEST * system.migration_barrier:
         yield (
             f"The barrier of {barrier} is below half the thermal energy, so the ion flows more "
             f"than it hops, and D may be too large. {_SIMULATE}"
         )
-    recoil = walk.mean_over_crossings(table.recoil(walk.energy))
+    recoil = float(crossings.share @ crossings.recoil)
     if recoil > MOST_RECOIL * system.migration_barrier or transmission_factor(system) > _MOST_GIVE:
         yield (
             f"The ion drags the masses along: one pass costs it {quoted(recoil, 'energy')}, "
             f"against a barrier of {barrier}. D may be off by half. {_SIMULATE}"
         )
     # An ion that falls through attractive wells was not seen to lock.
-    locked = walk.mean_over_crossings(np.asarray(walk.crossing_time > validity.LOCKING_TIME))
+    locked = crossings.share @ (time > validity.LOCKING_TIME)
     if system.landscape.top and locked > _MOST_LOCKED:
         yield (
             f"About {locked:.0%} of the hops take a period of the slowest mode or nearly so. The "

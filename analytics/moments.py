@@ -1,11 +1,11 @@
-"""What a model computes for one pass."""
+"""What a model computes for one hop."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ..checks import Array
+from .checks import Array
 
 
 class Moments(NamedTuple):
@@ -31,3 +31,12 @@ class Moments(NamedTuple):
     def at(self, index: object) -> "Moments":
         """The moments that an index into the speeds selects."""
         return Moments(*(column[index] for column in self))  # type: ignore[call-overload]
+
+
+class Fluctuation(NamedTuple):
+    """The recoil R and the variance per pass, with their absolute errors."""
+
+    recoil: Array
+    variance: Array
+    recoil_error: Array
+    variance_error: Array

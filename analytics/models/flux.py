@@ -4,13 +4,8 @@ import math
 
 import numpy as np
 
-from ...analytics.numerics.roots import bisect
-from ...analytics.system import System
-
-
-def flux_at_barrier(system: System, temperature: float) -> float:
-    """2κ/Z: the crossings in both directions, per unit time and energy, just above the barrier."""
-    return 2 * transmission_factor(system) * math.exp(-log_partition(system, temperature))
+from ..numerics.roots import bisect
+from ..system import System
 
 
 def transmission_factor(system: System) -> float:

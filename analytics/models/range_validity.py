@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..analytics.checks import Array, warn
-from ..analytics.models import validity
-from ..analytics.models.interference import lattice_factor
-from ..analytics.models.moments import Moments
-from ..analytics.system import fourier_form
-from ..analytics.units.unit_system import quoted
-from .solver.table import MomentTable
+from ..checks import Array, warn
+from ..hops import Table
+from ..moments import Moments
+from ..system import System, fourier_form
+from ..units.unit_system import quoted
+from . import validity
+from .interference import lattice_factor
+from .registry import Model
 
 _FEWEST_PASSES = 7.0  # below this, one pass more or less is an error of 15%
 # The share of the passes that may be slow enough to lock to the slowest mode. An ion that creeps
@@ -19,23 +20,25 @@ _MOST_LOCKED_REPULSIVE, _MOST_LOCKED_ATTRACTIVE = 0.12, 0.25
 _SAMPLES_PER_OCTAVE, _MOST_SAMPLES = 6, 96  # energies at which the correlation is estimated
 
 
-def check_launch(table: MomentTable, speed: Array) -> None:
+def check_launch(system: System, model: Model, table: Table, speed: Array) -> None:
     """Warn of ions that cannot cross, and of the first other reason to doubt the range."""
-    system, speed = table.system, np.ravel(speed)
+    speed = np.ravel(speed)
     if not fourier_form(system).strength:
         return
-    crossing = validity.check_crossing(system, table.model, speed, "")
-    if crossing.any() and (doubt := range_doubt(table, system.kinetic_energy(speed[crossing]))):
+    crossing = validity.check_crossing(system, model, speed, "")
+    if crossing.any() and (
+        doubt := range_doubt(system, model, table, system.kinetic_energy(speed[crossing]))
+    ):
         warn(doubt)
 
 
-def range_doubt(table: MomentTable, launch: Array) -> str | None:
+def range_doubt(system: System, model: Model, table: Table, launch: Array) -> str | None:
     """The first reason to doubt the ranges from these energies, all of them above the barrier."""
-    return next(_range_doubts(table, launch), None)
+    return next(_range_doubts(system, model, table, launch), None)
 
 
-def _range_doubts(table: MomentTable, launch: Array) -> Iterator[str]:
-    system, model, domain = table.system, table.model, table.model.domain
+def _range_doubts(system: System, model: Model, table: Table, launch: Array) -> Iterator[str]:
+    domain = model.domain
     barrier, lowest = model.barrier(system), float(launch.min())
     start = f"From the energy {quoted(lowest, 'energy')}"
 
@@ -67,7 +70,7 @@ def _range_doubts(table: MomentTable, launch: Array) -> Iterator[str]:
         )
 
     if domain.most_interference is not None:
-        stretch = _stretch(table, launch)
+        stretch = _stretch(system, model, table, launch)
         worst = np.argmax(np.abs(np.log(stretch)))
         if abs(1 / stretch[worst] - 1) > domain.most_interference:
             yield (
@@ -77,7 +80,7 @@ def _range_doubts(table: MomentTable, launch: Array) -> Iterator[str]:
             )
 
 
-def _passes(table: MomentTable, edges: Array, launch: Array | float) -> Array:
+def _passes(table: Table, edges: Array, launch: Array | float) -> Array:
     """Roughly the passes made between each pair of energies, by recoil and by noise."""
     middle = (edges[1:] + edges[:-1]) / 2
     rate = table.recoil(middle) + table.variance(middle) / (launch - table.floor)
@@ -85,9 +88,9 @@ def _passes(table: MomentTable, edges: Array, launch: Array | float) -> Array:
     return passes
 
 
-def _stretch(table: MomentTable, launch: Array) -> Array:
+def _stretch(system: System, model: Model, table: Table, launch: Array) -> Array:
     """Roughly the factor by which the correlation of passes lengthens each range."""
-    barrier = table.model.barrier(table.system)
+    barrier = model.barrier(system)
     low, high = (launch.min() - barrier) / 16, launch.max() - barrier
     count = min(int(_SAMPLES_PER_OCTAVE * np.log2(high / low)) + 1, _MOST_SAMPLES)
     edges = barrier + np.geomspace(low, high, count)
@@ -95,7 +98,7 @@ def _stretch(table: MomentTable, launch: Array) -> Array:
     known = Moments.zeros(middle.size)._replace(
         recoil=table.recoil(middle), variance=table.variance(middle)
     )
-    factor = lattice_factor(table.system, table.system.speed(middle), known)
+    factor = lattice_factor(system, system.speed(middle), known)
     passes = _passes(table, edges, np.maximum(middle, launch.min()))
     correlated, independent = (
         np.interp(launch, edges[1:], np.cumsum(n))
