@@ -1,15 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
+ONE_THREAD := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 RAYON_NUM_THREADS=1
 PACKAGES := entry analytics random_walk verify report
 
 .PHONY: demo test lint mypy floors bench docs clean
 
 demo: .venv/installed
-	$(BIN)/chaindrag range --system examples/lithium.toml --energy 1 --energy-unit eV
-	$(BIN)/chaindrag diffusion --system examples/lithium.toml
+	$(BIN)/chaindrag range --crystal examples/silicon.yaml --axis 1 1 0 --ion Li --temperature-K 300 --energy 8 --energy-unit eV
+	$(BIN)/chaindrag diffusion --system examples/gan.toml
 
 test: .venv/installed
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+	$(ONE_THREAD) $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
 lint: mypy
 	$(BIN)/ruff check .
@@ -26,8 +27,8 @@ bench: .venv/installed
 floors:
 	$(PYTHON) -m venv --clear .venv-floors
 	sed -n 's/^ *\([a-z-]*\)>=\([0-9.]*\)$$/\1==\2.*/p' setup.cfg > .venv-floors/floors.txt
-	.venv-floors/bin/pip install --quiet ".[dev,dask]" --constraint .venv-floors/floors.txt
-	OPENBLAS_NUM_THREADS=1 .venv-floors/bin/pytest -n auto --maxprocesses 4 --dist worksteal
+	.venv-floors/bin/pip install --quiet ".[dev,dask,phonopy]" --constraint .venv-floors/floors.txt
+	$(ONE_THREAD) .venv-floors/bin/pytest -n auto --maxprocesses 4 --dist worksteal
 
 docs: .venv/installed
 	$(BIN)/python docs/generate.py
@@ -44,5 +45,5 @@ endif
 
 .venv/installed: setup.cfg pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable ".[dev,dask]" --config-settings editable_mode=strict
+	$(BIN)/pip install --quiet --editable ".[dev,dask,phonopy]" --config-settings editable_mode=strict
 	@echo $(SOURCES) > $@

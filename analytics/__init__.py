@@ -1,8 +1,10 @@
-"""The system, its units, and the formulas for the energy that an ion loses to the chain."""
+"""The solids, their units, and the formulas for the energy that an ion loses to them."""
 
 from .asymptotes import fast_asymptote, slow_asymptote, slow_prefactor
 from .chain import Chain
 from .checks import ValidityWarning
+from .crystal.crystal import Crystal
+from .crystal.pairs import ZBL, BornMayer, ScreenedCoulomb
 from .drift import DriftVelocity, drift_velocities
 from .exclusion import TruncatedLoss, exclusion_edge, truncate, truncated_loss
 from .loss import PassLoss, single_pass, stopping_power
@@ -18,13 +20,17 @@ from .system import System
 from .units.reduced import Units
 
 __all__ = [
+    "ZBL",
+    "BornMayer",
     "Chain",
+    "Crystal",
     "DriftVelocity",
     "FunctionPotential",
     "Gaussian",
     "HopFit",
     "PassLoss",
     "Potential",
+    "ScreenedCoulomb",
     "SymbolicPotential",
     "System",
     "TabulatedPotential",

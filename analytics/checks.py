@@ -17,6 +17,7 @@ from .units.quantities import in_unit, is_masked, refuse_units
 from .units.unit_system import UnitSystem, quoted
 
 Array: TypeAlias = NDArray[np.float64]
+Indices: TypeAlias = NDArray[np.intp]
 #: An array shaped like the input, or a scalar when the input was a scalar.
 Values: TypeAlias = Any
 
@@ -26,7 +27,7 @@ class ValidityWarning(UserWarning):
 
 
 class Note(str):
-    """A message that says what was done to an input. The command prints it, and Python does not."""
+    """A message that is no warning. The command prints it, and Python does not."""
 
 
 _collector: ContextVar[list[str] | None] = ContextVar("collector", default=None)
@@ -45,6 +46,8 @@ def collected_warnings() -> Iterator[list[str]]:
 
 def warn(message: str) -> None:
     """Issue a `ValidityWarning` that points at the first caller outside this package."""
+    if not message:
+        return
     if (messages := _collector.get()) is not None:
         messages.append(message)
         return

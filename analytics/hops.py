@@ -56,6 +56,7 @@ class Hops(ABC):
     overshoot = 0.0
     #: The relative errors that the potential and the moments inherit from the solid's description.
     potential_uncertainty = moment_uncertainty = 0.0
+    range_note = ""  #: what a range in this solid means, if that needs saying
 
     def kinetic_energy(self, speed: ArrayLike) -> Values:
         """The energy at this speed."""
@@ -103,6 +104,11 @@ class Hops(ABC):
     def thermal(self) -> "Hops":
         """The hops of an ion that has come to the solid's temperature."""
         return self
+
+    @property
+    def diffusion_note(self) -> str:
+        """What a user should know of D in this solid, short of a warning."""
+        return ""
 
     @property
     def classical(self) -> "Hops":

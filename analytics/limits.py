@@ -33,6 +33,15 @@ TIME = 1e30  # of a mean square displacement
 DENSITY = 1e24  # carriers per cm³, which is more than any solid has atoms
 LAUNCHES = 1e4  # launch speeds in one range calculation
 
+# Crystals, in laboratory units.
+PHONOPY_BYTES = 1e8  # of a phonopy file, once it is decompressed
+CELL_ATOMS = 100  # in the primitive cell
+SUPERCELL_ATOMS = 2000
+COLUMN_ATOMS = 64  # in one period, that the ion pushes
+SPECTRUM = 4e7  # periods × bins × patterns² of the column's response
+CHANNEL_ENERGY = 1e9  # meV
+CRYSTAL_TEMPERATURE = 1e4  # K
+
 # The integrator and the references.
 SAMPLES = 1e7
 RING = 65536

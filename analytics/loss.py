@@ -68,7 +68,7 @@ def single_pass(system: System | Hops, speed: ArrayLike, model: str = "paper") -
         response to the noise. Below 0.02 max|Φ| above the capture energy it holds the moments at
         their values there.
         ``"lattice"`` adds the correlation between successive passes and the overlap of the
-        potentials. It gives the moments per pass of a long run, and is the model for real solids.
+        potentials. It gives the moments per pass of a long run, and is the accurate one.
 
     Warns
     -----

@@ -18,6 +18,7 @@ class Tabular:
     #: The attributes that make the columns, each with its dimension or `None` for a pure number.
     _COLUMNS: ClassVar[Mapping[str, str | None]] = {}
     _units: UnitSystem = REDUCED_UNITS
+    note = ""  #: what the result means, where that needs saying
 
     def to_dict(self) -> dict[str, Any]:
         """Flat columns for ``pandas.DataFrame``, in the result's own units."""
@@ -44,7 +45,8 @@ class Tabular:
         else:
             lines = [_cells("th", heads), *(_cells("td", row) for row in rows)]
         body = "".join(f"<tr>{line}</tr>" for line in lines)
-        return f"<table><caption>{type(self).__name__}</caption>{body}</table>"
+        note = f"<p>{html.escape(self.note)}</p>" if self.note else ""
+        return f"<table><caption>{type(self).__name__}</caption>{body}</table>{note}"
 
 
 Result = TypeVar("Result", bound=Tabular)

@@ -12,11 +12,12 @@ import time
 import warnings
 from pathlib import Path
 
+import crystal_workloads
 import numpy as np
 import scipy
 import workloads
 
-ONE_THREAD = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}
+ONE_THREAD = {**os.environ, **{f"{name}_NUM_THREADS": "1" for name in ("OPENBLAS", "OMP", "RAYON")}}
 
 
 def measured(kind, name, *arguments):
@@ -40,9 +41,9 @@ def median_pair(pairs):
     return sorted(pairs, key=lambda pair: pair[0] / pair[1])[len(pairs) // 2]
 
 
-def report(work, ours, baseline, *, least=None, most=None):
-    """One row. With `least` the ratio is a lead over the baseline, and with `most` a cost."""
-    ratio = ours / baseline if most else baseline / ours
+def report(work, ours, baseline, *, least=None, most=None, cost=False):
+    """One row. The ratio is a lead over the baseline or, with `most` or `cost`, a cost."""
+    ratio = ours / baseline if most or cost else baseline / ours
     target = f"at most {most:g}" if most else f"at least {least:g}" if least else ""
     verdict = (
         "" if not target else "met" if (ratio <= most if most else ratio >= least) else "MISSED"
@@ -102,6 +103,26 @@ def diffusion():
     report("diffusion, lead over the integrator at 1%, 870 K [s]", ours, sampled)
 
 
+def crystals():
+    solved = crystal_workloads.cubic_range()
+    ours, three = seconds(("cubic_range",), ("simulated_cubic_range", 3))
+    sampled = three / 3 * (solved.std_distance / solved.mean_distance / 0.03) ** 2
+    report("cubic crystal's range, lead over the integrator at 3% [s]", ours, sampled, least=100)
+    for name in "silicon", "rutile", "gan", "40 atoms":
+        most = None if name == "40 atoms" else 5
+        ours, mesh = seconds(("crystal_range", name), ("phonopy_mesh", name))
+        report(f"range in {name}, over phonopy's 70 Å mesh [s]", ours, mesh, most=most, cost=True)
+        report(
+            f"range in {name}, memory [MB]",
+            measured("resident", "crystal_range", name),
+            1000,
+            most=1,
+        )
+    for second in "energy", "temperature":
+        times = seconds((f"second_{second}",), ("crystal_range", "gan"))
+        report(f"a second {second} in gan, over the first [s]", *times, cost=True)
+
+
 def sampling():
     passes = int(workloads.walked(100_000).passes.sum())
     times = seconds(("walked", 100_000), ("normal_numbers", passes))
@@ -132,6 +153,6 @@ if __name__ == "__main__":
         f"Python {platform.python_version()}, NumPy {np.__version__}, SciPy {scipy.__version__}\n"
     )
     print("| work | measured | ratio | target | |\n| --- | --- | --- | --- | --- |")
-    for benchmark in (tables, ranges, diffusion, sampling, start_up):
+    for benchmark in (crystals, tables, ranges, diffusion, sampling, start_up):
         if benchmark.__name__ in sys.argv[1:] or not sys.argv[1:]:
             benchmark()

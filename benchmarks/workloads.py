@@ -1,12 +1,13 @@
 """The pieces of work that ``speed.py`` times. Each is run in a process of its own:
 
-    python benchmarks/workloads.py time|memory NAME [ARGUMENT ...]
+    python benchmarks/workloads.py time|memory|resident NAME [ARGUMENT ...]
 
-Every call builds its system anew, and chaindrag keeps nothing from one call to the next.
+Every call builds its system anew, so that nothing is kept from one call to the next.
 """
 
 import ast
 import math
+import resource
 import statistics
 import sys
 import time
@@ -14,6 +15,7 @@ import tracemalloc
 import warnings
 
 import numpy as np
+from crystal_workloads import WORKLOADS
 from scipy.integrate import quad
 
 from chaindrag.analytics import Chain, Gaussian, System, Yukawa, single_pass
@@ -137,11 +139,17 @@ def megabytes(work):
     return tracemalloc.get_traced_memory()[1] / 1e6
 
 
+def resident(work):
+    """The peak memory of the whole process, which counts phonopy's compiled code too."""
+    work()
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore")  # some of the work is past the models' limits
     measure, function, arguments = (
-        {"time": seconds, "memory": megabytes}[sys.argv[1]],
-        globals()[sys.argv[2]],
+        {"time": seconds, "memory": megabytes, "resident": resident}[sys.argv[1]],
+        (globals() | WORKLOADS)[sys.argv[2]],
         sys.argv[3:],
     )
     print(measure(lambda: function(*map(ast.literal_eval, arguments))))

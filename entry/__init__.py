@@ -1,4 +1,4 @@
-"""The energy loss, range and diffusion of an ion that moves along a vibrating chain.
+"""The energy loss, range and diffusion of an ion that moves through a vibrating solid.
 
 The everyday names are here. Each is loaded when it is first used, so this import takes no time.
 The rest are in `chaindrag.analytics`, `chaindrag.random_walk`, `chaindrag.verify` and
@@ -17,9 +17,13 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .analytics import (
+        ZBL,
+        BornMayer,
         Chain,
+        Crystal,
         FunctionPotential,
         Gaussian,
+        ScreenedCoulomb,
         SymbolicPotential,
         System,
         TabulatedPotential,
@@ -40,6 +44,7 @@ if TYPE_CHECKING:
         walk,
     )
     from .report import (
+        Channel,
         Laboratory,
         load_system,
         plot_arrhenius,
@@ -54,10 +59,15 @@ if TYPE_CHECKING:
     __version__: str
 
 __all__ = [
+    "ZBL",
+    "BornMayer",
     "Chain",
+    "Channel",
+    "Crystal",
     "FunctionPotential",
     "Gaussian",
     "Laboratory",
+    "ScreenedCoulomb",
     "SymbolicPotential",
     "System",
     "TabulatedPotential",

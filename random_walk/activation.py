@@ -1,7 +1,8 @@
 """How diffusion speeds up with the temperature."""
 
+import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar
 
 import numpy as np
@@ -9,12 +10,14 @@ from numpy.typing import ArrayLike
 
 from ..analytics import limits
 from ..analytics.checks import Array, real_array
+from ..analytics.doubts import doubted, warn_of_each
 from ..analytics.hops import Hops
 from ..analytics.models.chain_hops import hops_of
-from ..analytics.results import Tabular
+from ..analytics.results import Tabular, amended
 from ..analytics.system import System
+from ..analytics.units.unit_system import quoted
 from .diffusive import DiffusionResult, diffusion
-from .parallel import sweep
+from .parallel import recorded_sweep
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +31,9 @@ class Arrhenius(Tabular):
     activation_energy: Array
     fit_activation_energy: float  #: E_a
     fit_prefactor: float  #: D₀
+    #: D₀ over the square of the hop's length: the ν of D = α²ν exp(−E_a/k_BT).
+    attempt_frequency: float = math.nan
+    _doubted: Sequence[bool] = field(default=(), repr=False)  #: which rows carry a warning
 
     _COLUMNS: ClassVar[Mapping[str, str | None]] = {
         "temperature": "temperature",
@@ -36,6 +42,7 @@ class Arrhenius(Tabular):
         "activation_energy": "energy",
         "fit_activation_energy": "energy",
         "fit_prefactor": "diffusivity",
+        "attempt_frequency": "rate",
     }
 
 
@@ -55,7 +62,16 @@ def arrhenius(system: System | Hops, temperatures: ArrayLike, model: str = "latt
     hops = hops_of(system, model)
     values = real_array("temperatures", temperatures, 0, limits.TEMPERATURE, "temperature").ravel()
     check_temperatures(values)
-    return fitted(sweep(diffusion, [hops.at_temperature(t) for t in values]))
+    return fitted(*diffusion_at(hops, values))
+
+
+def diffusion_at(hops: Hops, temperatures: Array) -> tuple[list[DiffusionResult], list[bool]]:
+    """`diffusion` at each temperature, and whether it has warned. The warnings name theirs."""
+    results, messages = recorded_sweep(diffusion, [hops.at_temperature(t) for t in temperatures])
+    warn_of_each(
+        "At the temperature", [quoted(t, "temperature", 5) for t in temperatures], messages
+    )
+    return results, [bool(doubted(given, np.ones(1))[0]) for given in messages]
 
 
 def check_temperatures(values: Array) -> None:
@@ -64,15 +80,27 @@ def check_temperatures(values: Array) -> None:
         raise ValueError("an activation energy needs two or more different temperatures above zero")
 
 
-def fitted(results: Sequence[DiffusionResult]) -> Arrhenius:
-    """The activation energies of results in reduced units, which may be in any order."""
+def fitted(results: Sequence[DiffusionResult], warned: Sequence[bool]) -> Arrhenius:
+    """The activation energies of these results, in their units. They may be in any order."""
     temperature, constant, single_hop = np.transpose(
         [[r.temperature, r.constant, r.single_hop_constant] for r in results]
     )
-    coldness, first, inverse = np.unique(1 / temperature, return_index=True, return_inverse=True)
+    units = results[0]._units
+    heat = temperature / units.factor("temperature") * units.factor("energy")
+    coldness, first, inverse = np.unique(1 / heat, return_index=True, return_inverse=True)
     logs = np.log(constant[first])
     local = -np.gradient(logs, coldness, edge_order=1 if logs.size < 3 else 2)
     slope, intercept = np.polyfit(coldness, logs, 1)
-    return Arrhenius(
-        temperature, constant, single_hop, local[inverse], float(-slope), float(np.exp(intercept))
+    prefactor = math.exp(intercept)
+    attempts = prefactor / units.factor("diffusivity") / results[0]._future.spacing ** 2
+    series = Arrhenius(
+        temperature,
+        constant,
+        single_hop,
+        local[inverse],
+        float(-slope),
+        prefactor,
+        attempts * units.factor("rate"),
+        warned,
     )
+    return amended(series, _units=units, note=results[0].note)

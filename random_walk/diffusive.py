@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..analytics import limits
-from ..analytics.checks import Array, Values, converted, real, warn, within
+from ..analytics.checks import Array, Note, Values, converted, real, warn, within
 from ..analytics.hops import Crossings, Hops
 from ..analytics.models.chain_hops import hops_of
 from ..analytics.numerics.interpolation import stencil
@@ -49,6 +49,7 @@ class DiffusionResult(Tabular):
     #: The textbook estimate of D: independent hops of one cell, at the transition-state rate.
     single_hop_constant: float
     _future: "_Future" = field(repr=False)
+    note: str = ""
 
     _COLUMNS: ClassVar[Mapping[str, str | None]] = {
         "temperature": "temperature",
@@ -138,6 +139,7 @@ def diffusion(system: System | Hops, model: str = "lattice") -> DiffusionResult:
     share, recoil = walk.crossings / walk.crossings.sum(), walk.step.table.recoil(walk.energy)
     hops.check_diffusion(Crossings(walk.energy, share, recoil, result.effective_temperature))
     _check_heating(hops, result)
+    warn(Note(result.note))
     return result
 
 
@@ -170,6 +172,7 @@ def _solve(hops: Hops) -> DiffusionResult:
         rms_flight_length=spacing * math.sqrt(mean_square),
         single_hop_constant=spacing**2 * hops.escape_rate(heat),
         _future=_Future(walk, spacing, hop_rate),
+        note=hops.diffusion_note,
     )
 
 

@@ -3,20 +3,20 @@
 import os
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
-from contextvars import Context, ContextVar
+from contextvars import Context
 from functools import partial
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
 from ..analytics import limits
-from ..analytics.checks import collected_warnings, warn, within
+from ..analytics.checks import collected_warnings, within
+from ..analytics.doubts import warn_of_each
+from ..analytics.progress import showing_progress, watched
 
 Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
 Task = TypeVar("Task")
 Result = TypeVar("Result")
-
-_showing = ContextVar("showing", default=False)
 
 
 def split(total: int, most: int, rng: Seed) -> list[tuple[int, np.random.SeedSequence]]:
@@ -43,29 +43,17 @@ def run_tasks(
 ) -> list[Result]:
     """`function` of each task, in order. An error or Ctrl-C cancels the tasks still waiting."""
     futures = []
-    token = _showing.set(progress)
     try:
-        if executor is None:
-            return [function(task) for task in watched(tasks, "block")]
-        for task in tasks:
-            futures.append(executor.submit(_unwatched, function, task, os.urandom(16)))
-        # In order: `as_completed` takes every future's lock, and Ctrl-C then leaves them held.
-        return [future.result() for future in watched(futures, "block")]
+        with showing_progress(progress):
+            if executor is None:
+                return [function(task) for task in watched(tasks, "block")]
+            for task in tasks:
+                futures.append(executor.submit(_unwatched, function, task, os.urandom(16)))
+            # In order: `as_completed` takes every future's lock, and Ctrl-C then leaves them held.
+            return [future.result() for future in watched(futures, "block")]
     finally:
-        _showing.reset(token)
         for future in futures:
             future.cancel()
-
-
-def watched(items: Sequence[Task], unit: str, delay: float = 0) -> Iterable[Task]:
-    """The items, with a bar on a terminal if the enclosing `run_tasks` shows progress."""
-    if not _showing.get():
-        return items
-    from tqdm import tqdm
-
-    # disable=None shows the bar only on a terminal.
-    bar: Iterable[Task] = tqdm(items, unit=unit, leave=False, disable=None, delay=delay)
-    return bar
 
 
 def _unwatched(function: Callable[[Task], Result], task: Task, tag: bytes) -> Result:
@@ -87,7 +75,8 @@ def sweep(
 ) -> list[Result]:
     """Call ``function(system, *args, **kwargs)`` for each system, on `executor` if one is given.
 
-    Warnings from other processes are issued again in this one. For a sampling function pass an
+    Each warning names the systems that it is about, by their indices, and is issued in this
+    process. For a sampling function pass an
     integer `rng`, so that each system gets the same seed wherever it runs.
 
     Examples
@@ -101,15 +90,29 @@ def sweep(
     within("the points of a sweep", len(systems), limits.SWEEP_POINTS)
     if isinstance(kwargs.get("rng"), np.random.Generator):
         raise TypeError("rng must be an integer in a sweep: workers cannot share a Generator")
-    outcomes = run_tasks(partial(_recorded, function, args, kwargs), systems, executor, progress)
-    for _, messages in outcomes:
-        for message in messages:
-            warn(message)
-    return [result for result, _ in outcomes]
+    call = partial(_called, function, args, kwargs)
+    results, messages = recorded_sweep(call, systems, executor, progress)
+    warn_of_each("For the sweep's index", [str(i) for i in range(len(systems))], messages)
+    return results
 
 
-def _recorded(
+def recorded_sweep(
+    function: Callable[[Task], Result],
+    tasks: Sequence[Task],
+    executor: Executor | None = None,
+    progress: bool = False,
+) -> tuple[list[Result], list[list[str]]]:
+    """The result of each task, and the warnings that it would have given."""
+    outcomes = run_tasks(partial(_recorded, function), tasks, executor, progress)
+    return [result for result, _ in outcomes], [messages for _, messages in outcomes]
+
+
+def _called(
     function: Callable[..., Result], args: tuple[Any, ...], kwargs: dict[str, Any], system: Any
-) -> tuple[Result, list[str]]:
+) -> Result:
+    return function(system, *args, **kwargs)
+
+
+def _recorded(function: Callable[[Task], Result], task: Task) -> tuple[Result, list[str]]:
     with collected_warnings() as messages:
-        return function(system, *args, **kwargs), messages
+        return function(task), messages

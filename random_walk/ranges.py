@@ -5,10 +5,21 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ..analytics import limits
-from ..analytics.checks import Array, Values, as_floats, real, real_array, speeds, warn, within
+from ..analytics.checks import (
+    Array,
+    Note,
+    Values,
+    as_floats,
+    real,
+    real_array,
+    speeds,
+    warn,
+    within,
+)
+from ..analytics.doubts import doubt
 from ..analytics.hops import Hops
 from ..analytics.models.chain_hops import hops_of
 from ..analytics.numerics.roots import bisect
@@ -19,7 +30,7 @@ from .solver.solvers import Solver, make_solver
 from .solver.table import MomentTable
 from .solver.tabulate import tabulate
 
-_NEVER_STOPS = "The ion never stops, because its loss vanishes before it is captured."
+_NEVER_STOPS = "the ion never stops, because its loss vanishes before it is captured."
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +47,7 @@ class Range(Tabular):
     spacing: float
     _solver: Solver = field(repr=False)
     _launch: Array = field(repr=False)
+    note: str = ""
 
     _COLUMNS: ClassVar[Mapping[str, str | None]] = {
         "speed": "speed",
@@ -96,7 +108,7 @@ def stopping_range(system: System | Hops, speed: ArrayLike, model: str = "paper"
     """The range of an ion launched midway between two masses, without sampling.
 
     This solves the Markov chain that `walk` samples, to a numerical error of 0.1%. The model's own
-    error is larger: a few per cent for ``"lattice"``, which is the one for real solids. A warning
+    error is larger: a few per cent for ``"lattice"``, which is the one to use. A warning
     says if the first is above 0.1%, or if the second may be above 15%. A launch at or below the
     capture speed has range zero.
 
@@ -114,12 +126,13 @@ def stopping_range(system: System | Hops, speed: ArrayLike, model: str = "paper"
     solver = make_solver(table, launch.max(initial=0))
     mean, std = solver.moments(launch.ravel())
     error = solver.error(launch.ravel())
-    if np.isinf(mean).any():
-        warn(_NEVER_STOPS)
+    _warn_from(hops, launch, np.isinf(mean), _NEVER_STOPS)
     if (poor := error > 1e-3 * mean + 1e-12).any():
-        warn(f"The range of {mean[poor][0]:g} passes is resolved only to ± {error[poor][0]:.2g}.")
+        _warn_from(
+            hops, launch, poor, f"the range is resolved only to ± {error[poor].max():.2g} passes."
+        )
     mean, std, error = np.reshape([mean, std, error], (3, *launch.shape))
-    return Range(mean, std, error, hops.length, solver, launch)
+    return Range(mean, std, error, hops.length, solver, launch, hops.range_note)
 
 
 def csda_range(
@@ -154,13 +167,15 @@ def csda_range(
     if np.isnan(passes).any():
         energy = table.nodes(launch.max())
         highest = hops.speed(energy[table(energy)[0] < 0].max(initial=low))
-        warn(
-            "The continuous-slowing-down range is undefined, because the mean loss is negative at "
+        _warn_from(
+            hops,
+            launch,
+            np.isnan(passes),
+            "the continuous-slowing-down range is undefined, because the mean loss is negative at "
             f"speeds up to {quoted(highest, 'speed', 4)}. Use the mean range, or end above that "
-            "speed."
+            "speed.",
         )
-    if np.isinf(passes).any():
-        warn(_NEVER_STOPS)
+    _warn_from(hops, launch, np.isinf(passes), _NEVER_STOPS)
     return hops.length * passes.reshape(launch.shape)[()]
 
 
@@ -204,6 +219,7 @@ def launch_speed(system: System | Hops, distance: ArrayLike, model: str = "paper
         raise ValueError("no launch speed gives that range: the ion never stops")
     speed = hops.speed(energy).reshape(target.shape)
     hops.check_launch(solver.table, speed)
+    warn(Note(hops.range_note))
     return speed[()]
 
 
@@ -215,7 +231,13 @@ def prepare(hops: Hops, speed: ArrayLike) -> tuple[MomentTable, Array]:
     top = float(launch.max()) if launch.size else 1.0
     table = tabulate(hops, top)
     hops.check_launch(table, speed)
+    warn(Note(hops.range_note))
     return table, launch
+
+
+def _warn_from(hops: Hops, launch: Array, where: NDArray[np.bool_], text: str) -> None:
+    if where.any():
+        warn(doubt("From", launch.ravel(), hops.speed(launch.ravel()), where, text))
 
 
 def _slowing_integral(table: MomentTable, low: float, high: float) -> float:

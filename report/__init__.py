@@ -1,5 +1,6 @@
 """What a person sees: laboratory units, input files, plots and the command line."""
 
+from .channel import Channel
 from .inputs.columns import read_table
 from .inputs.systems import load_system
 from .laboratory import Laboratory
@@ -9,6 +10,7 @@ from .plots.loss import plot_comparison, plot_loss
 from .plots.ranges import plot_range
 
 __all__ = [
+    "Channel",
     "Laboratory",
     "load_system",
     "plot_arrhenius",

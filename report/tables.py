@@ -39,16 +39,15 @@ def render(
     *,
     spell: Callable[[str], str] = str,
 ) -> str:
-    """The rows as text. The columns that have `dimensions` are converted from reduced units.
+    """The rows as text. The columns that have `dimensions` are headed by their units.
 
     Each cell of a table goes through `spell` before the columns are lined up.
     """
     dimensions = {name: (dimensions or {}).get(name, "") for name in (rows[0] if rows else ())}
-    factors = {name: unit_system.factor(kind) for name, kind in dimensions.items() if kind}
-    units = {name: unit for name in factors if (unit := unit_system.unit(dimensions[name]))}
+    units = {n: unit for n, kind in dimensions.items() if kind and (unit := unit_system.unit(kind))}
     if units:
         # Twelve digits, so that a speed comes back as it was typed.
-        rows = [{**row, **{n: float(f"{row[n] * factors[n]:.12g}") for n in units}} for row in rows]
+        rows = [{**row, **{n: float(f"{row[n]:.12g}") for n in units}} for row in rows]
     if form == "json":
         from importlib.metadata import version
 

@@ -3,13 +3,16 @@
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..checks import Array, warn
+from ..checks import Array
+from ..doubts import doubt, warn_of
 from ..hops import Table
 from ..moments import Moments
 from ..system import System, fourier_form
 from ..units.unit_system import quoted
 from . import validity
+from .domain import SIMULATE, USE_LATTICE
 from .interference import lattice_factor
 from .registry import Model
 
@@ -21,63 +24,72 @@ _SAMPLES_PER_OCTAVE, _MOST_SAMPLES = 6, 96  # energies at which the correlation 
 
 
 def check_launch(system: System, model: Model, table: Table, speed: Array) -> None:
-    """Warn of ions that cannot cross, and of the first other reason to doubt the range."""
+    """Warn of ions that cannot cross, and of every other reason to doubt the range."""
     speed = np.ravel(speed)
-    if not fourier_form(system).strength:
-        return
-    crossing = validity.check_crossing(system, model, speed, "")
-    if crossing.any() and (
-        doubt := range_doubt(system, model, table, system.kinetic_energy(speed[crossing]))
-    ):
-        warn(doubt)
+    if fourier_form(system).strength:
+        crossing = validity.check_crossing(system, model, "From", speed)
+        if crossing.any():
+            warn_of(range_doubts(system, model, table, speed[crossing]))
 
 
-def range_doubt(system: System, model: Model, table: Table, launch: Array) -> str | None:
-    """The first reason to doubt the ranges from these energies, all of them above the barrier."""
-    return next(_range_doubts(system, model, table, launch), None)
+def range_doubts(system: System, model: Model, table: Table, speed: Array) -> Iterator[str]:
+    """The reasons to doubt the ranges from these speeds, all of them above the barrier."""
+    domain, launch = model.domain, system.kinetic_energy(speed)
 
-
-def _range_doubts(system: System, model: Model, table: Table, launch: Array) -> Iterator[str]:
-    domain = model.domain
-    barrier, lowest = model.barrier(system), float(launch.min())
-    start = f"From the energy {quoted(lowest, 'energy')}"
+    def start(where: NDArray[np.bool_], text: str) -> str:
+        return doubt("From", launch, speed, where, text)
 
     yield from validity.motion_doubts(system, model)
     yield from validity.overlap_doubts(system, model)
-    needed = barrier + max(
+    least = max(
         domain.least_launch_height * fourier_form(system).strength,
         domain.least_launch_heat * validity.thermal_energy(system),
-        validity.LEAST_MARGIN * float(np.sqrt(table.variance(np.array(lowest)))),
     )
-    if lowest < needed:
-        yield (
-            f"{start} much of the ion's way lies near capture, where the {model.name} model is "
-            f"stretched. It needs a launch above about {quoted(needed, 'energy')}. "
-            f"{validity.USE_LATTICE if domain.most_interference else validity.SIMULATE}"
+    margin = validity.LEAST_MARGIN * np.sqrt(table.variance(launch))
+    needed = model.barrier(system) + np.maximum(least, margin)
+    if (low := launch < needed).any():
+        yield start(
+            low,
+            f"much of the ion's way lies near capture, where the {model.name} model is stretched. "
+            f"It needs a launch above about {quoted(needed[low].max(), 'energy')}. "
+            f"{USE_LATTICE if domain.most_interference else SIMULATE}",
         )
 
-    edges = table.nodes(lowest)
-    passes = _passes(table, edges, lowest)
-    if passes.sum() < _FEWEST_PASSES:
-        yield f"{start} the ion stops within a few passes, too few for a model. {domain.remedy}"
-    slow = validity.may_lock(system, edges[1:], table.recoil(edges[1:]), table.variance(edges[1:]))
+    count, share = _counts(system, table, launch)
+    if (few := count < _FEWEST_PASSES).any():
+        yield start(few, f"the ion stops within a few passes, too few for a model. {domain.remedy}")
     most = _MOST_LOCKED_REPULSIVE if system.landscape.top else _MOST_LOCKED_ATTRACTIVE
-    if (share := passes[slow].sum() / passes.sum()) > most:
-        yield (
-            f"{start} about {share:.0%} of the passes take a period of the slowest mode or nearly "
-            "so. The ion can then lock to that mode and go much further than any model here "
-            f"predicts. {domain.remedy}"
+    if (locked := share > most).any():
+        yield start(
+            locked,
+            f"{validity.span(100 * share[locked])}% of the passes take a period of the slowest "
+            "mode or nearly so. The ion can then lock to that mode and go much further than any "
+            f"model here predicts. {domain.remedy}",
         )
 
     if domain.most_interference is not None:
-        stretch = _stretch(system, model, table, launch)
-        worst = np.argmax(np.abs(np.log(stretch)))
-        if abs(1 / stretch[worst] - 1) > domain.most_interference:
-            yield (
-                f"Successive passes are correlated, so the range from the energy "
-                f"{quoted(launch[worst], 'energy')} is about {stretch[worst]:.2g} times that of "
-                f"independent passes. {validity.USE_LATTICE}"
+        try:
+            stretch = _stretch(system, model, table, launch)
+        except ValueError:  # past a limit of the estimate
+            yield f"The correlation of successive passes could not be estimated. {USE_LATTICE}"
+            return
+        if (apart := np.abs(1 / stretch - 1) > domain.most_interference).any():
+            yield start(
+                apart,
+                f"successive passes are correlated, so the range is "
+                f"{validity.span(stretch[apart])} times that of independent passes. {USE_LATTICE}",
             )
+
+
+def _counts(system: System, table: Table, launch: Array) -> tuple[Array, Array]:
+    """Roughly the passes from each launch, and the share of them that are slow enough to lock."""
+    tried = np.unique(launch)
+    tried = tried[np.unique(np.linspace(0, tried.size - 1, _MOST_SAMPLES).round().astype(int))]
+    edges = np.union1d(table.nodes(tried[-1]), tried)
+    slow = validity.may_lock(system, edges[1:], table.recoil(edges[1:]), table.variance(edges[1:]))
+    passes = _passes(table, edges, tried[:, None]) * (edges[1:] <= tried[:, None])
+    count, locked = (np.interp(launch, tried, n) for n in (passes.sum(axis=1), passes @ slow))
+    return count, locked / count
 
 
 def _passes(table: Table, edges: Array, launch: Array | float) -> Array:

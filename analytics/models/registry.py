@@ -10,8 +10,8 @@ from ..checks import Array
 from ..moments import Fluctuation, Moments
 from ..system import System, fourier_form
 from . import lattice, paper, refined
+from .domain import Domain
 from .table_errors import with_inherited_errors
-from .validity import Domain
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..checks import Array, warn
+from ..checks import Array
+from ..doubts import warn_of
 from ..hops import Crossings, Table
 from ..system import System, fourier_form
 from ..units.unit_system import quoted
 from . import validity
+from .domain import SIMULATE, USE_LATTICE
 from .flux import transmission_factor
 from .registry import Model
 
@@ -26,15 +28,14 @@ _HOTTEST = 2.0  # the thermal energy over the barrier, beyond which there are no
 
 
 def check_diffusion(system: System, model: Model, crossings: Crossings, time: Array) -> None:
-    """Warn of the first reason to doubt D."""
-    if doubt := next(_doubts(system, model, crossings, time), None):
-        warn(doubt)
+    """Warn of every reason to doubt D."""
+    warn_of(_doubts(system, model, crossings, time))
 
 
 def check_timed_walk(system: System, model: Model, table: Table) -> None:
     """Warn of what would make any walk in time doubtful, whatever energies it visits."""
-    if fourier_form(system).strength and (doubt := next(_timed_doubts(system, model, table), None)):
-        warn(doubt)
+    if fourier_form(system).strength:
+        warn_of(_timed_doubts(system, model, table))
 
 
 def _timed_doubts(system: System, model: Model, table: Table) -> Iterator[str]:
@@ -53,10 +54,10 @@ def _system_doubts(system: System, model: Model) -> Iterator[str]:
     if model.domain.most_interference is not None:
         yield (
             f"The {model.name} model takes each pass to be independent of the last, which is "
-            f"rarely so for a thermal or drifting ion. {validity.USE_LATTICE}"
+            f"rarely so for a thermal or drifting ion. {USE_LATTICE}"
         )
     for doubt in validity.motion_doubts(system, model):
-        yield doubt.replace(validity.SIMULATE, _SIMULATE)
+        yield doubt.replace(SIMULATE, _SIMULATE)
 
 
 def _doubts(system: System, model: Model, crossings: Crossings, time: Array) -> Iterator[str]:

@@ -4,30 +4,22 @@ Each limit is on a physical quantity. They are set so that, in the survey agains
 that ``docs/accuracy.md`` describes, no result is more than 15% off without a warning.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..chain import mode_variance
 from ..checks import Array, warn
+from ..doubts import doubt, warn_of
 from ..moments import Moments
 from ..system import System, fourier_form
 from ..units.unit_system import quoted
+from .domain import USE_LATTICE
 from .interference import lattice_factor
 from .lattice import LatticeSum, hold_speed, lattice_moments
 from .path import MeanField
-
-if TYPE_CHECKING:
-    from .registry import Model
-
-SIMULATE = "Check the result with simulate_trajectories()."
-USE_LATTICE = 'Use model="lattice".'
-_USE_TRUE_PATH = 'Use model="lattice", or model="refined" for one isolated pass.'
+from .registry import Model
 
 #: From this crossing time up, in slow periods, an ion is close to locking to the slowest mode.
 LOCKING_TIME = 0.7
@@ -44,35 +36,6 @@ _MOST_WANDERING = 0.06  # of the energy; over more, even a loss that falls as E�
 _BROAD_BAND = 4.5  # a band with a lower top carries the recoil away slowly, and bears less coupling
 
 
-@dataclass(frozen=True)
-class Domain:
-    """The limits that differ between the models."""
-
-    #: Of max|Φ|/Wλ², which is how far the peak force moves a mass, against the potential's width.
-    most_coupling: float
-    most_broadening: float  #: of C₀(0)/λ², the same for the thermal motion
-    least_height: float  #: of the energy above the barrier, over max |Φ|
-    least_launch_height: float  #: the same at the launch of a range
-    least_launch_heat: float  #: of the launch's energy above the barrier, over the thermal energy
-    #: The change of a range by the correlation of passes that a model without it can bear.
-    most_interference: float | None = None
-    constant_speed: bool = False  #: whether the model holds the speed constant during a pass
-
-    @property
-    def remedy(self) -> str:
-        """What to do where not even the lattice model holds."""
-        if self.most_interference is None:
-            return SIMULATE
-        return 'Use model="lattice", and check it with simulate_trajectories().'
-
-    @property
-    def own_remedy(self) -> str:
-        """What to do where this model's own approximations fail."""
-        if self.most_interference is None:
-            return SIMULATE
-        return _USE_TRUE_PATH if self.constant_speed else USE_LATTICE
-
-
 def thermal_energy(system: System) -> float:
     """The energy of the slowest mode: k_BT, or more with zero-point motion."""
     return float(mode_variance(system.chain, np.ones(1))[0])
@@ -85,92 +48,113 @@ def coupling_of(system: System) -> float:
 
 
 def check_loss(system: System, model: Model, speed: Array, moments: Moments) -> None:
-    """Warn of ions that cannot cross, and of the first other reason to doubt the loss."""
+    """Warn of ions that cannot cross, and of every other reason to doubt the loss."""
     if not fourier_form(system).strength:
         return
     if speed.ndim != 1:
         speed, moments = speed.ravel(), Moments(*map(np.ravel, moments))
     held = model.hold_speed(system)
     note = " The moments there are held at their values just above it." if held else ""
-    crossing = check_crossing(system, model, speed, note)
-    if held and np.any(speed[crossing] < held):
-        warn(
-            f"Below the energy {quoted(system.kinetic_energy(held), 'energy')} the ion barely "
-            "clears the barrier, and the moments are held at their values there. "
-            f"{model.domain.remedy}"
+    free = check_crossing(system, model, "At", speed, note)
+    if held and (barely := free & (speed < held)).any():
+        text = (
+            "the ion barely clears the barrier, and the moments are held at their values at "
+            f"{quoted(system.kinetic_energy(held), 'energy')}. {model.domain.remedy}"
         )
-    elif crossing.any():
-        first = int(crossing.argmax())
-        kept = slice(first, None) if crossing[first:].all() else crossing  # a slice copies nothing
-        if doubt := loss_doubt(system, model, speed[kept], moments.at(kept)):
-            warn(doubt)
+        warn(doubt("At", system.kinetic_energy(speed), speed, barely, text))
+        free &= ~barely
+    if free.any():
+        first = int(free.argmax())
+        kept = slice(first, None) if free[first:].all() else free  # a slice copies nothing
+        warn_of(loss_doubts(system, model, speed[kept], moments.at(kept)))
 
 
-def check_crossing(system: System, model: Model, speed: Array, note: str) -> NDArray[np.bool_]:
+def check_crossing(
+    system: System, model: Model, word: str, speed: Array, note: str = ""
+) -> NDArray[np.bool_]:
     """Which speeds carry the ion over the barrier. A warning, with `note`, tells of the others."""
     energy, barrier = system.kinetic_energy(speed), model.barrier(system)
     crossing: NDArray[np.bool_] = energy > barrier
     if not crossing.all():
-        warn(
-            f"An ion with the energy {quoted(energy[~crossing].max(), 'energy')} cannot cross the "
-            f"barrier of {quoted(barrier, 'energy')}.{note} For thermal ions, use diffusion()."
+        text = (
+            f"the ion cannot cross the barrier of {quoted(barrier, 'energy')}.{note} For thermal "
+            "ions, use diffusion()."
         )
+        warn(doubt(word, energy, speed, ~crossing, text))
     return crossing
 
 
-def loss_doubt(system: System, model: Model, speed: Array, moments: Moments) -> str | None:
-    """The first reason to doubt the loss at these speeds, all of them above the barrier."""
-    return next(_loss_doubts(system, model, speed, moments), None)
-
-
-def _loss_doubts(system: System, model: Model, speed: Array, moments: Moments) -> Iterator[str]:
+def loss_doubts(system: System, model: Model, speed: Array, moments: Moments) -> Iterator[str]:
+    """The reasons to doubt the loss at these speeds, all of them above the barrier."""
     form, domain, heat = fourier_form(system), model.domain, thermal_energy(system)
     energy = system.kinetic_energy(speed)
     height = energy - model.barrier(system)
 
-    def at(where: NDArray[np.bool_]) -> str:
-        i = (speed * where).argmax()  # the fastest of them
-        return f"At the energy {quoted(energy[i], 'energy')} (speed {quoted(speed[i], 'speed')})"
+    sound = np.ones(speed.size, bool)  # the speeds that no doubt has been about so far
+
+    def at(where: NDArray[np.bool_], text: str) -> str:
+        sound[where] = False
+        return doubt("At", energy, speed, where, text)
 
     if (low := height < domain.least_height * form.strength).any():
-        yield (
-            f"{at(low)} the potential changes the ion's speed too much for the {model.name} model, "
+        yield at(
+            low,
+            f"the potential changes the ion's speed too much for the {model.name} model, "
             "which needs "
             f"{quoted(model.barrier(system) + domain.least_height * form.strength, 'energy')}. "
-            f"{domain.own_remedy}"
+            f"{domain.own_remedy}",
         )
     if (near := height < LEAST_MARGIN * (np.sqrt(moments.variance) + moments.recoil)).any():
-        yield f"{at(near)} a pass or two may trap the ion, so no loss is steady. {domain.remedy}"
+        yield at(near, f"a pass or two may trap the ion, so no loss is steady. {domain.remedy}")
     # A pass that is over before the fastest mode has turned leaves the masses no time to move.
     sudden = speed > 8 * np.pi * form.width * system.chain.omega_fast
-    if not np.all(sudden & (energy > 100 * (form.strength + heat))):
-        yield from motion_doubts(system, model)
-    yield from overlap_doubts(system, model)
+    moving = ~(sudden & (energy > 100 * (form.strength + heat)))
+    for text in motion_doubts(system, model) if moving.any() else ():
+        yield at(moving, text[0].lower() + text[1:])
+    for text in overlap_doubts(system, model):
+        sound[:] = False
+        yield text
     if (locked := may_lock(system, energy, moments.recoil, moments.variance)).any():
-        yield (
-            f"{at(locked)} the ion takes about a period of the slowest mode to cross a cell, or "
-            f"longer. It can lock to that mode, which no model here describes. {domain.remedy}"
+        yield at(
+            locked,
+            f"the ion takes about a period of the slowest mode to cross a cell, or "
+            f"longer. It can lock to that mode, which no model here describes. {domain.remedy}",
         )
     if (delicate := np.abs(moments.mean - moments.recoil) > _MOST_RESPONSE * moments.recoil).any():
-        yield (
-            f"{at(delicate)} the noise changes quickly with the energy, as it does beside a "
-            f"resonance, so the mean loss there is uncertain. {domain.remedy}"
+        yield at(
+            delicate,
+            f"the noise changes quickly with the energy, as it does beside a "
+            f"resonance, so the mean loss there is uncertain. {domain.remedy}",
         )
     if domain.most_interference is None:
         if (lagging := _lag(system, speed, moments) > _MOST_LAG).any():
-            yield (
-                f"{at(lagging)} the ion runs through the edge of a resonance faster than that can "
-                f"build up, so the loss there is uncertain. {domain.remedy}"
+            yield at(
+                lagging,
+                f"the ion runs through the edge of a resonance faster than that can "
+                f"build up, so the loss there is uncertain. {domain.remedy}",
             )
-    else:
-        chosen, ratio = _correlation(system, speed, moments)
+    elif (passing := ~(low | near | locked)).any():  # slower ions are beyond the estimate too
+        ratio = np.ones(speed.size)
+        try:
+            ratio[passing] = _correlation(
+                system, speed[passing], moments.at(passing), sound[passing]
+            )
+        except ValueError:  # past a limit of the estimate
+            yield at(passing, f"the correlation of passes could not be estimated. {USE_LATTICE}")
         excess = np.abs(ratio - 1) - _MOST_DISAGREEMENT * np.abs(ratio)
-        if excess[worst := np.argmax(excess)] > 0:
-            yield (
-                f"{at(speed == speed[chosen[worst]])} the loss along a trajectory is about "
-                f"{ratio[worst]:.2g} times that of the {model.name} model, which takes each pass "
-                f"to be independent of the last. {USE_LATTICE}"
+        if (apart := excess > 0).any():
+            yield at(
+                apart,
+                f"the loss along a trajectory is {span(ratio[apart])} times that of the "
+                f"{model.name} model, which takes each pass to be independent of the last. "
+                f"{USE_LATTICE}",
             )
+
+
+def span(values: Array) -> str:
+    """Such as "about 1.3", or "0.5 to 1.3"."""
+    low, high = (f"{float(f'{value:.2g}'):g}" for value in (values.min(), values.max()))
+    return f"about {low}" if low == high else f"{low} to {high}"
 
 
 def _lag(system: System, speed: Array, moments: Moments) -> Array:
@@ -192,24 +176,26 @@ def _lag(system: System, speed: Array, moments: Moments) -> Array:
     return change / (moments.recoil + moments.recoil_error + 1e-300)
 
 
-def _correlation(system: System, speed: Array, moments: Moments) -> tuple[NDArray[np.intp], Array]:
-    """Some of the speeds, and at each the true loss per pass over the mean in `moments`.
+def _correlation(system: System, speed: Array, moments: Moments, sound: NDArray[np.bool_]) -> Array:
+    """The true loss per pass over the mean in `moments`. Of many speeds, only some are tried.
 
-    The quick estimate settles most cases. Only where it finds little is the lattice model asked.
+    The quick estimate settles most cases. The lattice model is asked only where that finds little,
+    and the loss is otherwise `sound`.
     """
     order = np.argsort(speed)
 
-    def spread(count: int) -> NDArray[np.intp]:
-        return order[np.unique(np.linspace(0, speed.size - 1, count).round().astype(np.intp))]
+    def spread(rows: NDArray[np.intp], count: int) -> NDArray[np.intp]:
+        return rows[np.unique(np.linspace(0, rows.size - 1, count).round().astype(np.intp))]
 
-    chosen = spread(_MOST_ESTIMATED)
+    chosen = spread(order, _MOST_ESTIMATED)
     ratio = lattice_factor(system, speed[chosen], moments.at(chosen))
-    if np.abs(ratio - 1).max() > 2 * _MOST_DISAGREEMENT:
-        return chosen, ratio
-    chosen = spread(_MOST_COMPARED)
-    return chosen, (lattice_moments(system, speed[chosen]).mean + 1e-300) / (
-        moments.mean[chosen] + 1e-300
-    )
+    unclear = (np.abs(ratio - 1) <= 2 * _MOST_DISAGREEMENT) & sound[chosen]
+    # In a long table that warns anyway, the estimate is left to stand.
+    if unclear.all() or (unclear.any() and speed.size <= _MOST_COMPARED):
+        asked = spread(np.flatnonzero(unclear), _MOST_COMPARED)
+        true = lattice_moments(system, speed[chosen[asked]]).mean
+        ratio[asked] = (true + 1e-300) / (moments.mean[chosen[asked]] + 1e-300)
+    return np.asarray(np.interp(speed, speed[chosen], ratio))
 
 
 def motion_doubts(system: System, model: Model) -> Iterator[str]:

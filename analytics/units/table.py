@@ -62,6 +62,12 @@ def _known() -> dict[str, Unit]:
             " ".join(f"{name}/ps" for name in angstrom.split()): 1e2,
             " ".join(f"{name}/fs" for name in angstrom.split()): 1e5,
         },
+        # The size of a frequency is the energy of its quantum: hν, hc/λ or ħω.
+        "frequency": {
+            "thz": constants.h * constants.tera / mev,
+            "cm-1 1/cm": constants.h * constants.c / constants.centi / mev,
+            "rad/ps": constants.hbar / constants.pico / mev,
+        },
         "mass": {"u": 1},
         "temperature": {"k": 1},
         "time": {"ps": 1},

@@ -13,6 +13,7 @@ from .balance import BalancedStep
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 _DEPTH = 6.0  # standard deviations below the barrier, by which an ion has forgotten its direction
+_SCALINGS = 100  # what they leave of a row's shortfall stays on its diagonal
 _LANCZOS_STEPS = 48  # they give Kⁿ to about 10⁻⁸, for n within a factor of eight of the shift
 
 
@@ -170,4 +171,21 @@ def _transitions(step: BalancedStep, energy: Array, weight: Array) -> Any:
     moves = csr_array(
         (chances, (np.r_[lower, upper], np.r_[upper, lower])), shape=(energy.size,) * 2
     )
-    return (moves + diags(1 - moves.sum(axis=1))).tocsr()
+    if math.isinf(step.bottom):
+        moves = _normalised(moves + diags(step.density(energy, energy) * weight))
+    return (moves + diags(1 - moves @ np.ones(energy.size))).tocsr()
+
+
+def _normalised(moves: Any) -> Any:
+    """Scale the steps so that each row sums to one, alike in both directions to keep the balance.
+
+    In a walk without a bottom no step is refused. But where R is many times Θ and changes within
+    one step, the density is far from summing to one. An ion would then keep its energy and fly on
+    just where the friction is strongest. This is Sinkhorn's iteration.
+    """
+    from scipy.sparse import diags
+
+    scale = np.ones(moves.shape[0])
+    for _ in range(_SCALINGS):
+        scale = np.sqrt(scale / np.maximum(moves @ scale, 1e-100))
+    return diags(scale) @ moves @ diags(scale)

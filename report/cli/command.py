@@ -8,6 +8,8 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from ...analytics.checks import collected_warnings
+from ...analytics.progress import showing_progress
+from ...analytics.units.unit_system import REDUCED_UNITS
 from ..plots.style import new_figure, save
 from ..tables import Row, render
 from .request import Request
@@ -38,7 +40,7 @@ class Command:
 class Results(NamedTuple):
     """What a command found out about a system."""
 
-    rows: list[Row]  #: in reduced units
+    rows: list[Row]  #: in the user's units
     dimensions: Mapping[str, str]  #: of the columns that have one
     draw: Callable[[Any], object]  #: draws the results on a Matplotlib figure
 
@@ -48,22 +50,49 @@ def about_a_system(calculate: Callable[[Request], Results], default_model: str =
     return partial(_run_on_system, calculate, default_model)
 
 
+def about_a_chain(calculate: Callable[[Request], Results], method: str | None = None) -> Run:
+    """The same for a calculation that needs a chain, and gives its rows in reduced units.
+
+    Its `method` is named in place of the model, if it uses none.
+    """
+    return partial(_run_on_system, partial(_converted, calculate), "paper", method=method)
+
+
+def _converted(calculate: Callable[[Request], Results], request: Request) -> Results:
+    if "crystal" in request.settings:
+        raise ValueError(
+            f"{request.args.command} needs a chain; for a crystal, use loss, range or diffusion"
+        )
+    units = request.unit_system
+    with units.in_messages():
+        rows, dimensions, draw = calculate(request)
+    if units.scales:
+        factors = {name: units.factor(dimension) for name, dimension in dimensions.items()}
+        rows = [{n: x * factors[n] if n in factors else x for n, x in row.items()} for row in rows]
+    return Results(rows, dimensions, draw)
+
+
 def _run_on_system(
     calculate: Callable[[Request], Results],
     default_model: str,
     args: argparse.Namespace,
     executor: Executor | None,
+    method: str | None = None,
 ) -> Printout:
     request = Request.from_arguments(args, executor, default_model)
-    units = request.unit_system
-    with units.in_messages():
+    with showing_progress():
         rows, dimensions, draw = calculate(request)
-        if args.plot:
-            figure = new_figure()
-            with collected_warnings():  # the rows have given them already
-                draw(figure)
-            save(figure, args.plot)
+    if args.plot:
+        figure = new_figure()
+        with collected_warnings():  # the rows have given them already
+            draw(figure)
+        save(figure, args.plot)
+    if args.format != "json" and dimensions:  # JSON has the model above its rows
+        rows = [{**row, "model": method or request.model} for row in rows]
+    units = request.unit_system if dimensions else REDUCED_UNITS
     model = request.model if "model" in args else None
     return Printout(
-        render(rows, args.format, units, dimensions, request.description, model, spell=args.spell)
+        render(
+            rows, args.format, units, dimensions, request.built.settings, model, spell=args.spell
+        )
     )

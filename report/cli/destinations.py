@@ -18,7 +18,7 @@ def check_files(args: argparse.Namespace, settings: Mapping[str, Any] | None = N
         check_destination(args.output)
     names = {
         f"--{key.replace('_', '-')}": str(name)
-        for key in ("system", "table", "path", "speed_file", "plot", "output")
+        for key in ("system", "table", "path", "crystal", "speed_file", "fit", "plot", "output")
         if (name := getattr(args, key, None) or (settings or {}).get(key))
     }
     for (other, first), (flag, second) in combinations(names.items(), 2):

@@ -5,7 +5,17 @@ from collections.abc import Callable
 from typing import Any
 
 from ...analytics.models.registry import MODELS
-from ..inputs.keys import DEFAULTS, LABORATORY, REDUCED, SHAPES, SWITCHES
+from ..inputs.keys import (
+    CRYSTAL_NUMBERS,
+    CRYSTAL_VECTORS,
+    CRYSTAL_WORDS,
+    DEFAULTS,
+    LABORATORY,
+    PAIRS,
+    REDUCED,
+    SHAPES,
+    SWITCHES,
+)
 from ..inputs.numerals import typed_number
 
 
@@ -59,7 +69,7 @@ def model(parser: argparse.ArgumentParser, default: str = "paper") -> None:
     parser.add_argument(
         "--model",
         choices=list(MODELS),
-        help=f"lattice is the one for real solids (default: the system file's, or {default})",
+        help=f"of a chain; lattice is the accurate one (default: the system file's, or {default})",
     )
 
 
@@ -115,7 +125,10 @@ def _system(parser: argparse.ArgumentParser) -> None:
         help="a TOML file with the flags below as keys; flags override it",
     )
     general.add_argument(
-        "--potential", metavar="KIND", help=f"{', '.join(SHAPES)} (default: gaussian)"
+        "--potential",
+        metavar="KIND",
+        help=f"on a chain {', '.join(SHAPES)} (default: gaussian); in a crystal "
+        f"{', '.join(PAIRS)} (default: zbl)",
     )
     unmarked = "in Å and meV for a laboratory system, unless"
     general.add_argument(
@@ -131,6 +144,9 @@ def _system(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         metavar="COLUMN",
         help="the two columns of that file, by name or by number from 1",
+    )
+    general.add_argument(
+        "--units", nargs="+", metavar="UNIT", help="of those two columns, such as 'angstrom eV'"
     )
     general.add_argument(
         "--formula",
@@ -155,3 +171,12 @@ def _system(parser: argparse.ArgumentParser) -> None:
         choices=("meV", "eV"),
         help="of --energy, --bias and the results (default: meV)",
     )
+    group = parser.add_argument_group("a crystal in place of the chain, in laboratory units")
+    options: tuple[tuple[dict[str, str], dict[str, Any]], ...] = (
+        (CRYSTAL_WORDS, {}),
+        (CRYSTAL_VECTORS, {"nargs": 3, "metavar": ("X", "Y", "Z")}),
+        (CRYSTAL_NUMBERS, {"type": number, "metavar": "X"}),
+    )
+    for keys, kinds in options:
+        for key, meaning in keys.items():
+            group.add_argument(f"--{key.replace('_', '-')}", help=meaning, **kinds)

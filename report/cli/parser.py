@@ -40,7 +40,7 @@ def make_parser() -> Parser:
     """The parser of all commands. What it parses carries the command's function as `run`."""
     parser = Parser(
         prog="chaindrag",
-        description="Energy loss, range and diffusion of an ion along a vibrating chain.",
+        description="Energy loss, range and diffusion of an ion in a crystal or on a chain.",
         epilog="examples:\n  chaindrag loss --speed 80 100 120\n  chaindrag range --speed 120\n"
         "\nEach command has a --help of its own.",
     )

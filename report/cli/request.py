@@ -1,4 +1,4 @@
-"""One run of a command: its arguments, turned into a system, speeds and reduced values."""
+"""One run of a command: its arguments, turned into a solid and speeds in the user's units."""
 
 import argparse
 from concurrent.futures import Executor
@@ -8,15 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from ...analytics import System, limits
-from ...analytics.checks import Array, converted
+from ...analytics import Crystal, System, limits
+from ...analytics.checks import Array, converted, within
 from ...analytics.units.unit_system import UnitSystem
-from ..inputs.keys import KEYS
+from ..inputs.keys import KEYS, NUMERIC_KEYS, REDUCED
 from ..inputs.numerals import parse_grid
 from ..inputs.settings import Settings, overridden, read_settings
 from ..inputs.systems import Built, build
 from ..inputs.tabular import Target, read_speeds
-from ..laboratory import Laboratory, reduced_speed, unpack
+from ..laboratory import chain_of
+from ..solid import Solid, solid_of
 from .destinations import check_files
 
 
@@ -28,6 +29,7 @@ class Request:
     settings: Settings
     model: str
     executor: Executor | None = None
+    crystal: Crystal | None = None  #: if its file has been read already
 
     @classmethod
     def from_arguments(
@@ -37,43 +39,60 @@ class Request:
         flags = {key: value for key in KEYS if (value := getattr(args, key, None)) is not None}
         settings = overridden(read_settings(args.system) if args.system else {}, flags)
         check_files(args, settings)
-        return cls(args, settings, settings.pop("model", default_model), executor)
+        if "crystal" in settings and args.command == "describe":  # only its last row needs one
+            settings.setdefault("temperature_K", 300)
+        model = "channel" if "crystal" in settings else settings.pop("model", default_model)
+        return cls(args, settings, model, executor)
 
-    def varied(self, key: str, value: float) -> "Request":
-        """The same request with one setting changed, fit to be sent to a worker."""
-        return replace(self, settings=overridden(self.settings, {key: value}), executor=None)
+    @cached_property
+    def sweep(self) -> tuple[str, list[float]]:
+        """The setting that is swept, and its values in the units that its name gives."""
+        key, words = self.args.sweep[0].replace("-", "_"), self.args.sweep[1:]
+        if key.rpartition(".")[2] not in NUMERIC_KEYS or not words:
+            raise ValueError(
+                f"--sweep takes one of the system's numeric settings and its values; got {key!r}"
+            )
+        values = parse_grid(key, words).tolist()
+        within("the points of a sweep", len(values), limits.SWEEP_POINTS)
+        return key, values
+
+    def varied(self, **changes: Any) -> "Request":
+        """The same request with some settings changed, fit to be sent to a worker."""
+        settings = overridden(self.settings, changes)
+        from_a_file = self.settings.get("crystal", "cubic") != "cubic"
+        crystal = self.built.crystal if from_a_file else None
+        return replace(self, settings=settings, executor=None, crystal=crystal)
 
     @cached_property
     def built(self) -> Built:
-        """The system, and what is known of its origin."""
-        built = build(self.settings, self.args.energy_unit or "meV")
+        """The system, and what is known of its origin. A sweep may stand in for one setting."""
+        unit = self.args.energy_unit or "meV"
+        try:
+            built = build(self.settings, unit, self.crystal)
+        except ValueError:
+            if not getattr(self.args, "sweep", None) or self.sweep[0] in (*self.settings, *REDUCED):
+                raise
+            key, values = self.sweep
+            built = build(overridden(self.settings, {key: values[0]}), unit, self.crystal)
         if self.args.energy_unit and isinstance(built.subject, System):
             raise ValueError("--energy-unit needs a system in laboratory units")
         return built
 
     @property
-    def subject(self) -> System | Laboratory:
-        """The system, in the units that it was given in."""
-        return self.built.subject
-
-    @property
-    def description(self) -> Settings:
-        """Its settings, defaults included."""
-        return self.built.settings
-
-    @property
-    def system(self) -> System:
-        """The system in reduced units."""
-        return unpack(self.subject)[0]
+    def solid(self) -> Solid:
+        """The system, which answers in the units that it was given in."""
+        if isinstance(self.built.subject, Crystal):
+            raise ValueError("a crystal needs an ion: give --ion, such as Li, or --ion-mass-u")
+        return solid_of(self.built.subject)
 
     @property
     def unit_system(self) -> UnitSystem:
         """The units of input and output."""
-        return unpack(self.subject)[1]
+        return self.solid._units
 
     @cached_property
     def _given(self) -> tuple[str, Array]:
-        """Whether the user gave the "speed" or the "energy", and its values in the user's units."""
+        """Whether the user gave the "speed" or the "energy", and its values."""
         args, units = self.args, self.unit_system
         if args.speed_file:
             target = Target(units.scales is not None, units.energy_unit)
@@ -88,14 +107,13 @@ class Request:
 
     @cached_property
     def speed(self) -> Array:
-        """The speeds asked for, in reduced units."""
+        """The speeds asked for."""
         kind, values = self._given
         if kind == "speed":
-            return reduced_speed(self.unit_system, values)
-        low, high = self.system.kinetic_energy(limits.SPEED)
-        return np.asarray(
-            self.system.speed(converted(self.unit_system, "energy", values, "energy", low, high))
-        )
+            return values
+        bounds = self.solid._hops(self.model).kinetic_energy(limits.SPEED)
+        converted(self.unit_system, "energy", values, "energy", *bounds)
+        return np.asarray(self.solid.speed(values))
 
     @property
     def abscissa(self) -> str:
@@ -104,18 +122,29 @@ class Request:
 
     @property
     def energy_column(self) -> dict[str, Array]:
-        """The kinetic energies, if they were given. It comes last, after the released columns."""
-        return (
-            {"energy": self.reduced(self._given[1], "energy")} if self.abscissa == "energy" else {}
-        )
+        """The kinetic energies, if they were given. It comes after the first release's columns."""
+        return {"energy": self._given[1]} if self.abscissa == "energy" else {}
+
+    # The sampled walk, the drift and the integrator work on a chain, in reduced units.
+
+    @property
+    def system(self) -> System:
+        """The chain in reduced units."""
+        return chain_of(self.solid)[0]
+
+    @property
+    def reduced_speed(self) -> Array:
+        """The speeds asked for, in reduced units."""
+        return self.solid._speed(self.speed)
+
+    @property
+    def reduced_energy_column(self) -> dict[str, Array]:
+        """`energy_column` in reduced units."""
+        return {name: self.reduced(values, name) for name, values in self.energy_column.items()}
 
     def reduced(self, value: Any, dimension: str) -> Any:
         """A value from the command line in reduced units; `None` stays so."""
         return None if value is None else value / self.unit_system.factor(dimension)
-
-    def shown(self, speed: Array) -> Array:
-        """Reduced speeds in the units that they were given in."""
-        return speed * self.unit_system.factor("speed")
 
     @property
     def sampling(self) -> dict[str, Any]:

@@ -21,6 +21,9 @@ from .spelling import spelling_for
 _SPELLINGS = {
     "classical=True": "--classical",
     "equilibrium=True": "--equilibrium",
+    "migration_barrier=": "--migration-barrier-meV",
+    "relaxed=True": "--relaxed",
+    "relaxed=False": "--no-relaxed",
     "fit_hop()": "--path",
     "simulate_trajectories()": "`chaindrag simulate trajectories`",
     "simulate_diffusion()": "`chaindrag simulate diffusion --equilibrium`",
@@ -52,7 +55,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # the reader has what it wanted, as with `| head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
-    except (ValueError, TypeError, OSError, MemoryError) as error:
+    except (ValueError, TypeError, OSError, MemoryError, ImportError) as error:
         cause = str(error) or "out of memory"
         if isinstance(error, OSError) and error.filename:
             cause = f"{error.filename}: {error.strerror}"

@@ -35,7 +35,7 @@ def sampled_ranges(
     if share.any():
         warn("some ions were still running at --max-passes, so the ranges are lower bounds")
     rows = rows_of(
-        speed=request.speed,
+        speed=request.reduced_speed,
         mean_passes=mean,
         mean_passes_error=std / np.sqrt(passes[0].size),
         std_passes=std,
@@ -44,14 +44,14 @@ def sampled_ranges(
         quantiles=[
             quantile_cell(shares, np.quantile(n, shares, method="inverted_cdf")) for n in passes
         ],
-        **request.energy_column,
+        **request.reduced_energy_column,
     )
 
     def draw(figure: Any) -> None:
         ax = figure.subplots()
         if solvable:
-            speed = request.shown(request.speed[-1:])
-            plot_range(request.subject, speed, request.model, passes=passes[-1], ax=ax)
+            speed = request.speed[-1:]
+            plot_range(request.solid, speed, request.model, passes=passes[-1], ax=ax)
         else:
             histogram_of_passes(ax, passes[-1], passes[-1].max())
             labelled(ax, "range [passes]", "probability per pass")
@@ -72,7 +72,7 @@ def _binned(request: Request, bins: random_walk.BinnedLoss) -> Results:
 
     def draw(figure: Any) -> None:
         truncated = not getattr(request.args, "no_exclusion", False)
-        plot_binned_loss(figure.subplots(), request.subject, bins, request.model, truncated)
+        plot_binned_loss(figure.subplots(), request.solid, bins, request.model, truncated)
 
     return Results(rows, _DIMENSIONS, draw)
 
@@ -85,7 +85,7 @@ def speed_histogram(request: Request, speed: Array, default_bins: int, name: str
 
     def draw(figure: Any) -> None:
         ax = figure.subplots()
-        ax.stairs(counts, request.shown(edges), fill=True, color=BLUE)
+        ax.stairs(counts, edges * request.unit_system.factor("speed"), fill=True, color=BLUE)
         labelled(ax, request.unit_system.label(name, "speed"), "ions")
 
     rows = rows_of(speed_from=edges[:-1], speed_to=edges[1:], particles=counts)

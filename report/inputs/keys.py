@@ -1,5 +1,17 @@
 """The settings that describe a system. Each is a key of a system file, and also a flag."""
 
+#: The units that a key may end in, with their symbols.
+SUFFIXES = {
+    "angstrom": "Å",
+    "u": "u",
+    "K": "K",
+    "meV": "meV",
+    "eV": "eV",
+    "THz": "THz",
+    "per_cm": "cm⁻¹",
+    "rad_per_ps": "rad/ps",
+    "meV_per_angstrom2": "meV/Å²",
+}
 #: The paper's trajectory example.
 DEFAULTS = {
     "amplitude": 20,
@@ -21,50 +33,84 @@ REDUCED = {
 }
 LABORATORY = {
     "ion_mass_u": "mass of the ion",
-    "framework_mass_u": "mass of one member of the chain",
+    "framework_mass_u": "mass of one member of the chain, or of an atom of the cubic crystal",
     "spacing_angstrom": "lattice spacing",
     "width_angstrom": "width or softening length of the potential",
-    "screening_angstrom": "screening length of the Yukawa form",
-    "temperature_K": "temperature; 'none' is a chain at rest",
+    "screening_angstrom": "screening length of the Yukawa form or the screened Coulomb potential",
+    "temperature_K": "temperature; 'none' is a solid at rest",
+    **{
+        f"{name}_{unit}": meaning
+        for name, meaning in [("band_bottom", "the slowest mode"), ("band_top", "the fastest mode")]
+        for unit in ("meV", "eV", "THz", "per_cm", "rad_per_ps")
+    },
     **{
         f"{name}_{unit}": meaning
         for name, meaning in [
-            ("band_bottom", "energy of the slowest mode"),
-            ("band_top", "energy of the fastest mode"),
-            ("amplitude", "height of the potential; negative attracts"),
-            ("migration_barrier", "barrier of the hop, in place of the amplitude"),
+            ("amplitude", "height of the potential; on a chain, negative attracts"),
+            ("migration_barrier", "barrier of the hop; on a chain, in place of the amplitude"),
         ]
         for unit in ("meV", "eV")
     },
 }
-#: For each kind of potential, the quantities that describe it. Any other is a mistake.
+#: For each kind of a chain's potential, the quantities that describe it. Any other is a mistake.
 SHAPES = {
     "gaussian": ("amplitude", "migration_barrier", "attractive", "width"),
     "yukawa": ("amplitude", "migration_barrier", "attractive", "width", "screening"),
-    "table": ("table", "columns"),
-    "path": ("path", "columns", "width", "attractive"),
+    "table": ("table", "columns", "units"),
+    "path": ("path", "columns", "units", "width", "attractive", "relaxed"),
     "formula": ("formula",),
+}
+#: The same for a crystal's pair potentials.
+PAIRS = {
+    "zbl": (),
+    "born-mayer": ("amplitude", "decay"),
+    "screened-coulomb": ("amplitude", "screening"),
 }
 SWITCHES = {
     "classical": "leave out the chain's zero-point motion; use this for diffusion",
     "attractive": "with a migration barrier or a path: the masses attract the ion",
+    "relaxed": "with a path: the solid had relaxed about the ion, as in a nudged elastic band",
 }
-FILES = ["table", "path"]
-NUMERIC_KEYS = [*REDUCED, *LABORATORY]
-KEYS = [*NUMERIC_KEYS, *SWITCHES, *FILES, "potential", "formula", "columns", "model"]
+CRYSTAL_WORDS = {
+    "crystal": "a phonopy file, or 'cubic' for the spring model",
+    "ion": "the ion's element, such as Li",
+    "framework_element": "the element of the cubic crystal, which ZBL needs",
+}
+CRYSTAL_VECTORS = {
+    "axis": "the channel's direction, in the unit cell's vectors (default: the widest channel's)",
+    "through": "a point on its axis (default: that of the widest channel along it)",
+}
+CRYSTAL_NUMBERS = {
+    "decay_angstrom": "decay length of the Born–Mayer potential",
+    "first_spring_meV_per_angstrom2": "of the cubic crystal, to first neighbours",
+    "second_spring_meV_per_angstrom2": "of the cubic crystal, to second neighbours",
+}
+CRYSTAL_ONLY = [*CRYSTAL_WORDS, *CRYSTAL_VECTORS, *CRYSTAL_NUMBERS]
+FILES = ["table", "path", "crystal"]
+NUMERIC_KEYS = [*REDUCED, *LABORATORY, *CRYSTAL_NUMBERS]
+KEYS = [
+    *REDUCED,
+    *LABORATORY,
+    *SWITCHES,
+    *CRYSTAL_ONLY,
+    *("table", "path", "potential", "formula", "columns", "units", "model"),
+]
 
-_SYMBOLS = {"angstrom": "Å", "u": "u", "K": "K", "meV": "meV", "eV": "eV"}
+
+def split_key(key: str) -> tuple[str, str]:
+    """The quantity that a key gives, and the symbol of the unit that it ends in, if any."""
+    for suffix, symbol in SUFFIXES.items():
+        if key.endswith(f"_{suffix}"):
+            return key.removesuffix(f"_{suffix}"), symbol
+    return key, ""
 
 
 def quantity_of(key: str) -> str:
     """A key without the unit that it ends in."""
-    name, _, suffix = key.rpartition("_")
-    return name if suffix in _SYMBOLS else key
+    return split_key(key)[0]
 
 
 def axis_label(key: str) -> str:
     """A numeric setting's name in words, with its unit."""
-    name, _, suffix = key.rpartition("_")
-    if suffix in _SYMBOLS:
-        return f"{name.replace('_', ' ')} [{_SYMBOLS[suffix]}]"
-    return f"{'top of the band' if key == 'omega_fast' else key.replace('_', ' ')} [reduced units]"
+    name, symbol = split_key("top of the band" if key == "omega_fast" else key)
+    return f"{name.replace('_', ' ')} [{symbol or 'reduced units'}]"

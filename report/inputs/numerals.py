@@ -32,6 +32,14 @@ def typed_number(name: str, text: str) -> float:
     return value
 
 
+def fraction(name: str, text: str) -> float:
+    """A number, or a ratio of two such as 5/8."""
+    top, bottom = (
+        typed_number(name, part) for part in (text if "/" in text else f"{text}/1").split("/", 1)
+    )
+    return top / bottom if bottom else math.nan
+
+
 def parse_grid(name: str, words: Iterable[str]) -> Array:
     """Numbers from words that are each a number, ``START:STOP:COUNT`` or ``START:STOP:COUNT:log``.
 

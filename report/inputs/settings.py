@@ -2,12 +2,13 @@
 
 import difflib
 import os
+import re
 from pathlib import Path
 from typing import Any
 
 from ...analytics.models.registry import get_model
 from .files import read_text
-from .keys import FILES, KEYS, SHAPES, quantity_of
+from .keys import FILES, KEYS, SHAPES, quantity_of, split_key
 
 Settings = dict[str, Any]
 
@@ -22,13 +23,15 @@ _REPLACES = {
         for source in ("table", "path", "formula")
     },
 }
+_CRYSTAL_REPLACES = {"axis": {"through"}, "ion": {"ion_mass"}}
 
 
 def read_settings(path: str | os.PathLike[str]) -> Settings:
     """The keys of a TOML file, each checked to be known."""
     import tomllib
 
-    text = read_text(path)
+    # A non-breaking space comes with text that was pasted from a page, and means a space.
+    text = re.sub(r"[^\S\n\t]", " ", read_text(path))
     try:
         settings = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
@@ -48,7 +51,7 @@ def read_settings(path: str | os.PathLike[str]) -> Settings:
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
     for key in FILES:
-        if isinstance(name := settings.get(key), str):
+        if isinstance(name := settings.get(key), str) and (key, name) != ("crystal", "cubic"):
             if escaped := set(name) & set("\t\n\r\b\f"):
                 character = "a tab" if "\t" in escaped else "a control character"
                 raise ValueError(
@@ -60,12 +63,28 @@ def read_settings(path: str | os.PathLike[str]) -> Settings:
 
 
 def overridden(settings: Settings, changes: Settings) -> Settings:
-    """Apply changes. Each replaces the same quantity in the other unit, and its alternatives."""
-    replaced = {name for key in changes for name in _REPLACES.get(quantity_of(key), ())}
-    if any(source in settings and source in changes for source in FILES):
+    """Apply changes. Each replaces the same quantity in another unit, and its alternatives.
+
+    A key such as ``potential.O.amplitude_eV`` changes a setting within a table.
+    """
+    for key in [key for key in changes if "." in key]:
+        table, _, inner = key.partition(".")
+        if not isinstance(settings.get(table), dict):
+            raise ValueError(f"the system file has no table {table!r} for {key!r}")
+        changes = {k: v for k, v in changes.items() if k != key} | {
+            table: overridden(settings[table], {inner: changes[key]})
+        }
+    alternatives = _CRYSTAL_REPLACES if "crystal" in settings | changes else _REPLACES
+    replaced = {name for key in changes for name in alternatives.get(quantity_of(key), ())}
+    if any(source in settings and source in changes for source in ("table", "path")):
         replaced = set()  # another file of the same kind is read in the same way
-    twins = {key.replace(*units) for key in changes for units in (("_meV", "_eV"), ("_eV", "_meV"))}
-    kept = {k: v for k, v in settings.items() if k not in twins and quantity_of(k) not in replaced}
+    twins = {name for name, unit in map(split_key, changes) if unit}
+    kept = {
+        key: value
+        for key, value in settings.items()
+        if quantity_of(key) not in replaced
+        and not (split_key(key)[1] and quantity_of(key) in twins)
+    }
     was_attractive = any(
         quantity_of(key) == "amplitude" and isinstance(value, int | float) and value < 0
         for key, value in settings.items()

@@ -6,35 +6,62 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...analytics import Chain, Gaussian, HopFit, Potential, SymbolicPotential, System, Yukawa
+from ...analytics import (
+    Chain,
+    Crystal,
+    Gaussian,
+    HopFit,
+    Potential,
+    SymbolicPotential,
+    System,
+    Yukawa,
+)
 from ...analytics.checks import warn
 from ...analytics.potentials.lattice_sum import amplitude_for
-from ...analytics.units.table import size_of
+from ..channel import Channel
 from ..laboratory import Laboratory
-from .keys import DEFAULTS, LABORATORY, REDUCED, SHAPES, quantity_of
+from .crystals import channel_from, crystal_from
+from .keys import CRYSTAL_ONLY, DEFAULTS, LABORATORY, REDUCED, SHAPES, quantity_of
 from .settings import Settings, read_settings
 from .tabular import Target, read_hop, read_potential
+from .values import Values, at_rest
 
 
 class Built(NamedTuple):
     """A system, and what is known of its origin."""
 
-    subject: System | Laboratory
+    subject: System | Laboratory | Channel | Crystal
     settings: Settings  #: with the defaults filled in
-    hop: HopFit | None  #: the fit, if the potential came from the energy along a hop
+    hop: HopFit | None = None  #: the fit, if the potential came from the energy along a hop
+    crystal: Crystal | None = None
 
 
-def load_system(path: str | os.PathLike[str]) -> System | Laboratory:
+def load_system(path: str | os.PathLike[str]) -> Any:
     """Read a TOML file: a `Laboratory` if its keys carry units, otherwise a `System`.
 
-    A `Laboratory` keeps the file's ``model`` as its default. A `System` has no model of its own, so
+    With the key ``crystal`` it is a `Channel`, or the `Crystal` if the file names no ion. A
+    `Laboratory` keeps the file's ``model`` as its default. A `System` has no model of its own, so
     name the model in each call.
     """
     return build(read_settings(path)).subject
 
 
-def build(settings: Settings, energy_unit: str = "meV") -> Built:
-    """The system that the settings describe."""
+def build(settings: Settings, energy_unit: str = "meV", crystal: Crystal | None = None) -> Built:
+    """The system that the settings describe. `crystal` saves reading its file again."""
+    if "crystal" not in settings:
+        return _chain(settings, energy_unit)
+    values = Values(settings, Target(True, energy_unit))
+    crystal = crystal or crystal_from(values)
+    if not values.has("ion") and not values.has("ion_mass"):
+        return Built(crystal, settings, crystal=crystal)
+    channel = channel_from(values, crystal)
+    found = {"axis": list(channel.axis), "through": list(channel.through)}
+    return Built(channel, settings | found | {"temperature_K": channel.temperature}, None, crystal)
+
+
+def _chain(settings: Settings, energy_unit: str) -> Built:
+    if strangers := [key for key in settings if key in CRYSTAL_ONLY]:
+        raise ValueError(f"{strangers[0]!r} needs a crystal; give one with 'crystal' (--crystal)")
     reduced, laboratory = (
         [key for key in settings if key in keys] for keys in (REDUCED, LABORATORY)
     )
@@ -49,7 +76,7 @@ def build(settings: Settings, energy_unit: str = "meV") -> Built:
         implied |= {"width", "spacing"} if shape == "path" else set()
         implied |= {"amplitude"} if "migration_barrier" in settings else set()
         settings = {**{k: v for k, v in DEFAULTS.items() if k not in implied}, **settings}
-    values = _Values(settings, Target(bool(laboratory), energy_unit))
+    values = Values(settings, Target(bool(laboratory), energy_unit))
 
     hop = _hop(values) if shape == "path" else None
     spacing = hop.spacing if hop and not values.has("spacing") else values.length("spacing")
@@ -72,7 +99,7 @@ def build(settings: Settings, energy_unit: str = "meV") -> Built:
         heat = values.temperature("temperature")
         chain = Chain(values.number("omega_fast"), spacing, heat, classical)
         subject = System(chain, potential, values.number("mass"))
-    return Built(subject, {k: None if _at_rest(v) else v for k, v in settings.items()}, hop)
+    return Built(subject, {k: None if at_rest(v) else v for k, v in settings.items()}, hop)
 
 
 def _shape(settings: Settings) -> tuple[str, Settings]:
@@ -91,66 +118,12 @@ def _shape(settings: Settings) -> tuple[str, Settings]:
     return shape, settings
 
 
-def _at_rest(value: Any) -> bool:
-    return isinstance(value, str) and value.strip().lower() == "none"
-
-
-class _Values:
-    """Looks settings up by meaning, in whichever kind of units they use."""
-
-    def __init__(self, settings: Settings, target: Target) -> None:
-        self.settings, self.target = settings, target
-
-    def has(self, quantity: str) -> bool:
-        return any(quantity_of(key) == quantity for key in self.settings)
-
-    def number(self, key: str) -> float:
-        value = self._required(key)
-        if isinstance(value, bool) or not isinstance(value, int | float):
-            raise ValueError(f"{key} must be a number, without quotes or units; got {value!r}")
-        return float(str(value))  # through text, so that a huge integer is infinite, not an error
-
-    def text(self, key: str) -> str:
-        if not isinstance(value := self._required(key), str):
-            raise ValueError(f"{key} must be text in quotes; got {value!r}")
-        return value
-
-    def switch(self, key: str) -> bool | None:
-        if not isinstance(value := self.settings.get(key), bool | None):
-            raise ValueError(f"{key} must be true or false, without quotes; got {value!r}")
-        return value
-
-    def temperature(self, key: str) -> float | None:
-        return None if _at_rest(self.settings.get(key)) else self.number(key)
-
-    def length(self, name: str) -> float:
-        return self.number(f"{name}_angstrom" if self.target.laboratory else name)
-
-    def energy(self, name: str) -> float:
-        if not self.target.laboratory:
-            return self.number(name)
-        if f"{name}_eV" in self.settings and f"{name}_meV" in self.settings:
-            raise ValueError(f"give either '{name}_meV' or '{name}_eV', not both")
-        unit = "eV" if f"{name}_eV" in self.settings else "meV"
-        return self.number(f"{name}_{unit}") * size_of(unit) / size_of(self.target.energy_unit)
-
-    def columns(self) -> list[str] | None:
-        given = self.settings.get("columns")
-        words = [str(word) for word in given] if isinstance(given, list) else [str(given)]
-        return None if given is None else words[0].split(",") if len(words) == 1 else words
-
-    def _required(self, key: str) -> Any:
-        if key not in self.settings:
-            raise ValueError(f"the system needs {key!r} (--{key.replace('_', '-')})")
-        return self.settings[key]
-
-
-def _hop(values: _Values) -> HopFit:
+def _hop(values: Values) -> HopFit:
     spacing, width = (
         values.length(name) if values.has(name) else None for name in ("spacing", "width")
     )
     path, attractive = values.text("path"), values.switch("attractive")
-    hop = read_hop(path, values.columns(), values.target, spacing, width, attractive)
+    hop = read_hop(path, values.words("columns"), values.target, spacing, width, attractive)
     if spacing is not None and not np.isclose(spacing, hop.spacing, rtol=1e-3):
         unit = " Å" if values.target.laboratory else ""
         warn(
@@ -160,9 +133,9 @@ def _hop(values: _Values) -> HopFit:
     return hop
 
 
-def _potential(shape: str, values: _Values, spacing: float) -> Potential:
+def _potential(shape: str, values: Values, spacing: float) -> Potential:
     if shape == "table":
-        return read_potential(values.text("table"), values.columns(), values.target)
+        return read_potential(values.text("table"), values.words("columns"), values.target)
     if shape == "formula":
         from .formula import read_formula
 

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ...analytics.checks import as_floats
 from ...analytics.units.quantities import in_unit
 from ...random_walk import Arrhenius, DiffusionResult
-from .drawing import labelled
+from .drawing import labelled, mark_doubts
 from .style import BLACK, BLUE, ORANGE, axes_or_new
 
 if TYPE_CHECKING:
@@ -33,6 +33,7 @@ def plot_arrhenius(result: Arrhenius, *, ax: Axes | None = None) -> Axes:
         x, line, color=BLUE, lw=1, label=f"Arrhenius fit: $E_a$ = {units.quoted(energy, 'energy')}"
     )
     ax.plot(x, result.single_hop_constant[order], "s--", ms=4, color=ORANGE, label="single hops")
+    mark_doubts(ax, scale / result.temperature, result.constant, result._doubted)
     inverse = "1000/T [1/K]" if units.scales else r"$1/\omega_T$"
     return labelled(ax, inverse, units.label("diffusion constant", "diffusivity"))
 

@@ -2,47 +2,69 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from ...analytics import System
-from ...analytics.checks import Array, Values
+from ...analytics.checks import Array, Values, collected_warnings
+from ...analytics.doubts import doubted, warn_of
+from ...analytics.hops import Hops
 from ...analytics.units.unit_system import UnitSystem
-from ..laboratory import reduced_speed
-from .style import BLUE
+from ..solid import Solid
+from .style import BLUE, RED
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_DOUBTED = "with a warning"
 _WIDE = 30  # values that span a larger ratio are shown on a logarithmic axis
 
 
 class Abscissa:
     """An axis that shows the ion's "speed" or its kinetic "energy", in the user's units."""
 
-    def __init__(self, system: System, unit_system: UnitSystem, against: str) -> None:
+    def __init__(self, hops: Hops, unit_system: UnitSystem, against: str) -> None:
         if against not in ("speed", "energy"):
             raise ValueError(f"against must be 'speed' or 'energy'; got {against!r}")
-        self._system, self._factor, self.name = system, unit_system.factor(against), against
+        self._hops, self._factor, self.name = hops, unit_system.factor(against), against
         self.label = unit_system.label("speed" if against == "speed" else "kinetic energy", against)
 
     def __call__(self, speed: ArrayLike) -> Values:
         """Where reduced speeds lie on the axis."""
-        values = self._system.kinetic_energy(speed) if self.name == "energy" else np.asarray(speed)
+        values = self._hops.kinetic_energy(speed) if self.name == "energy" else np.asarray(speed)
         return values * self._factor
 
 
-def sorted_speeds(unit_system: UnitSystem, speed: ArrayLike) -> Array:
+def sorted_speeds(solid: Solid, speed: ArrayLike) -> Array:
     """The distinct speeds, in reduced units."""
-    values: Array = np.unique(reduced_speed(unit_system, speed))
+    values: Array = np.unique(solid._speed(speed))
     if not values.size:
         raise ValueError("there are no speeds to plot")
     return values
 
 
-def spread_out(ax: Axes, x: ArrayLike, y: ArrayLike) -> None:
+@contextmanager
+def doubts_about(speed: Array, units: UnitSystem) -> Iterator[NDArray[np.bool_]]:
+    """A mask, which after the block tells the speeds that the block's warnings were about."""
+    marked = np.zeros(speed.shape, bool)
+    with units.in_messages(), collected_warnings() as messages:
+        yield marked
+    marked |= doubted(messages, speed * units.factor("speed"))
+    warn_of(messages)
+
+
+def mark_doubts(ax: Axes, x: ArrayLike, y: ArrayLike, marked: ArrayLike) -> None:
+    """Put a cross on the points that carry a warning."""
+    if np.any(where := np.asarray(marked, bool)):
+        points = np.asarray(x)[where], np.asarray(y)[where]
+        label = None if _DOUBTED in ax.get_legend_handles_labels()[1] else _DOUBTED
+        ax.plot(*points, "x", ms=9 if where.size < 30 else 5, color=RED, label=label, zorder=3)
+
+
+def spread_out(ax: Axes, x: ArrayLike, y: ArrayLike, wide: float = _WIDE) -> None:
     """Make an axis logarithmic if its values span a wide range or were given on such a grid."""
     across, up = np.unique(x), np.asarray(y)[np.isfinite(y)]
     geometric = False
@@ -52,7 +74,7 @@ def spread_out(ax: Axes, x: ArrayLike, y: ArrayLike) -> None:
         if geometric or across[-1] > _WIDE * across[0]:
             ax.set_xscale("log")
             _plain_ticks(ax.xaxis, across[-1] / across[0])
-    if up.size and up.min() > 0 and (geometric or up.max() > _WIDE * up.min()):
+    if up.size and up.min() > 0 and (geometric or up.max() > wide * up.min()):
         ax.set_yscale("log")
         _plain_ticks(ax.yaxis, up.max() / up.min())
 

@@ -9,7 +9,8 @@ import numpy as np
 from ...analytics import System, drift_velocities
 from ...analytics.checks import converted, real
 from ...analytics.steady import resonant_loss
-from ..laboratory import Laboratory, unpack
+from ..laboratory import chain_of
+from ..solid import Solid
 from .drawing import labelled
 from .style import BLACK, BLUE, GREEN, ORANGE, PINK, axes_or_new
 
@@ -19,9 +20,9 @@ if TYPE_CHECKING:
 _STYLES = {"fixed point": ("o", GREEN), "lingers": ("s", ORANGE), "passes": ("x", PINK)}
 
 
-def plot_drift(system: System | Laboratory, bias: float, *, ax: Axes | None = None) -> Axes:
+def plot_drift(system: System | Solid, bias: float, *, ax: Axes | None = None) -> Axes:
     """The steady loss against the mean speed, with the bias and the drift velocities."""
-    (system, units), ax = unpack(system), axes_or_new(ax)
+    (system, units), ax = chain_of(system), axes_or_new(ax)
     x, energy = units.factor("speed"), units.factor("energy")
     bias = real("bias", converted(units, "bias", bias, "energy", -np.inf))
     with units.in_messages():

@@ -1,6 +1,7 @@
 """Plots of the loss per pass.
 
-Each takes a `System`, with speeds in reduced units, or a `Laboratory`, with speeds in m/s.
+Each takes a `System`, with speeds in reduced units, or a `Laboratory` or a `Channel`, with speeds
+in m/s.
 """
 
 from __future__ import annotations
@@ -13,10 +14,10 @@ from numpy.typing import ArrayLike
 
 from ...analytics import System, single_pass, truncated_loss
 from ...analytics.checks import Array, collected_warnings
-from ...analytics.models.registry import Model, get_model
+from ...analytics.hops import Hops
 from ...random_walk import BinnedLoss
-from ..laboratory import PAPER, Laboratory, model_for, reduced_speed, unpack
-from .drawing import Abscissa, band, labelled, sorted_speeds, spread_out
+from ..solid import PAPER, Solid, solid_of
+from .drawing import Abscissa, band, doubts_about, labelled, mark_doubts, sorted_speeds, spread_out
 from .style import BLACK, BLUE, GREEN, ORANGE, PINK, axes_or_new
 
 if TYPE_CHECKING:
@@ -28,7 +29,7 @@ _MARKED_POINTS = 12  # a curve through fewer points shows them
 
 
 def plot_loss(
-    system: System | Laboratory,
+    system: System | Solid,
     speed: ArrayLike,
     model: str = PAPER,
     *,
@@ -38,62 +39,61 @@ def plot_loss(
 ) -> Axes:
     """The mean loss per pass, `against` the "speed" or the kinetic "energy".
 
-    The standard deviation σ is often many times the mean, so it has a scale of its own at the
-    right. Nothing is drawn where the ion cannot cross the barrier. With `truncated`, the moments
-    are those of the ions that go on.
+    The standard deviation σ is drawn on the same scale. Nothing is drawn where the ion cannot cross
+    the barrier, and a cross marks a point that carries a warning. With `truncated`, the moments are
+    those of the ions that go on.
     """
-    model = model_for(system, model)
-    (system, units), ax, chosen = unpack(system), axes_or_new(ax), get_model(model)
-    place, energy = Abscissa(system, units, against), units.factor("energy")
-    asked = sorted_speeds(units, speed)
-    speed = asked[asked > max(chosen.capture_speed(system), chosen.hold_speed(system))]
-    with units.in_messages():
-        loss = (truncated_loss if truncated else single_pass)(system, speed, model)
+    solid, ax = solid_of(system), axes_or_new(ax)
+    hops, units = solid._hops(model), solid._units
+    place, energy = Abscissa(hops, units, against), units.factor("energy")
+    asked = sorted_speeds(solid, speed)
+    speed = asked[asked > hops.speed(max(hops.barrier, hops.hold_energy))]
+    with doubts_about(speed, units) as marked:
+        loss = (truncated_loss if truncated else single_pass)(hops, speed)
     marker = "o" if speed.size < _MARKED_POINTS else ""
-    label = f"{model} model{', truncated' if truncated else ''}: mean"
+    label = f"{hops.name} model{', truncated' if truncated else ''}: mean"
     ax.plot(place(speed), loss.mean * energy, marker=marker, color=BLUE, label=label)
-    spread_out(ax, place(asked), loss.mean)
+    shown = loss.mean
     if loss.std.any():
-        right = ax.twinx()
-        right.plot(place(speed), loss.std * energy, "--", marker=marker, color=ORANGE)
-        right.set_ylabel(units.label("standard deviation σ", "energy"))
-        right.set_ylim(0, 1.3 * loss.std.max() * energy)  # with room for the legend
-        ax.plot([], [], "--", color=ORANGE, label="σ, on the scale at the right")
+        label, shown = "standard deviation σ", np.r_[loss.mean, loss.std]
+        ax.plot(place(speed), loss.std * energy, "--", marker=marker, color=ORANGE, label=label)
+    mark_doubts(ax, place(speed), loss.mean * energy, marked)
+    spread_out(ax, place(asked), shown, wide=5)  # σ is often many times the mean
     if ax.get_yscale() == "linear":
         ax.axhline(0, color=BLACK, lw=0.5)
-    _mark_capture(ax, system, chosen, place, asked)
-    return labelled(ax, place.label, units.label("mean loss per pass", "energy"))
+    _mark_capture(ax, hops, place, asked)
+    return labelled(ax, place.label, units.label("loss per pass", "energy"))
 
 
 def plot_binned_loss(
     ax: Axes,
-    subject: System | Laboratory,
+    subject: System | Solid,
     bins: BinnedLoss,
     model: str,
     truncated: bool,
     name: str = "sampled",
 ) -> Axes:
     """Losses along sampled trajectories as points with bars of ±σ, over the model's band."""
-    (system, units), chosen = unpack(subject), get_model(model)
+    hops, units = solid_of(subject)._hops(model), solid_of(subject)._units
     x, energy = units.factor("speed"), units.factor("energy")
-    slowest = max(bins.edges[0], bins.edges[1] / 2, chosen.hold_speed(system))
+    slowest = max(bins.edges[0], bins.edges[1] / 2, hops.speed(hops.hold_energy))
     speed = np.linspace(slowest, max(bins.edges[-1], slowest), 150)
     with collected_warnings():  # the curve runs down to capture on purpose
-        loss = (truncated_loss if truncated else single_pass)(system, speed, model)
+        loss = (truncated_loss if truncated else single_pass)(hops, speed)
     label = f"{model} model{', truncated' if truncated else ''}: mean ± σ"
     band(ax, speed * x, loss.mean * energy, loss.std * energy, BLUE, label)
     sampled = bins.speed * x, bins.mean * energy, bins.std * energy
     ax.errorbar(*sampled, fmt="o", ms=4, capsize=2, color=ORANGE, label=f"{name}: mean ± σ")
-    _mark_capture(ax, system, chosen, Abscissa(system, units, "speed"), speed)
+    _mark_capture(ax, hops, Abscissa(hops, units, "speed"), speed)
     # The exclusion edge climbs off the top at once, so it has no say in the limits.
-    edge = (system.kinetic_energy(speed) - chosen.barrier(system)) * energy
+    edge = (hops.kinetic_energy(speed) - hops.barrier) * energy
     ax.set_ylim(ax.get_ylim())
     ax.plot(speed * x, edge, "--", color=BLACK, label="exclusion edge")
     return labelled(ax, units.label("speed", "speed"), units.label("loss per pass", "energy"))
 
 
 def plot_comparison(
-    system: System | Laboratory,
+    system: System | Solid,
     speed: ArrayLike,
     samples: Sequence[PassSample],
     *,
@@ -105,31 +105,33 @@ def plot_comparison(
     """The ``"mean"`` or ``"std"`` of the `models` beside `simulate_passes` at each speed."""
     if quantity not in ("mean", "std"):
         raise ValueError(f"quantity must be 'mean' or 'std'; got {quantity!r}")
-    (system, units), ax = unpack(system), axes_or_new(ax)
-    place, energy = Abscissa(system, units, against), units.factor("energy")
-    speed = np.ravel(reduced_speed(units, speed))
+    solid, ax = solid_of(system), axes_or_new(ax)
+    paper, units = solid._hops("paper"), solid._units
+    place, energy = Abscissa(paper, units, against), units.factor("energy")
+    speed = np.ravel(solid._speed(speed))
     if speed.size != len(samples) or not speed.size:
         raise ValueError(f"give one sample for each speed; got {len(samples)} for {speed.size}")
     grid = np.geomspace(0.95 * speed.min(), 1.05 * speed.max(), 120)
     styles = [(BLUE, "--"), (ORANGE, "-"), (GREEN, "-.")]
     for model, (colour, line) in zip(dict.fromkeys(models), styles, strict=False):
-        drawn = grid[grid >= get_model(model).hold_speed(system)]
+        hops = solid._hops(model)
+        drawn = grid[grid >= hops.speed(hops.hold_energy)]
         with units.in_messages():
-            curve = getattr(single_pass(system, drawn, model), quantity)
+            curve = getattr(single_pass(hops, drawn), quantity)
         ax.plot(place(drawn), curve * energy, line, color=colour, label=f"{model} model")
     values, errors = np.array(
         [[getattr(s, quantity), getattr(s, f"{quantity}_error")] for s in samples]
     ).T
     simulated = place(speed), values * energy, errors * energy
     ax.errorbar(*simulated, fmt="o", ms=4, color=BLACK, label="simulation")
-    _mark_capture(ax, system, get_model("paper"), place, grid)
+    _mark_capture(ax, paper, place, grid)
     name = "mean loss per pass" if quantity == "mean" else "standard deviation of the loss"
     return labelled(ax, place.label, units.label(name, "energy"))
 
 
-def _mark_capture(ax: Axes, system: System, model: Model, place: Abscissa, speed: Array) -> None:
+def _mark_capture(ax: Axes, hops: Hops, place: Abscissa, speed: Array) -> None:
     """Mark the barrier if it is near the speeds, and shade those of them that lie below it."""
-    capture = model.capture_speed(system)
+    capture = float(hops.speed(hops.barrier))
     if capture > speed[0] / 3:
         ax.axvline(place(capture), color=PINK, ls=":", label=f"capture {place.name}")
     if capture > speed[0]:

@@ -9,7 +9,8 @@ import numpy as np
 from ...analytics import HopFit, System, TabulatedPotential
 from ...analytics.potentials.lattice_sum import summed
 from ...analytics.system import fourier_form
-from ..laboratory import Laboratory, unpack
+from ..laboratory import chain_of
+from ..solid import Solid
 from .drawing import labelled
 from .style import BLUE, ORANGE
 
@@ -17,9 +18,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def plot_potential(ax: Axes, subject: System | Laboratory) -> Axes:
+def plot_potential(ax: Axes, subject: System | Solid) -> Axes:
     """Φ(x) of one mass. A table's points are shown too, less any offset that was subtracted."""
-    system, units = unpack(subject)
+    system, units = chain_of(subject)
     length, energy, potential = units.factor("length"), units.factor("energy"), system.potential
     x = np.linspace(0, fourier_form(system).extent(0), 4000)
     size = np.abs(potential(x))
@@ -37,9 +38,9 @@ def plot_potential(ax: Axes, subject: System | Laboratory) -> Axes:
     return labelled(ax, units.label("distance from the mass", "length"), units.label("Φ", "energy"))
 
 
-def plot_hop(ax: Axes, subject: System | Laboratory, hop: HopFit | None = None) -> Axes:
+def plot_hop(ax: Axes, subject: System | Solid, hop: HopFit | None = None) -> Axes:
     """The energy from one well to the next, over the points of the `hop` that it was fitted to."""
-    system, units = unpack(subject)
+    system, units = chain_of(subject)
     spacing, landscape, form = system.chain.spacing, system.landscape, fourier_form(system)
     well = landscape.x[np.argmin(landscape.energy)] if landscape.bottom else spacing / 2
     travelled = np.linspace(0, spacing, 401)

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from ...analytics import System
 from ...random_walk import stopping_range
-from ..laboratory import PAPER, Laboratory, model_for, unpack
-from .drawing import Abscissa, labelled, sorted_speeds, spread_out
+from ..solid import PAPER, Solid, solid_of
+from .drawing import Abscissa, doubts_about, labelled, mark_doubts, sorted_speeds, spread_out
 from .style import BLUE, ORANGE, axes_or_new
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 def plot_range(
-    system: System | Laboratory,
+    system: System | Solid,
     speed: ArrayLike,
     model: str = PAPER,
     *,
@@ -31,36 +31,43 @@ def plot_range(
     Several are drawn `against` the "speed" or the kinetic "energy", with a band that holds nine
     ions in ten. Given sampled `passes`, the distributions are drawn over their histogram.
     """
-    model = model_for(system, model)
-    (system, units), ax = unpack(system), axes_or_new(ax)
-    place, speed = Abscissa(system, units, against), sorted_speeds(units, speed)
-    with units.in_messages():
-        result = stopping_range(system, speed, model)
+    solid, ax = solid_of(system), axes_or_new(ax)
+    hops, units = solid._hops(model), solid._units
+    place, speed = Abscissa(hops, units, against), sorted_speeds(solid, speed)
+    with doubts_about(speed, units) as marked:
+        result = stopping_range(hops, speed)
     if not np.isfinite(result.mean_passes).all():
         raise ValueError("there is no distribution of ranges to plot: the ion never stops")
-    cell = system.chain.spacing * units.factor("length")
+    cell, model = hops.length * units.factor("length"), hops.name
+    name = "maximum range" if hops.range_note else "range"
 
     if speed.size > 1 and passes is None:
-        mean, (low, high) = result.mean_passes * cell, result.quantile([0.05, 0.95]).T * cell
+        mean = result.mean_distance * units.factor("length")
+        low, high = mean + (result.quantile([0.05, 0.95]).T - result.mean_passes) * cell
         ax.plot(place(speed), mean, "o-", ms=4, color=BLUE, label=f"{model} model: mean")
         ax.fill_between(place(speed), low, high, color=BLUE, alpha=0.2, lw=0, label="5% to 95%")
+        mark_doubts(ax, place(speed), mean, marked)
         spread_out(ax, place(speed), mean)
-        return labelled(ax, f"{place.label} at launch", units.label("range", "length"))
+        return labelled(ax, f"{place.label} at launch", units.label(name, "length"))
 
     last = result.quantile(0.998).max() * 1.05 + 2
     n = np.unique(np.r_[np.linspace(0, last, 1500), result.quantile(0.5)].round())
     if passes is not None:
         histogram_of_passes(ax, passes, last)
-    for x, mean, curve in zip(place(speed), result.mean_passes, result.probability(n), strict=True):
+    curves = zip(place(speed), result.mean_passes, result.probability(n), marked, strict=True)
+    for x, mean, curve, doubted in curves:
         launch = f"{x:.4g} {units.unit(against)}".strip()
         label = f"{model} model from {launch}: mean {mean:.4g} passes"
+        label += ", with a warning" if doubted else ""
         ax.plot(n, curve, color=BLUE if speed.size == 1 else None, ds="steps-mid", label=label)
     ax.set_ylim(0, 1.15 * ax.get_ylim()[1])  # with room for the legend
-    top = ax.secondary_xaxis(
-        "top", functions=(lambda n: np.multiply(n, cell), lambda d: np.divide(d, cell))
+    to_distance, to_passes = (
+        lambda n: np.add(n, hops.overshoot) * cell,
+        lambda distance: np.divide(distance, cell) - hops.overshoot,
     )
+    top = ax.secondary_xaxis("top", functions=(to_distance, to_passes))
     top.set_xlabel(units.label("distance", "length"))
-    return labelled(ax, "range [passes]", "probability per pass")
+    return labelled(ax, f"{name} [passes]", "probability per pass")
 
 
 def histogram_of_passes(ax: Axes, passes: ArrayLike, last: float) -> None:

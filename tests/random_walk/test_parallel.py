@@ -59,7 +59,10 @@ def test_a_sweep_brings_warnings_and_errors_home(executor):
     systems = [paper_system(2), paper_system(20)]
     with pytest.warns(ValidityWarning, match="lattice") as record:
         losses = sweep(single_pass, systems, 60, executor=executor)
-    assert len(record) == 2  # one for each system
+    assert {str(w.message).split(":")[0] for w in record} >= {
+        "For the sweep's index 0",
+        "For the sweep's index 1",
+    }
     assert losses[1].mean == pytest.approx(100 * losses[0].mean)
     with pytest.raises(ValueError, match="speed"):
         sweep(single_pass, systems, -1, executor=executor)

@@ -107,4 +107,7 @@ def test_a_compound_unit_is_the_product_of_its_parts(unit, powers):
 
 def test_a_warning_quotes_the_users_own_numbers(stretched):
     SOLID.stopping_range(SOLID.speed(26))
-    assert "energy 26 meV cannot cross the barrier of 50 meV" in stretched[0]
+    assert (
+        "energy 26 meV (speed 846.61 m/s) the ion cannot cross the barrier of 50 meV"
+        in stretched[0]
+    )

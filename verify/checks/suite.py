@@ -6,7 +6,7 @@ from functools import partial
 
 from ...analytics.checks import collected_warnings
 from ...random_walk.parallel import run_tasks
-from . import diffusion_checks, formula_checks, lattice_checks, simulation_checks
+from . import channel_checks, diffusion_checks, formula_checks, lattice_checks, simulation_checks
 from .check import Check
 
 Route = Callable[[], Iterator[Check]]
@@ -39,6 +39,9 @@ def routes(full: bool) -> list[Route]:
         diffusion_checks.stored_diffusion,
         diffusion_checks.drift_histogram,
         partial(diffusion_checks.equilibrium, full),
+        *(partial(channel_checks.stored, kind) for kind in ("range", "diffusion")),
+        partial(channel_checks.simulated_range, full),
+        partial(channel_checks.simulated_diffusion, full),
         simulation_checks.conservation,
         partial(simulation_checks.single_passes, full),
         *(partial(simulation_checks.trajectories, memory, full) for memory in (1, 10, 100)),

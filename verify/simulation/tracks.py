@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from ...analytics import limits
 from ...analytics.checks import Array, real, whole, within
+from ...analytics.progress import watched
 from ...analytics.system import System
-from ...random_walk.parallel import watched
 from .integrator import Simulation, default_step, neighbours
 
 Index = tuple[NDArray[np.intp], ...]

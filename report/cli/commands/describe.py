@@ -1,4 +1,4 @@
-"""``chaindrag describe``: what the system is, and which model serves at which energies."""
+"""``chaindrag describe``: what the system is and, on a chain, which model serves where."""
 
 import argparse
 from collections.abc import Callable, Iterator
@@ -8,16 +8,17 @@ import numpy as np
 
 from ....analytics import Gaussian, System, Yukawa, limits
 from ....analytics.checks import Array
+from ....analytics.models import range_validity, validity
 from ....analytics.models.chain_hops import ChainHops
-from ....analytics.models.range_validity import range_doubt
 from ....analytics.models.registry import MODELS, Model
-from ....analytics.models.validity import coupling_of, loss_doubt, thermal_energy
+from ....analytics.models.validity import coupling_of, thermal_energy
 from ....analytics.system import fourier_form
 from ....random_walk.solver.tabulate import tabulate
 from ...plots.potential import plot_hop, plot_potential
 from ...tables import Row
 from .. import flags
 from ..command import Command, Results, about_a_system
+from ..crystal_description import describe_crystal
 from ..request import Request
 
 #: A line of the description: a name, a reduced value, its dimension and a remark.
@@ -32,6 +33,13 @@ def _add_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def _calculate(request: Request) -> Results:
+    if "crystal" in request.settings:
+        return describe_crystal(request)
+    with request.unit_system.in_messages():
+        return _describe_chain(request)
+
+
+def _describe_chain(request: Request) -> Results:
     units = request.unit_system
 
     def row(name: str, value: float | None, dimension: str | None, note: str) -> Row:
@@ -42,8 +50,8 @@ def _calculate(request: Request) -> Results:
     def draw(figure: Any) -> None:
         figure.set_size_inches(10, 4)
         left, right = figure.subplots(1, 2)
-        plot_potential(left, request.subject)
-        plot_hop(right, request.subject, request.built.hop)
+        plot_potential(left, request.solid)
+        plot_hop(right, request.solid, request.built.hop)
 
     lines = [*_parameters(request)]
     if fourier_form(request.system).strength:
@@ -92,11 +100,17 @@ def _service(system: System, model: Model) -> Iterator[Line]:
 
     def loss_doubts() -> list[str | None]:
         moments = model.moments(system, speed)
-        return [loss_doubt(system, model, speed[[i]], moments.at([i])) for i in range(speed.size)]
+        return [
+            next(validity.loss_doubts(system, model, speed[[i]], moments.at([i])), None)
+            for i in range(speed.size)
+        ]
 
     def range_doubts() -> list[str | None]:
         table = tabulate(ChainHops(system, model), energy[-1])
-        return [range_doubt(system, model, table, energy[[i]]) for i in range(energy.size)]
+        return [
+            next(range_validity.range_doubts(system, model, table, speed[[i]]), None)
+            for i in range(speed.size)
+        ]
 
     yield from _longest_stretch(f"{model.name}_range", energy, range_doubts)
     yield from _longest_stretch(f"{model.name}_loss", energy, loss_doubts)
@@ -129,7 +143,7 @@ def _longest_stretch(
 COMMAND = Command(
     "describe",
     1,
-    "what the system is, and which model serves at which energies",
+    "what the system is: a crystal's phonons and channels, or which model serves a chain",
     ["--migration-barrier 15 --width 3 --spacing 12 --plot system.png"],
     _add_flags,
     about_a_system(_calculate, "lattice"),

@@ -5,26 +5,26 @@ from typing import Any
 
 import numpy as np
 
-from ....analytics.checks import Array, converted
-from ....analytics.results import in_units
-from ....random_walk import DiffusionResult, diffusion
+from ....analytics.checks import Array
+from ....analytics.doubts import doubted
+from ....random_walk import DiffusionResult
 from ....random_walk.activation import check_temperatures, fitted
 from ...inputs.keys import axis_label, quantity_of
 from ...inputs.numerals import parse_grid
 from ...plots.diffusion import plot_arrhenius, plot_displacement, plot_flights
-from ...plots.drawing import labelled, spread_out
+from ...plots.drawing import labelled, mark_doubts, spread_out
 from ...plots.style import BLUE
 from ...tables import Row, rows_of
 from .. import flags
 from ..command import Command, Results, about_a_system
 from ..request import Request
-from ..sweeps import for_each_value, swept_values
+from ..sweeps import for_each_value
 
 _DIMENSIONS = {
     **dict.fromkeys(["temperature", "effective_temperature"], "temperature"),
     **dict.fromkeys(["diffusion_constant", "diffusion_error"], "diffusivity"),
     **dict.fromkeys(["single_hop_constant", "fit_prefactor"], "diffusivity"),
-    **dict.fromkeys(["hop_rate", "flight_rate"], "rate"),
+    **dict.fromkeys(["hop_rate", "flight_rate", "attempt_frequency"], "rate"),
     **dict.fromkeys(["mean_flight_length", "rms_flight_length", "length"], "length"),
     **dict.fromkeys(["activation_energy", "fit_activation_energy"], "energy"),
     "mobility": "mobility",
@@ -59,19 +59,23 @@ def _calculate(request: Request) -> Results:
     if request.args.sweep:
         return _swept(request)
     result = _solve(request)
-    shown = in_units(result, request.unit_system)
 
     def draw(figure: Any) -> None:
         figure.set_size_inches(10, 4.2)
         left, right = figure.subplots(1, 2)
-        plot_displacement(shown, _grid(request, "time") if request.args.time else None, ax=left)
-        plot_flights(shown, ax=right)
+        plot_displacement(result, _grid(request, "time") if request.args.time else None, ax=left)
+        plot_flights(result, ax=right)
 
     return Results(_rows(request, result), _DIMENSIONS, draw)
 
 
 def _solve(request: Request) -> DiffusionResult:
-    return diffusion(request.system, request.model)
+    return request.solid.diffusion(request.model)
+
+
+def _solved_rows(request: Request) -> tuple[DiffusionResult, list[Row]]:
+    result = _solve(request)
+    return result, _rows(request, result)
 
 
 def _grid(request: Request, flag: str) -> Array:
@@ -83,14 +87,12 @@ def _rows(request: Request, result: DiffusionResult) -> list[Row]:
     columns = {_RENAMED.get(name, name): values for name, values in result.to_dict().items()}
     if args.density is not None:
         charge = 1 if args.charge is None else args.charge
-        columns["conductivity"] = in_units(result, request.unit_system).conductivity(
-            charge, args.density
-        )
+        columns["conductivity"] = result.conductivity(charge, args.density)
     if args.time:
-        time = converted(request.unit_system, "time", _grid(request, "time"), "time", 0)
+        time = _grid(request, "time")
         columns |= {"time": time, "mean_square_displacement": result.mean_square_displacement(time)}
     if args.length:
-        length = converted(request.unit_system, "length", _grid(request, "length"), "length", 0)
+        length = _grid(request, "length")
         columns |= {"length": length, "flight_rate": result.flight_rate(length)}
         columns["flight_probability"] = result.flight_probability(length)
     return rows_of(**columns)
@@ -98,31 +100,34 @@ def _rows(request: Request, result: DiffusionResult) -> list[Row]:
 
 def _swept(request: Request) -> Results:
     """The rows for each value of one setting. Temperatures add the activation energies."""
-    (key, values), units = swept_values(request), request.unit_system
+    (key, values), units = request.sweep, request.unit_system
     heated = quantity_of(key) == "temperature" and len(values) > 1
     if heated:
         check_temperatures(np.array(values))
-    results = for_each_value(request, _solve)
+    solved, messages = for_each_value(request, _solved_rows)
+    results = [result for result, _ in solved]
+    marked = [bool(doubted(given, np.ones(1))[0]) for given in messages]
     extra: list[Row] = [{}] * len(results)
     if heated:
-        series = fitted(results)
-        names = ("activation_energy", "fit_activation_energy", "fit_prefactor")
+        series = fitted(results, marked)
+        names = ("activation_energy", "fit_activation_energy", "fit_prefactor", "attempt_frequency")
         extra = rows_of(**{name: getattr(series, name) for name in names})
 
     def draw(figure: Any) -> None:
         ax = figure.subplots()
         if heated:
-            plot_arrhenius(in_units(series, units), ax=ax)
+            plot_arrhenius(series, ax=ax)
             return
-        constants = [result.constant * units.factor("diffusivity") for result in results]
+        constants = [result.constant for result in results]
         ax.plot(values, constants, "o-", color=BLUE)
+        mark_doubts(ax, values, constants, marked)
         spread_out(ax, values, constants)
         labelled(ax, axis_label(key), units.label("diffusion constant", "diffusivity"))
 
     rows = [
         {key: value, **row, **more}
-        for value, result, more in zip(values, results, extra, strict=True)
-        for row in _rows(request, result)
+        for value, (_, part), more in zip(values, solved, extra, strict=True)
+        for row in part
     ]
     return Results(rows, _DIMENSIONS, draw)
 

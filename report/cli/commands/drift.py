@@ -6,7 +6,7 @@ from dataclasses import asdict
 from ....analytics import drift_velocities
 from ...plots.drift import plot_drift
 from .. import flags
-from ..command import Command, Results, about_a_system
+from ..command import Command, Results, about_a_chain
 from ..request import Request
 
 _DIMENSIONS = {"mean_speed": "speed", "midway_speed": "speed", "loss_below": "energy"}
@@ -25,7 +25,7 @@ def _calculate(request: Request) -> Results:
     return Results(
         [asdict(drift) for drift in drifts],
         _DIMENSIONS,
-        lambda figure: plot_drift(request.subject, bias, ax=figure.subplots()),
+        lambda figure: plot_drift(request.solid, bias, ax=figure.subplots()),
     )
 
 
@@ -35,5 +35,5 @@ COMMAND = Command(
     "drift velocities under a bias, on the chain at rest",
     ["--amplitude 2 --bias 0.01"],
     _add_flags,
-    about_a_system(_calculate),
+    about_a_chain(_calculate, "steady"),
 )

@@ -7,7 +7,7 @@ import numpy as np
 
 from .... import analytics
 from ....analytics.checks import warn
-from ....analytics.units.unit_system import quoted
+from ....analytics.doubts import doubt
 from ...plots.loss import plot_loss
 from ...tables import Row, rows_of
 from .. import flags
@@ -36,23 +36,23 @@ def _calculate(request: Request) -> Results:
         return swept(request, _rows, _DIMENSIONS, "mean", "mean loss per pass")
 
     def draw(figure: Any) -> None:
-        speed, ax = request.shown(request.speed), figure.subplots()
-        plot_loss(request.subject, speed, request.model, against=request.abscissa, ax=ax)
+        ax = figure.subplots()
+        plot_loss(request.solid, request.speed, request.model, against=request.abscissa, ax=ax)
 
     return Results(_rows(request), _DIMENSIONS, draw)
 
 
 def _rows(request: Request) -> list[Row]:
-    system, speed = request.system, request.speed
-    loss = analytics.single_pass(system, speed, request.model)
-    edge = analytics.exclusion_edge(system, speed, request.model)
+    solid, speed, units = request.solid, request.speed, request.unit_system
+    loss, hops = solid.single_pass(speed, request.model), solid._hops(request.model)
+    edge = analytics.exclusion_edge(hops, solid._speed(speed)) * units.factor("energy")
     cut = analytics.truncate(loss.mean, loss.variance, edge)
     columns = {
         "speed": speed,
         "mean": loss.mean,
         "variance": loss.variance,
         "std": loss.std,
-        "stopping_power": loss.mean / system.chain.spacing,
+        "stopping_power": loss.mean / (hops.length * units.factor("length")),
         "capture_probability": cut.capture_probability,
         "truncated_mean": cut.mean,
         "truncated_std": cut.std,
@@ -62,13 +62,17 @@ def _rows(request: Request) -> list[Row]:
     if request.args.errors:
         columns |= {"mean_error": loss.mean_error, "variance_error": loss.variance_error}
     elif vague.any():
-        warn(
-            f"At the speed {quoted(speed[vague][0], 'speed', 6)} the numerical error of the loss "
-            f"is above {_UNRESOLVED:.0%}: the loss is too small to resolve, or the potential is "
-            "known only roughly. Add --errors to see it."
+        text = (
+            f"the numerical error of the loss is above {_UNRESOLVED:.0%}: the loss is too small to "
+            "resolve, or the potential is known only roughly. Add --errors to see it."
         )
+        with units.in_messages():
+            reduced = solid._speed(speed)
+            warn(doubt("At", hops.kinetic_energy(reduced), reduced, vague, text))
     if request.args.steady:
-        columns["steady_loss"] = analytics.steady_loss(system, speed)
+        with units.in_messages():
+            steady = analytics.steady_loss(request.system, request.reduced_speed)
+        columns["steady_loss"] = steady * units.factor("energy")
     return rows_of(**columns, **request.energy_column)
 
 

@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .... import random_walk
-from ....analytics.checks import real, real_array
+from ....analytics.checks import real_array
 from ...inputs.numerals import parse_grid
 from ...plots.ranges import plot_range
 from ...tables import Row, quantile_cell, rows_of
@@ -46,21 +45,20 @@ def _calculate(request: Request) -> Results:
     rows = _rows(request)
 
     def draw(figure: Any) -> None:
-        speed, ax = request.shown(np.array([row["speed"] for row in rows])), figure.subplots()
-        plot_range(request.subject, speed, request.model, against=request.abscissa, ax=ax)
+        speed, ax = np.array([row["speed"] for row in rows]), figure.subplots()
+        plot_range(request.solid, speed, request.model, against=request.abscissa, ax=ax)
 
     return Results(rows, _DIMENSIONS, draw)
 
 
 def _rows(request: Request) -> list[Row]:
-    system, args, model = request.system, request.args, request.model
+    solid, args, model = request.solid, request.args, request.model
     shares = real_array("quantiles", parse_grid("quantiles", args.quantiles), 1e-6, 1 - 1e-6)
     if args.distance:
-        distance = request.reduced(parse_grid("distance", args.distance), "length")
-        speed = random_walk.launch_speed(system, distance, model)
+        speed = solid.launch_speed(parse_grid("distance", args.distance), model)
     else:
         speed = request.speed
-    result = random_walk.stopping_range(system, speed, model)
+    result = solid.stopping_range(speed, model)
     columns = {
         "speed": speed,
         "mean_passes": result.mean_passes,
@@ -69,10 +67,9 @@ def _rows(request: Request) -> list[Row]:
         "quantiles": [quantile_cell(shares, row) for row in result.quantile(shares)],
     }
     if args.csda:
-        columns["csda_distance"] = random_walk.csda_range(system, speed, model)
+        columns["csda_distance"] = solid.csda_range(speed, model)
     if args.thickness is not None:
-        thickness = request.reduced(real("thickness", args.thickness, 0), "length")
-        after = random_walk.transmission(system, speed, thickness, model)
+        after = solid.transmission(speed, args.thickness, model)
         columns |= {
             "surviving": after.surviving,
             "exit_speed": after.mean_speed,
@@ -84,7 +81,7 @@ def _rows(request: Request) -> list[Row]:
 COMMAND = Command(
     "range",
     3,
-    "passes before capture, without sampling",
+    "how far an ion gets before capture, without sampling",
     ["--speed 120", "--speed 120 --model lattice --thickness 4000", "--distance 10000"],
     _add_flags,
     about_a_system(_calculate),

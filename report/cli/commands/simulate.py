@@ -12,7 +12,7 @@ from ...plots import transport_plots
 from ...plots.loss import plot_comparison
 from ...tables import rows_of
 from .. import flags
-from ..command import Command, Results, about_a_system
+from ..command import Command, Results, about_a_chain
 from ..request import Request
 from ..sampled_ranges import sampled_ranges, speed_histogram
 
@@ -101,7 +101,8 @@ def _passes(request: Request) -> Results:
 
     count = _samples(request, 10_000)
     samples = [
-        simulate_passes(request.system, v, count, **_options(request)) for v in request.speed
+        simulate_passes(request.system, v, count, **_options(request))
+        for v in request.reduced_speed
     ]
     names = ("mean", "mean_error", "std", "std_error", "reflected")
     columns = {name: [getattr(sample, name) for sample in samples] for name in names}
@@ -109,22 +110,22 @@ def _passes(request: Request) -> Results:
     models, dimensions = list(dict.fromkeys(["paper", "refined", request.model])), dict(_DIMENSIONS)
     with collected_warnings():  # the simulation beside them shows how well the models do
         for model in models:
-            loss = single_pass(request.system, request.speed, model)
+            loss = single_pass(request.system, request.reduced_speed, model)
             columns |= {f"{model}_mean": loss.mean, f"{model}_std": loss.std}
             dimensions |= {f"{model}_mean": "energy", f"{model}_std": "energy"}
 
     def draw(figure: Any) -> None:
         figure.set_size_inches(10, 4.2)
         for ax, quantity in zip(figure.subplots(1, 2), ("mean", "std"), strict=True):
-            speed = request.shown(request.speed)
+            speed = request.speed
             options: dict[str, Any] = {
                 "quantity": quantity,
                 "models": models,
                 "against": request.abscissa,
             }
-            plot_comparison(request.subject, speed, samples, ax=ax, **options)
+            plot_comparison(request.solid, speed, samples, ax=ax, **options)
 
-    rows = rows_of(speed=request.speed, **columns, **request.energy_column)
+    rows = rows_of(speed=request.reduced_speed, **columns, **request.reduced_energy_column)
     return Results(rows, dimensions, draw)
 
 
@@ -137,7 +138,8 @@ def _trajectories(request: Request) -> Results:
             raise ValueError("simulate trajectories --bins takes one launch speed")
     count = _samples(request, 100)
     runs = [
-        simulate_trajectories(request.system, v, count, **_options(request)) for v in request.speed
+        simulate_trajectories(request.system, v, count, **_options(request))
+        for v in request.reduced_speed
     ]
     passes, running = [run.passes for run in runs], [run.running for run in runs]
     return sampled_ranges(request, passes, running, runs[0], not runs[-1].running.any())
@@ -153,7 +155,10 @@ def _drift(request: Request) -> Results:
     )
     if request.args.bins is not None:  # before the run, which is long
         whole("bins", request.args.bins, 1, limits.GRID_POINTS)
-    launch, bias = np.resize(request.speed, count), request.reduced(request.args.bias, "energy")
+    launch, bias = (
+        np.resize(request.reduced_speed, count),
+        request.reduced(request.args.bias, "energy"),
+    )
     final = simulate_drift(
         request.system, launch, bias, _duration(request), **_options(request)
     ).velocity[-1]
@@ -207,5 +212,5 @@ COMMAND = Command(
         "thermalisation --width 1 --spacing 10 --temperature 25 --duration 20",
     ],
     _add_flags,
-    about_a_system(_calculate),
+    about_a_chain(_calculate, "simulation"),
 )

@@ -7,7 +7,7 @@ import numpy as np
 from .... import random_walk
 from ...tables import rows_of
 from .. import flags
-from ..command import Command, Results, about_a_system
+from ..command import Command, Results, about_a_chain
 from ..request import Request
 from ..sampled_ranges import sampled_ranges, speed_histogram
 
@@ -36,7 +36,12 @@ def _calculate(request: Request) -> Results:
     options = {"exclusion": not args.no_exclusion, "bias": bias, "max_passes": args.max_passes}
     options["duration"] = request.reduced(args.duration, "time")
     result = random_walk.walk(
-        request.system, request.speed, args.particles, request.model, **options, **request.sampling
+        request.system,
+        request.reduced_speed,
+        args.particles,
+        request.model,
+        **options,
+        **request.sampling,
     )
     if args.duration is not None:
         return _in_time(request, result)
@@ -52,7 +57,7 @@ def _in_time(request: Request, result: random_walk.Walk) -> Results:
         return histogram
     count = position.shape[1]
     rows = rows_of(
-        speed=request.speed,
+        speed=request.reduced_speed,
         mean_position=position.mean(axis=1),
         mean_position_error=position.std(axis=1) / np.sqrt(count - 1) if count > 1 else np.nan,
         std_position=position.std(axis=1),
@@ -60,7 +65,7 @@ def _in_time(request: Request, result: random_walk.Walk) -> Results:
         std_final_speed=speed.std(axis=1),
         mean_passes=result.passes.mean(axis=1),
         running_share=result.running_share,
-        **request.energy_column,
+        **request.reduced_energy_column,
     )
     return Results(rows, _DIMENSIONS, histogram.draw)
 
@@ -75,5 +80,5 @@ COMMAND = Command(
         "--speed 40 --amplitude 2 --bias 0.01 --model lattice --duration 100 --particles 500",
     ],
     _add_flags,
-    about_a_system(_calculate),
+    about_a_chain(_calculate),
 )

@@ -1,10 +1,13 @@
 import csv
+import re
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from chaindrag.analytics import ValidityWarning, single_pass, stopping_power
+from chaindrag.analytics.checks import collected_warnings
+from chaindrag.analytics.doubts import doubted
 from chaindrag.random_walk import stopping_range
 from chaindrag.verify.checks.published import paper_system
 
@@ -13,10 +16,9 @@ SURVEY = Path(__file__).parents[3] / "benchmarks" / "survey"
 
 
 def test_the_papers_model_points_to_a_better_one():
-    with pytest.warns(
-        ValidityWarning, match=r'energy 31\.7.*needs 60\. Use model="lattice"'
-    ) as record:
+    with pytest.warns(ValidityWarning) as record:
         single_pass(paper_system(), [50, 120])
+    assert re.search(r'energy 31\.6.*needs 60\. Use model="lattice"', str(record[0].message))
     assert record[0].filename == __file__
 
 
@@ -31,7 +33,8 @@ def test_the_papers_own_example_is_silent(model, stretched):
 @pytest.mark.parametrize("function", [single_pass, stopping_range])
 def test_an_ion_below_the_barrier_is_told_that_it_cannot_cross(function, model):
     with pytest.warns(
-        ValidityWarning, match=r"energy 5\.07 cannot cross the barrier of 20\..*diffusion"
+        ValidityWarning,
+        match=r"energy 5\.0661 \(speed 20\) the ion cannot cross the barrier of 20\..*diffusion",
     ):
         function(paper_system(), 20, model)
 
@@ -65,9 +68,37 @@ def test_an_ion_below_the_barrier_is_told_that_it_cannot_cross(function, model):
         ),
     ],
 )
-def test_each_doubt_is_named(function, system, speed, model, cause):
-    with pytest.warns(ValidityWarning, match=cause):
-        function(system, speed, model)
+def test_each_doubt_is_named(function, system, speed, model, cause, stretched):
+    function(system, speed, model)
+    assert re.search(cause, " ".join(stretched))
+
+
+@pytest.mark.parametrize(
+    ("function", "model"),
+    [
+        (single_pass, "lattice"),
+        (single_pass, "refined"),
+        (stopping_range, "lattice"),
+        (stopping_range, "paper"),
+    ],
+)
+def test_a_row_has_the_same_doubts_alone_as_among_others(function, model):
+    speed = np.array([20, 42, 50, 80, 120, 400.0])
+
+    def causes(speeds, one):
+        with collected_warnings() as messages:
+            function(paper_system(), speeds, model)
+        about_it = [m for m in messages if doubted([m], np.array([one]))[0]]
+        return {re.sub(r"^.*?\) |about|to |[\d.]+| ", "", message) for message in about_it}
+
+    together = [causes(speed, one) for one in speed]
+    assert together == [causes(one, one) for one in speed]
+    assert max(map(len, together)) > 1
+
+
+def test_a_long_run_of_rows_is_named_by_its_ends(stretched):
+    single_pass(paper_system(), [*range(10, 31), 120])
+    assert "(speeds 10 to 30) the ion cannot cross" in stretched[0]
 
 
 def test_an_ion_that_may_wander_across_the_edge_of_a_resonance_is_warned():

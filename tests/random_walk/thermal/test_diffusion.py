@@ -122,9 +122,9 @@ def test_zero_point_heating_is_reported_when_it_matters():
         (SOLID, "paper", "independent"),
     ],
 )
-def test_doubts(system, model, cause):
-    with pytest.warns(ValidityWarning, match=cause):
-        assert diffusion(system, model).constant > 0
+def test_doubts(system, model, cause, stretched):
+    assert diffusion(system, model).constant > 0
+    assert cause in " ".join(stretched)
 
 
 @pytest.mark.parametrize(

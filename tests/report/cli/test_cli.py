@@ -42,8 +42,9 @@ def test_loss_in_every_format(cli):
     heads = (
         "speed mean variance std stopping_power capture_probability truncated_mean truncated_std"
     )
-    assert " ".join(table[0].split()) == heads
-    parsed = csv.DictReader(cli("loss --speed 50 120 --format csv")[1].splitlines())
+    assert " ".join(table[0].split()) == f"{heads} model"
+    parsed = list(csv.DictReader(cli("loss --speed 50 120 --format csv")[1].splitlines()))
+    assert [row.pop("model") for row in parsed] == ["paper", "paper"]
     assert [{k: float(v) for k, v in row.items()} for row in parsed] == document["rows"]
 
 

@@ -233,10 +233,14 @@ def test_a_potential_typed_as_a_formula(value):
         ),
         (
             "range --energy 26",
-            "26 meV cannot cross the barrier of 50 meV. For thermal ions, use `chaindrag "
+            "26 meV (speed 846.61 m/s) the ion cannot cross the barrier of 50 meV. For thermal "
+            "ions, use `chaindrag "
             "diffusion`",
         ),
-        ("loss --energy 26 --sweep temperature_K 100 200 --workers 2", "26 meV cannot cross"),
+        (
+            "loss --energy 26 --sweep temperature_K 100 200 --workers 2",
+            "26 meV (speed 846.61 m/s) the ion cannot cross",
+        ),
         ("loss --speed -5", "m/s; got -5 m/s"),
         ("drift --bias -1", "got -1 meV"),
         ("simulate --speed 3000 --samples 2 --step 0.1", "step of 0.1 ps"),

@@ -35,12 +35,12 @@ def inked(path):
 def test_the_loss_is_drawn_in_the_systems_units():
     ax, speed = Figure().subplots(), np.linspace(1200, 4000, 20)
     assert plot_loss(SOLID, speed, ax=ax) is ax
-    assert (ax.get_xlabel(), ax.get_ylabel()) == ("speed [m/s]", "mean loss per pass [meV]")
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("speed [m/s]", "loss per pass [meV]")
     drawn, loss = lines(ax), SOLID.single_pass(speed)
     np.testing.assert_allclose(drawn["paper model: mean"].T, [speed, loss.mean])
-    np.testing.assert_allclose(ax.figure.axes[1].lines[0].get_ydata(), loss.std)
+    np.testing.assert_allclose(drawn["standard deviation σ"][:, 1], loss.std)
     assert drawn["capture speed"][0, 0] == pytest.approx(SOLID.capture_speed)
-    assert ax.get_ylim()[1] < loss.std.max() / 2  # σ does not flatten the mean
+    assert (ax.figure.axes, ax.get_yscale()) == ([ax], "log")  # one scale, which shows both
 
 
 def test_no_loss_is_drawn_below_capture_and_a_logarithmic_grid_gets_such_axes():

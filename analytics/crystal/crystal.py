@@ -1,0 +1,113 @@
+"""A harmonic crystal: the cubic spring model, or whatever phonopy describes."""
+
+from collections.abc import Callable, Hashable
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ..checks import Array, real
+from ..units.quantities import in_unit
+from . import geometry, search
+from .elements import element as find_element
+from .phonons import eigenmodes, mesh
+from .phonopy_files import read_structure
+from .springs import NO_ELEMENT, Springs
+from .structure import Structure
+
+Kept = TypeVar("Kept")
+_SURVEY_BOX = 30.0  # in Å; its mesh shows the spectrum, and any unstable branch
+
+
+class Crystal:
+    """A crystal and its phonons. Make one with `cubic` or `from_phonopy`.
+
+    Examples
+    --------
+    >>> crystal = Crystal.cubic(spacing=3, mass=33.77, first=520, second=170)
+    >>> print(crystal.channels()[0])
+    [1 0 0] through (0, 0.5, 0.5), with a radius of 2.12 Å
+    """
+
+    def __init__(self, _structure: Structure) -> None:
+        self._structure = _structure
+        self._last: tuple[Hashable, Any] | None = None
+
+    @classmethod
+    def cubic(
+        cls, spacing: float, mass: float, first: float, second: float, element: str | None = None
+    ) -> "Crystal":
+        """A simple cubic crystal with central springs, and with its atom at the origin.
+
+        Parameters
+        ----------
+        spacing, mass
+            In Å and u.
+        first, second
+            The springs to first and second neighbours, in meV/Å². Without the second the crystal
+            would not resist shear.
+        element
+            The atoms' chemical symbol, which only the `ZBL` potential needs.
+        """
+        springs = Springs(
+            real("spacing in Å", in_unit("spacing", spacing, "Å"), 1, 20),
+            real("mass in u", in_unit("mass", mass, "u"), 0.1, 1e4),
+            real("first in meV/Å²", in_unit("first", first, "meV/Å²"), 0, 1e7),
+            real("second in meV/Å²", in_unit("second", second, "meV/Å²"), 0, 1e7),
+        )
+        if springs.second <= 1e-3 * springs.first:
+            raise ValueError(
+                "the crystal is unstable: it cannot resist shear unless second is above a "
+                "thousandth of first"
+            )
+        symbol = NO_ELEMENT if element is None else find_element("element", element).symbol
+        return cls(springs.structure(symbol))
+
+    @classmethod
+    def from_phonopy(cls, source: Any) -> "Crystal":
+        """The crystal of a phonopy YAML file, which may be compressed, or of a `Phonopy` object.
+
+        Forces, force constants and Born charges that the file lacks are taken from ``FORCE_SETS``,
+        ``FORCE_CONSTANTS`` and ``BORN`` beside it. Nothing in a file is executed. An unstable
+        crystal is refused. This needs the extra ``phonopy``.
+        """
+        crystal = cls(read_structure(source))
+        _ = crystal._frequencies
+        return crystal
+
+    @property
+    def elements(self) -> tuple[str, ...]:
+        """The chemical symbol of each atom in the primitive cell."""
+        return self._structure.elements
+
+    def channels(self) -> list[search.OpenChannel]:
+        """The open straight channels along low-index directions, the widest first.
+
+        Of channels that symmetry makes equal, one is listed. Each is at least 1 Å from every atom.
+        """
+        return list(self._channels)
+
+    def __repr__(self) -> str:
+        atoms = " ".join(f"{e}{self.elements.count(e)}" for e in dict.fromkeys(self.elements))
+        return f"<Crystal {self._structure.name}: {atoms}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_last": None}  # tens of megabytes would go to every worker
+
+    @cached_property
+    def _channels(self) -> list[search.OpenChannel]:
+        return search.all_channels(self._structure)
+
+    @cached_property
+    def _frequencies(self) -> Array:
+        """The angular frequencies in 1/ps on a coarse mesh."""
+        basis = geometry.shortened(self._structure.lattice)
+        wave_vectors = mesh(basis, np.full(3, _SURVEY_BOX))
+        return np.concatenate([eigenmodes(self._structure, q)[0].ravel() for q in wave_vectors])
+
+    def _reused(self, key: Hashable, make: Callable[[], Kept]) -> Kept:
+        """What `make` gives. The last such thing is kept, for as long as its key is the same."""
+        if self._last is None or self._last[0] != key:
+            self._last = key, make()
+        kept: Kept = self._last[1]
+        return kept

@@ -1,0 +1,134 @@
+"""Repulsive pair potentials between the ion and one atom of a crystal."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..checks import Array, real
+from ..units.quantities import has_units, in_unit
+from ..units.table import size_of
+from .elements import Element, element
+from .springs import NO_ELEMENT
+
+_LENGTHS = 0.05, 2.0  # in Å, of a decay or a screening
+_COULOMB = 14_399.645  # e²/4πε₀, in meV Å
+# The universal screening function of Ziegler, Biersack and Littmark, "The Stopping and Range of
+# Ions in Solids" (1985): the weight and the rate of each term, and its length's scale in Å.
+_ZBL_TERMS = (0.18175, 3.19980), (0.50986, 0.94229), (0.28022, 0.40290), (0.02817, 0.20162)
+_ZBL_LENGTH = 0.46850
+
+
+@dataclass(frozen=True)
+class Repulsion:
+    """V(r) = Σ amplitude exp(−r/length)/r^power in meV and Å, the form of every potential here."""
+
+    terms: tuple[tuple[float, float], ...]  #: the amplitude and the length of each
+    power: int
+
+    def __call__(self, r: Array) -> Array:
+        return np.asarray(sum(a * np.exp(-r / length) for a, length in self.terms) / r**self.power)
+
+    def force(self, r: Array) -> Array:
+        """−V′(r)."""
+        terms = (
+            a * np.exp(-r / length) * (1 / length + self.power / r) for a, length in self.terms
+        )
+        return np.asarray(sum(terms) / r**self.power)
+
+
+class PairPotential(ABC):
+    """The base class of `BornMayer`, `ScreenedCoulomb` and `ZBL`."""
+
+    @abstractmethod
+    def _between(self, ion: Element | None, atom: str, energy_unit: str) -> Repulsion:
+        """This potential for one pair. Its plain energies are in `energy_unit`."""
+
+
+@dataclass(frozen=True)
+class BornMayer(PairPotential):
+    """V(r) = amplitude exp(−r/decay), in meV and Å.
+
+    Examples
+    --------
+    >>> BornMayer(630_000, 0.29)
+    BornMayer(amplitude=630000, decay=0.29)
+    """
+
+    amplitude: float
+    decay: float
+
+    def __post_init__(self) -> None:
+        self._between(None, "", "meV")
+
+    def _between(self, ion: Element | None, atom: str, energy_unit: str) -> Repulsion:
+        amplitude = _amplitude(self.amplitude, energy_unit, "meV")
+        return Repulsion(((amplitude, _length("decay", self.decay)),), 0)
+
+
+@dataclass(frozen=True)
+class ScreenedCoulomb(PairPotential):
+    """V(r) = amplitude exp(−r/screening)/r, with the amplitude in meV Å and the screening in Å."""
+
+    amplitude: float
+    screening: float
+
+    def __post_init__(self) -> None:
+        self._between(None, "", "meV")
+
+    def _between(self, ion: Element | None, atom: str, energy_unit: str) -> Repulsion:
+        amplitude = _amplitude(self.amplitude, energy_unit, "meV*Å")
+        return Repulsion(((amplitude, _length("screening", self.screening)),), 1)
+
+
+@dataclass(frozen=True)
+class ZBL(PairPotential):
+    """Ziegler, Biersack and Littmark's universal potential, which needs only the two elements.
+
+    It was made for collisions of many eV. At a channel's radius it is a rough guide to the range,
+    and too crude for a migration barrier.
+    """
+
+    def _between(self, ion: Element | None, atom: str, energy_unit: str) -> Repulsion:
+        if ion is None or atom == NO_ELEMENT:
+            missing = "the ion's element" if ion is None else "the element of the cubic crystal"
+            raise ValueError(f"the ZBL potential needs {missing}; give it, or another potential")
+        first, second = ion.number, element("the crystal's element", atom).number
+        length = _ZBL_LENGTH / (first**0.23 + second**0.23)
+        strength = _COULOMB * first * second
+        return Repulsion(tuple((strength * w, length / rate) for w, rate in _ZBL_TERMS), 1)
+
+
+def repulsions(
+    potential: PairPotential | Mapping[str, PairPotential],
+    ion: Element | None,
+    elements: tuple[str, ...],
+    energy_unit: str,
+) -> dict[str, Repulsion]:
+    """The potential of each of a crystal's elements, from one for all or one for each."""
+    present = list(dict.fromkeys(elements))
+    given = potential if isinstance(potential, Mapping) else dict.fromkeys(present, potential)
+    for entry in given.values():
+        if not isinstance(entry, PairPotential):
+            raise TypeError(
+                "potential must be ZBL(), a BornMayer or a ScreenedCoulomb, or a dict with one for "
+                f"each element; got {entry!r:.60}"
+            )
+    if missing := [symbol for symbol in present if symbol not in given]:
+        raise ValueError(
+            f"there is no potential for {' and '.join(missing)}; give one for each of the "
+            f"crystal's elements, which are {', '.join(present)}"
+        )
+    return {symbol: given[symbol]._between(ion, symbol, energy_unit) for symbol in present}
+
+
+def _amplitude(value: float, energy_unit: str, unit: str) -> float:
+    amplitude = real(
+        "the amplitude of a pair potential", in_unit("amplitude", value, unit), 1e-6, 1e12
+    )
+    return amplitude if has_units(value) else amplitude * size_of(energy_unit)
+
+
+def _length(name: str, value: float) -> float:
+    return real(f"{name} in Å", in_unit(name, value, "Å"), *_LENGTHS)
