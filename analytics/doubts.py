@@ -40,6 +40,14 @@ def warn_of(doubts: Iterable[str]) -> None:
         warn(message)
 
 
+def warn_of_rows(doubts: Iterable[str], word: str, energy: Array, speed: Array) -> None:
+    """The same for a table, in which a plain text gets the names of all the rows."""
+    for text in doubts:
+        if speed.size > 1 and not isinstance(text, Doubt):
+            text = doubt(word, energy, speed, np.ones(speed.size, bool), text[0].lower() + text[1:])
+        warn(text)
+
+
 def warn_of_each(lead: str, names: Sequence[str], messages: Sequence[Sequence[str]]) -> None:
     """Give each warning of several calculations once, after the `names` of those that gave it."""
     rows: dict[str, NDArray[np.bool_]] = {}

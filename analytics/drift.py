@@ -128,11 +128,30 @@ def drift_velocities(system: System, bias: float) -> list[DriftVelocity]:
         if above > _LEAST_MARGIN
     ]
     if not any(drift.status == "fixed point" for drift in drifts):
-        warn(
-            f"No speed is a fixed point at the bias {quoted(bias, 'energy')}, so ions are "
-            "captured or run away."
-        )
+        away = runaway_speed(system, bias)
+        fate = "every ion that keeps crossing the barrier runs away"
+        if away > slowest_mean_speed(system):
+            fate = (
+                f"ions below a mean speed of {quoted(away, 'speed')} are slowed, and faster ones "
+                "run away"
+            )
+        warn(f"No speed is a fixed point at the bias {quoted(bias, 'energy')}: {fate}.")
     return drifts
+
+
+def runaway_speed(system: System, bias: float) -> float:
+    """The mean speed above which the steady loss stays below the bias, narrow peaks aside."""
+    form = fourier_form(system)
+    fastest = _FASTEST * system.chain.omega_fast * max(2 * np.pi * form.width, system.chain.spacing)
+    speed = np.geomspace(2 * np.pi / form.bandwidth, fastest, 2000)
+    above = resonant_loss(system, speed) > bias
+    return float(speed[1:][above[1:] & above[:-1]].max(initial=0))
+
+
+def slowest_mean_speed(system: System) -> float:
+    """The mean speed below which the ion is too near capture for a loss at constant speed."""
+    midway = system.speed(system.capture_energy + _LEAST_MARGIN * fourier_form(system).strength)
+    return float(_mean_speed(np.atleast_1d(midway**2), _drop(system))[0])
 
 
 def _peaks(system: System, bias: float) -> tuple[Array, Array, Array]:
@@ -198,8 +217,8 @@ def _crossings(system: System, bias: float, peaks: Array) -> list[tuple[float, f
     ]
 
 
-def _midway_speed(system: System, mean_speed: Array) -> Array:
-    """The midway speeds at which an ion crosses the cells of a rigid chain at these mean speeds."""
+def _drop(system: System) -> Array:
+    """The fall of v² along half a cell of a rigid chain, from its value midway."""
     form, spacing = fourier_form(system), system.chain.spacing
     count = min(
         math.ceil(_SAMPLES_PER_WIDTH * spacing / form.width) + _FEWEST_SAMPLES, _MOST_SAMPLES
@@ -209,11 +228,19 @@ def _midway_speed(system: System, mean_speed: Array) -> Array:
     within("the masses within reach", side * count, limits.HISTORY)
     sites = spacing * np.arange(-side, side + 1)
     rise = sum(system.potential(x - site) - system.potential(spacing / 2 - site) for site in sites)
-    drop = 8 * np.pi**2 / system.mass * np.asarray(rise)  # in v²
+    return np.asarray(8 * np.pi**2 / system.mass * np.asarray(rise))
+
+
+def _mean_speed(midway_square: Array, drop: Array) -> Array:
+    return np.asarray(
+        1 / np.mean(np.maximum(midway_square[:, None] - drop, 1e-300) ** -0.5, axis=1)
+    )
+
+
+def _midway_speed(system: System, mean_speed: Array) -> Array:
+    """The midway speeds at which an ion crosses the cells of a rigid chain at these mean speeds."""
+    drop = _drop(system)
     least = np.full(mean_speed.size, max(drop.max(), 0.0))
-
-    def excess(square: Array) -> Array:
-        slowness = np.mean(np.maximum(square[:, None] - drop, 1e-300) ** -0.5, axis=1)
-        return np.asarray(1 / slowness - mean_speed)
-
-    return np.sqrt(bisect(excess, least, least + mean_speed**2))
+    return np.sqrt(
+        bisect(lambda square: _mean_speed(square, drop) - mean_speed, least, least + mean_speed**2)
+    )

@@ -6,6 +6,7 @@ A hop takes the ion over one barrier, from a well to the next. On the chain it i
 pass. Everything in `random_walk` works from `Hops` alone, and never asks which solid it has.
 """
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import NamedTuple, Protocol
@@ -56,6 +57,8 @@ class Hops(ABC):
     overshoot = 0.0
     #: The relative errors that the potential and the moments inherit from the solid's description.
     potential_uncertainty = moment_uncertainty = 0.0
+    #: The median relative error of D against simulation, from ``docs/accuracy.md``.
+    diffusion_accuracy = math.nan
     range_note = ""  #: what a range in this solid means, if that needs saying
 
     def kinetic_energy(self, speed: ArrayLike) -> Values:
@@ -123,6 +126,10 @@ class Hops(ABC):
     @abstractmethod
     def migration_barrier(self) -> float:
         """The climb from the bottom of a well to the top of the barrier."""
+
+    @abstractmethod
+    def with_barrier(self, migration_barrier: float) -> "Hops":
+        """The same with another migration barrier."""
 
     @abstractmethod
     def depth(self, recoil: float) -> float:

@@ -31,6 +31,7 @@ THERMAL_NODES = 1e5  # nodes of the energy grid, for diffusion
 BARRIER_EXPONENT = 600  # the barrier over the thermal energy; beyond it a hop rate underflows
 TIME = 1e30  # of a mean square displacement
 DENSITY = 1e24  # carriers per cm³, which is more than any solid has atoms
+MEASUREMENTS = 200  # of D, to which a barrier is fitted
 LAUNCHES = 1e4  # launch speeds in one range calculation
 
 # Crystals, in laboratory units.
@@ -46,6 +47,7 @@ CRYSTAL_TEMPERATURE = 1e4  # K
 SAMPLES = 1e7
 RING = 65536
 STEPS = 2e7  # time steps of one trajectory
+CRYSTAL_STEPS = 1e6  # the same in the cubic crystal: some minutes
 SITE_STEPS = 2e12  # masses × steps × realisations: some hours on one core
 DIGITS = 200
 REFERENCE_TERMS = 3e7  # arbitrary-precision terms in one reference value

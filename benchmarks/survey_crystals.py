@@ -14,7 +14,7 @@ from chaindrag.verify.simulation.cubic import Case, first_turn, free_diffusion
 
 FOLDER = Path(__file__).parent / "survey"
 RANGES, DIFFUSIONS = 16, 8
-LAUNCHES, DURATION = 120, 800  # for standard errors of about 2% and 10%
+LAUNCHES, DURATION = 100, 600  # for standard errors of about 2% and 10%
 
 
 def random_case(number):

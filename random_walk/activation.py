@@ -62,14 +62,14 @@ def arrhenius(system: System | Hops, temperatures: ArrayLike, model: str = "latt
     hops = hops_of(system, model)
     values = real_array("temperatures", temperatures, 0, limits.TEMPERATURE, "temperature").ravel()
     check_temperatures(values)
-    return fitted(*diffusion_at(hops, values))
+    return fitted(*diffusion_at([hops.at_temperature(t) for t in values]))
 
 
-def diffusion_at(hops: Hops, temperatures: Array) -> tuple[list[DiffusionResult], list[bool]]:
-    """`diffusion` at each temperature, and whether it has warned. The warnings name theirs."""
-    results, messages = recorded_sweep(diffusion, [hops.at_temperature(t) for t in temperatures])
+def diffusion_at(warm: list[Hops]) -> tuple[list[DiffusionResult], list[bool]]:
+    """Each solid's `diffusion`, and whether it has warned. The warnings name their temperatures."""
+    results, messages = recorded_sweep(diffusion, warm)
     warn_of_each(
-        "At the temperature", [quoted(t, "temperature", 5) for t in temperatures], messages
+        "At the temperature", [quoted(one.temperature, "temperature", 5) for one in warm], messages
     )
     return results, [bool(doubted(given, np.ones(1))[0]) for given in messages]
 

@@ -27,6 +27,7 @@ from .thermal.stationary import StationaryWalk
 _HIGHEST = 22.0
 _PANELS = (2.0, 3.0)  # widths in standard deviations of a step: for the result, and for its error
 _TIMES_PER_DECADE = 5  # at which the displacement is solved; a cubic between them is good to 10⁻⁴
+_LONGEST_FLIGHTS = 50  # in hops, of the root mean square that goes without a warning
 _MOST_HEATING = 0.25  # the change of D by zero-point motion that goes without a warning
 
 
@@ -41,7 +42,7 @@ class DiffusionResult(Tabular):
     temperature: float  #: of the chain
     effective_temperature: float  #: Θ at the barrier; zero-point motion raises it above the chain's
     constant: float  #: D, such that the mean square displacement tends to 2Dτ
-    constant_error: float  #: its numerical error; that of the model is far larger
+    constant_error: float  #: its numerical error alone; `model_error` is far larger
     hop_rate: float
     mobility: float  #: D/Θ, the drift velocity per unit force
     mean_flight_length: float
@@ -49,6 +50,8 @@ class DiffusionResult(Tabular):
     #: The textbook estimate of D: independent hops of one cell, at the transition-state rate.
     single_hop_constant: float
     _future: "_Future" = field(repr=False)
+    #: What the model's median error against simulation comes to, or NaN if none was measured.
+    model_error: float = math.nan
     note: str = ""
 
     _COLUMNS: ClassVar[Mapping[str, str | None]] = {
@@ -61,16 +64,25 @@ class DiffusionResult(Tabular):
         "rms_flight_length": "length",
         "effective_temperature": "temperature",
         "single_hop_constant": "diffusivity",
+        "model_error": "diffusivity",
     }
 
     def mean_square_displacement(self, time: ArrayLike) -> Values:
         """⟨(x(τ) − x(0))²⟩ in equilibrium; in a `Laboratory`, in Å² after a time in ps.
 
         It counts whole cells, and so leaves out the rattling within one well. That makes it too
-        small until the ion has hopped a few times.
+        small until the ion has hopped a few times. Before one hop can be over it is too large,
+        and a warning says so.
         """
         times = converted(self._units, "time", time, "time", 0, limits.TIME)
         squares = self._future.squared_cells(times.ravel()) * self._future.spacing**2
+        if (early := times[times < self._future.shortest_time()]).any():
+            with self._units.in_messages():
+                warn(
+                    f"At times up to {quoted(early.max(), 'time')} the mean square displacement is "
+                    "too large: it counts whole hops, but even a free ion would not have gone so "
+                    "far."
+                )
         return squares.reshape(times.shape)[()] * self._units.factor("area")
 
     def flight_rate(self, length: ArrayLike) -> Values:
@@ -139,7 +151,14 @@ def diffusion(system: System | Hops, model: str = "lattice") -> DiffusionResult:
     share, recoil = walk.crossings / walk.crossings.sum(), walk.step.table.recoil(walk.energy)
     hops.check_diffusion(Crossings(walk.energy, share, recoil, result.effective_temperature))
     _check_heating(hops, result)
-    warn(Note(result.note))
+    if (cells := result.rms_flight_length / hops.length) > _LONGEST_FLIGHTS:
+        warn(
+            f"The flights are {quoted(result.rms_flight_length, 'length')} long, or {cells:.0f} "
+            "hops, in the root mean square. No simulation has checked D for flights that long, and "
+            "in a real solid any defect would end them sooner."
+        )
+    warn(Note(hops.diffusion_note))
+    warn(Note(_about_the_error(hops)))
     return result
 
 
@@ -172,8 +191,19 @@ def _solve(hops: Hops) -> DiffusionResult:
         rms_flight_length=spacing * math.sqrt(mean_square),
         single_hop_constant=spacing**2 * hops.escape_rate(heat),
         _future=_Future(walk, spacing, hop_rate),
-        note=hops.diffusion_note,
+        model_error=hops.diffusion_accuracy * constant,
+        note=f"{hops.diffusion_note} {_about_the_error(hops)}".strip(),
     )
+
+
+def _about_the_error(hops: Hops) -> str:
+    accuracy = hops.diffusion_accuracy
+    measured = (
+        "has not been measured"
+        if math.isnan(accuracy)
+        else f"is {accuracy:.0%} in the median, against simulation"
+    )
+    return f"The error given for D is only numerical. The {hops.name} model's own error {measured}."
 
 
 def _inherited_error(step: BalancedStep, walk: StationaryWalk) -> float:
@@ -234,11 +264,16 @@ class _Future:
         squares: Array = self.hop_rate * time * ratio
         return squares
 
+    def shortest_time(self) -> float:
+        """The time at which the hops that are counted equal the free flight Θt²/M."""
+        step = self.walk.step
+        return self.hop_rate * self.spacing**2 * step.table.hops.mass / step.barrier_temperature
+
     def transient(self) -> tuple[float, float]:
         """Times from within the crossing of one cell until well after the longest flights."""
         crossing = float(self.walk.mean_over_crossings(self.walk.crossing_time))
         mean, mean_square = self.walk.flight_moments()
-        return crossing / 3, 100 * crossing * mean_square / mean
+        return max(crossing / 3, 1.01 * self.shortest_time()), 100 * crossing * mean_square / mean
 
     def _log_ratio(self, node: int) -> float:
         if node not in self._known:

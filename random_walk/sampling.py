@@ -11,10 +11,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..analytics import limits
 from ..analytics.checks import Array, Values, real, speeds, warn, whole, within
+from ..analytics.doubts import doubt
 from ..analytics.hops import Hops
 from ..analytics.models.chain_hops import hops_of
 from ..analytics.results import Tabular
 from ..analytics.system import System
+from ..analytics.units.unit_system import quoted
 from .parallel import Seed, run_tasks, split
 from .solver.deterministic import Deterministic
 from .solver.table import rough_passes
@@ -25,6 +27,7 @@ from .walker import Block, walk_block
 
 _BLOCK = 25_000  # particles that walk together: enough to hide Python, few enough for the cache
 _LOOP_COST = 1000  # the cost of one round of the loop, in particle passes
+_RUNAWAY_SHARE = 0.1  # of the ions; so many that run away spoil any mean
 _TIMED_COST = 6  # that of one step of a walk in time
 
 
@@ -121,7 +124,9 @@ def walk(
                 "duration cannot be combined with max_passes, history or exclusion=False"
             )
         duration = real("duration", duration, 0, limits.TIME, "time")
-        return _timed(hops, speed, particles, bias, duration, rng, executor, progress)
+        result = _timed(hops, speed, particles, bias, duration, rng, executor, progress)
+        _check_runaway(hops, speed, bias, result)
+        return result
     if max_passes is None and bias > 0:
         raise ValueError("with a positive bias some ions never stop: give max_passes or duration")
     cap = whole("max_passes", limits.PASSES if max_passes is None else max_passes, 0, limits.PASSES)
@@ -153,7 +158,28 @@ def walk(
     result = _merge(hops, run_tasks(function, tasks, executor, progress), (*speed.shape, particles))
     if max_passes is None and result.running.any():
         warn(f"{result.running.sum()} particles were still running at the limit of {cap:,} passes")
+    _check_runaway(hops, speed, bias, result)
     return result
+
+
+def _check_runaway(hops: Hops, speed: Array, bias: float, result: Walk) -> None:
+    """Warn of ions that have gained much energy, and still gain more in a pass than they lose."""
+    launch = np.ravel(hops.kinetic_energy(speed))
+    if not bias or not launch.size:
+        return
+    final = np.abs(result.final_speed * result.running).reshape(launch.size, -1)
+    fast = np.quantile(final, 1 - _RUNAWAY_SHARE, axis=1)
+    away = hops.kinetic_energy(fast) > 2 * np.maximum(
+        launch, hops.barrier + 5 * hops.thermal_energy
+    )
+    away[away] = hops.moments(fast[away]).recoil < abs(bias)
+    if away.any():
+        text = (
+            f"ions run away: they have reached {quoted(fast[away].max(), 'speed')}, where they "
+            "lose less than the bias gives. Their speed is no drift velocity, and grows with the "
+            "time."
+        )
+        warn(doubt("From", launch, speed.ravel(), away, text))
 
 
 def _timed(

@@ -11,7 +11,7 @@ from ..analytics.checks import Values, real
 from ..analytics.hops import Hops
 from ..analytics.models.chain_hops import hops_of
 from ..analytics.models.registry import get_model
-from ..analytics.units.quantities import in_unit
+from ..analytics.units.quantities import as_quantum, in_unit
 from ..analytics.units.table import size_of
 from ..analytics.units.unit_system import UnitSystem
 from .solid import DefaultModel, Reduced, Solid, solid_of
@@ -31,7 +31,7 @@ class Laboratory(Solid):
     spacing
         In Å.
     band
-        Energies ħΩ of the slowest and the fastest mode.
+        Energies ħΩ of the slowest and the fastest mode, or quantities in THz, rad/ps or 1/cm.
     potential
         Any `Potential`, with its lengths in Å.
     temperature
@@ -70,8 +70,9 @@ class Laboratory(Solid):
         if self.model is not None:
             get_model(self.model)
         given = {"ion_mass": "u", "framework_mass": "u", "spacing": "Å", "temperature": "K"}
-        for name, unit in {**given, "band": self.energy_unit}.items():
+        for name, unit in given.items():
             object.__setattr__(self, name, in_unit(name, getattr(self, name), unit))
+        object.__setattr__(self, "band", as_quantum("band", self.band, self.energy_unit))
         if np.shape(self.band) != (2,):
             raise ValueError(f"band must be a pair, its bottom and its top; got {self.band!r}")
         object.__setattr__(self, "band", tuple(self.band))

@@ -88,6 +88,23 @@ class Solid(ABC):
         heat = converted(self._units, "temperatures", temperatures, "temperature", 0)
         return in_units(self._run(random_walk.arrhenius, model, heat), self._units)
 
+    def fit_barrier(
+        self,
+        temperatures: ArrayLike,
+        constants: ArrayLike,
+        errors: ArrayLike | None = None,
+        model: str = LATTICE,
+    ) -> random_walk.BarrierFit:
+        """The migration barrier that explains D, measured in cm²/s at these temperatures in K."""
+        heat = converted(self._units, "temperatures", temperatures, "temperature", 0)
+        measured = converted(self._units, "constants", constants, "diffusivity", 0)
+        spread = (
+            None if errors is None else converted(self._units, "errors", errors, "diffusivity", 0)
+        )
+        return in_units(
+            self._run(random_walk.fit_barrier, model, heat, measured, spread), self._units
+        )
+
     def _speed(self, speed: ArrayLike) -> Array:
         """Speeds in the units of the calculation, checked in those that they were given in."""
         return converted(self._units, "speed", speed, "speed", *limits.SPEED)

@@ -14,13 +14,13 @@ import numpy as np
 
 from .. import limits
 from ..checks import Array, within
-from ..doubts import warn_of
+from ..doubts import warn_of, warn_of_rows
 from ..hops import Crossings, Hops, Table
 from ..moments import Fluctuation, Moments
 from . import recoil, validity
 from .column import Column
-from .ladder import SLOWEST_THERMAL, Ladder, RecoilCurve
-from .passage import Passages
+from .ladder import Ladder, RecoilCurve
+from .passage import Passage, Passages
 from .relaxed import RelaxedHop
 from .response import Resolution, Response
 
@@ -48,6 +48,10 @@ class ChannelHops(Hops):
 
     name = "channel"
     overshoot = 1.3  # the capturing hop, and the climb after it
+    diffusion_accuracy = 0.11
+    # The passages end where ε falls below these shares of k_BT or of E. Slower ones all have nearly
+    # the same E, so they would add nothing to a range but a spike in dR/dE.
+    _LAST_THERMAL, _LAST_SHARE = 1.0, 0.1
     range_note = (
         "This is the maximum range: that of an ion which stays on the axis and loses energy to "
         "phonons alone. A free ion turns sooner, and electrons take energy too."
@@ -69,7 +73,11 @@ class ChannelHops(Hops):
     @cached_property
     def curve(self) -> RecoilCurve:
         """The recoil of one hop."""
-        return RecoilCurve(self.ladder, attrgetter("well_energy"), recoil.on_axis)
+        return RecoilCurve(self.ladder, attrgetter("well_energy"), recoil.on_axis, self._is_last)
+
+    def _is_last(self, passage: Passage) -> bool:
+        slowest = max(self._LAST_THERMAL * self.temperature, self._LAST_SHARE * passage.well_energy)
+        return passage.top_energy < slowest
 
     @property
     def barrier(self) -> float:
@@ -118,6 +126,11 @@ class ChannelHops(Hops):
     def migration_barrier(self) -> float:
         return self.known_barrier or self.walls.relaxed.barrier
 
+    def with_barrier(self, migration_barrier: float) -> Hops:
+        other = ChannelHops(self.walls, self.mass, self.temperature, migration_barrier)
+        other.ladder = self.ladder
+        return other
+
     def depth(self, recoil: float) -> float:
         """Without end: with strong friction, stopping at the well's bottom makes D far too high."""
         return math.inf
@@ -133,12 +146,15 @@ class ChannelHops(Hops):
         return self.walls.relaxed.transmission_factor(self.mass)
 
     def check_loss(self, speed: Array, moments: Moments) -> None:
-        warn_of(
-            validity.loss_doubts(self, self.curve, speed.ravel(), Moments(*map(np.ravel, moments)))
+        doubts = validity.loss_doubts(
+            self, self.curve, speed.ravel(), Moments(*map(np.ravel, moments))
         )
+        warn_of_rows(doubts, "At", self.kinetic_energy(speed.ravel()), speed.ravel())
 
     def check_launch(self, table: Table, speed: Array) -> None:
-        warn_of(validity.range_doubts(self, self.curve, table, np.ravel(speed)))
+        speed = np.ravel(speed)
+        doubts = validity.range_doubts(self, self.curve, table, speed)
+        warn_of_rows(doubts, "From", self.kinetic_energy(speed), speed)
 
     def check_wells(self) -> None:
         if not self.temperature:
@@ -157,9 +173,11 @@ class ChannelHops(Hops):
 class FreeHops(ChannelHops):
     """An ion that may move sideways. Its energy is the migration barrier plus ε."""
 
+    _LAST_THERMAL, _LAST_SHARE = 0.15, 0.003
+
     @cached_property
     def curve(self) -> RecoilCurve:
-        return RecoilCurve(self.ladder, attrgetter("top_energy"), recoil.free)
+        return RecoilCurve(self.ladder, attrgetter("top_energy"), recoil.free, self._is_last)
 
     @property
     def barrier(self) -> float:
@@ -167,7 +185,7 @@ class FreeHops(ChannelHops):
 
     def _on_curve(self, energy: Array) -> Array:
         """ε, which is held where the ladder is meant to end and not where a rung happens to be."""
-        return np.maximum(energy - self.barrier, SLOWEST_THERMAL * self.temperature)
+        return np.maximum(energy - self.barrier, self._LAST_THERMAL * self.temperature)
 
     @property
     def diffusion_note(self) -> str:

@@ -19,30 +19,28 @@ from .passage import Passage, Passages
 _RATIO = 1.12  # of the times of neighbouring rungs
 _FIRST_ENERGY = 30.0  # in the largest pair energy; so fast an ion hardly moves the atoms
 _MOST_RUNGS = 60  # in either direction from the first; that is a factor of 10⁶ in the energy
-# The ladder ends when the energy on the top is below this share of k_BT, or of that in the well.
-SLOWEST_THERMAL, _SLOWEST_SHARE = 0.15, 0.01
 
 
 class Ladder:
     """The passages that have been solved so far, the fastest first."""
 
     def __init__(self, passages: Passages) -> None:
-        self.passages = passages
+        self.passages, self._ended = passages, False
+        self.rungs = [self._first()]
 
-    @cached_property
-    def rungs(self) -> list[Passage]:
-        """At first, those from a fast passage down to the slowest that is steady."""
-        passages, rungs = self.passages, [self._first()]
+    def down_to(self, is_last: Callable[[Passage], bool]) -> list[Passage]:
+        """The rungs as far as the first that `is_last`, or else to the slowest that is steady."""
         for _ in watched(range(_MOST_RUNGS), "passage", delay=1):
-            last = rungs[-1]
-            enough = max(SLOWEST_THERMAL * passages.temperature, _SLOWEST_SHARE * last.well_energy)
+            if self._ended or any(map(is_last, self.rungs)):
+                break
             # A passage that lasts longer than 1/Δω would resolve the bins of the spectrum.
-            if last.top_energy < enough or last.period_time * passages.response.bin_width > 2:
-                break
-            if (passage := self._next(rungs, _RATIO)) is None:
-                break
-            rungs.append(passage)
-        return rungs
+            too_long = self.rungs[-1].period_time * self.passages.response.bin_width > 2
+            if not too_long and (passage := self._next(self.rungs, _RATIO)):
+                self.rungs.append(passage)
+            else:
+                self._ended = True
+        last = next((i for i, rung in enumerate(self.rungs) if is_last(rung)), len(self.rungs))
+        return self.rungs[: last + 1]
 
     def climb(self) -> None:
         """Add a faster passage."""
@@ -89,7 +87,9 @@ class RecoilCurve:
         ladder: Ladder,
         energy: Callable[[Passage], float],
         recoil: Callable[[Passages, Passage], float],
+        is_last: Callable[[Passage], bool],
     ) -> None:
+        self._is_last = is_last
         self._ladder, self._energy, self._recoil = ladder, energy, recoil
         self.passages = ladder.passages
         self._recoils: dict[Passage, float] = {}
@@ -97,7 +97,12 @@ class RecoilCurve:
     @cached_property
     def slowest(self) -> Passage:
         """The slowest passage that is kept."""
-        return min(self._ladder.rungs, key=self._energy)
+        return self._kept()[0]
+
+    @property
+    def ends_early(self) -> bool:
+        """Whether the passages have stopped being steady before they were slow enough."""
+        return not any(map(self._is_last, self._ladder.down_to(self._is_last)))
 
     def rungs(self, highest: float) -> Rungs:
         """The kept passages up to two beyond this energy, so that more would change nothing."""
@@ -125,8 +130,9 @@ class RecoilCurve:
         return recoil, recoil * curve(at, 1) / np.exp(at), error
 
     def _kept(self) -> list[Passage]:
-        kept = [self._ladder.rungs[0]]
-        for passage in self._ladder.rungs:
+        rungs = self._ladder.down_to(self._is_last)
+        kept = rungs[:1]
+        for passage in rungs:
             if self._energy(passage) < self._energy(kept[-1]):
                 kept.append(passage)
         return kept[::-1]

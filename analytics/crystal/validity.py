@@ -78,7 +78,9 @@ def range_doubts(hops: Hops, curve: RecoilCurve, table: Table, speed: Array) -> 
             f"{quoted(hops.barrier + _LEAST_LAUNCH * heat, 'energy')}.",
         ),
         (
-            (count >= _FEWEST_HOPS) & (summed(np.ones(1), rungs.energy[:1]) > _MOST_HELD * count),
+            curve.ends_early
+            & (count >= _FEWEST_HOPS)
+            & (summed(np.ones(1), rungs.energy[:1]) > _MOST_HELD * count),
             f"much of the way is below {quoted(rungs.energy[0], 'energy')}, where no passage is "
             "steady and the loss is a guess.",
         ),

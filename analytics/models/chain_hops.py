@@ -32,6 +32,7 @@ class ChainHops(Hops):
         self.thermal_energy = validity.thermal_energy(system)
         self.deterministic = system.chain.at_rest or not self._form.strength
         self.potential_uncertainty = self._form.uncertainty
+        self.diffusion_accuracy = model.domain.diffusion_accuracy
         self.moment_uncertainty = self._form.moment_uncertainty
 
     @property
@@ -109,6 +110,13 @@ class ChainHops(Hops):
     @property
     def migration_barrier(self) -> float:
         return self.system.migration_barrier
+
+    def with_barrier(self, migration_barrier: float) -> Hops:
+        self.check_wells()
+        potential = self.system.potential._reduced(
+            1, self.migration_barrier / migration_barrier, "meV"
+        )
+        return ChainHops(replace(self.system, potential=potential), self.model)
 
     def depth(self, recoil: float) -> float:
         """To the bottom of the well, unless that is too shallow.

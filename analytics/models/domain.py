@@ -1,5 +1,6 @@
 """The region in which a model of the chain holds, and what to do outside it."""
 
+import math
 from dataclasses import dataclass
 
 SIMULATE = "Check the result with simulate_trajectories()."
@@ -20,6 +21,7 @@ class Domain:
     #: The change of a range by the correlation of passes that a model without it can bear.
     most_interference: float | None = None
     constant_speed: bool = False  #: whether the model holds the speed constant during a pass
+    diffusion_accuracy: float = math.nan  #: as in `Hops`, if it has been measured
 
     @property
     def remedy(self) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..checks import Array
-from ..doubts import doubt, warn_of
+from ..doubts import doubt, warn_of_rows
 from ..hops import Table
 from ..moments import Moments
 from ..system import System, fourier_form
@@ -27,9 +27,10 @@ def check_launch(system: System, model: Model, table: Table, speed: Array) -> No
     """Warn of ions that cannot cross, and of every other reason to doubt the range."""
     speed = np.ravel(speed)
     if fourier_form(system).strength:
-        crossing = validity.check_crossing(system, model, "From", speed)
-        if crossing.any():
-            warn_of(range_doubts(system, model, table, speed[crossing]))
+        speed = speed[validity.check_crossing(system, model, "From", speed)]
+        if speed.size:
+            doubts = range_doubts(system, model, table, speed)
+            warn_of_rows(doubts, "From", system.kinetic_energy(speed), speed)
 
 
 def range_doubts(system: System, model: Model, table: Table, speed: Array) -> Iterator[str]:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..chain import mode_variance
 from ..checks import Array, warn
-from ..doubts import doubt, warn_of
+from ..doubts import doubt, warn_of_rows
 from ..moments import Moments
 from ..system import System, fourier_form
 from ..units.unit_system import quoted
@@ -66,7 +66,8 @@ def check_loss(system: System, model: Model, speed: Array, moments: Moments) -> 
     if free.any():
         first = int(free.argmax())
         kept = slice(first, None) if free[first:].all() else free  # a slice copies nothing
-        warn_of(loss_doubts(system, model, speed[kept], moments.at(kept)))
+        doubts = loss_doubts(system, model, speed[kept], moments.at(kept))
+        warn_of_rows(doubts, "At", system.kinetic_energy(speed[kept]), speed[kept])
 
 
 def check_crossing(
@@ -110,7 +111,8 @@ def loss_doubts(system: System, model: Model, speed: Array, moments: Moments) ->
     sudden = speed > 8 * np.pi * form.width * system.chain.omega_fast
     moving = ~(sudden & (energy > 100 * (form.strength + heat)))
     for text in motion_doubts(system, model) if moving.any() else ():
-        yield at(moving, text[0].lower() + text[1:])
+        sound[moving] = False
+        yield text if moving.all() else at(moving, text[0].lower() + text[1:])
     for text in overlap_doubts(system, model):
         sound[:] = False
         yield text

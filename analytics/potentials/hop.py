@@ -1,6 +1,7 @@
 """A Gaussian potential fitted to the energy along one hop, as a nudged elastic band gives it."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +9,9 @@ from numpy.typing import ArrayLike
 
 from .. import limits
 from ..checks import Array, Note, real, real_array, warn, within
-from ..units.quantities import has_units, in_unit
+from ..units.quantities import as_quantum, has_units, in_unit, like
+from ..units.reduced import Units
+from . import hop_profile
 from .gaussian import Gaussian
 
 _LEAST_IMAGES = 5
@@ -17,10 +20,14 @@ _WIDTHS = np.geomspace(0.02, 0.44, 200)
 # All of these are shares of the barrier.
 _LEAST_NOISE = 1e-4  # no calculated profile is taken to be more precise than this
 _LOPSIDED, _POOR_FIT = 0.03, 0.03  # a larger asymmetry or residual gets a warning
+_UNLIKE = 0.15  # a larger residual is refused, and so is a poor fit whose barrier is this far off
+_MOST_OVERSHOOT = 0.5  # the same for a good fit, whose top may lie between two images
 _MOST_TILT = 0.5  # between the two ends, beyond which they are not the same kind of well
 # From this width up, the width shows only in a second harmonic of less than 0.5% of the first.
 _NEARLY_SINUSOIDAL = 0.3
 _VAGUE_WIDTH = 0.15  # a width that is less certain than this share of itself gets a warning
+# From this coupling, |Φ₀|/λ² over the stiffness of the chain, relaxing moves a range or D by 5%.
+_SOFT = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +39,8 @@ class HopFit:
     residual: float  #: the root-mean-square difference between the fit and the points
     distance: Array  #: of each point from the start of the hop
     energy: Array  #: of each point, above the wells of the fit
+    #: The profile that was fitted, at evenly spaced places, if the chain was relaxed for it.
+    relaxed_profile: Array | None = None
 
 
 class _Trial(NamedTuple):
@@ -48,6 +57,9 @@ def fit_hop(
     *,
     width: float | None = None,
     attractive: bool | None = None,
+    relaxed: bool | None = None,
+    framework_mass: float | None = None,
+    band: tuple[float, float] | None = None,
 ) -> HopFit:
     """Fit the sum of a Gaussian over the lattice to the energy along one hop, from well to well.
 
@@ -62,11 +74,19 @@ def fit_hop(
     width, attractive
         The Gaussian's width and sign, if they are known. A profile that is nearly a sinusoid fixes
         neither, and is refused without the width.
+    relaxed
+        Whether the solid had relaxed about the ion, as it has in a nudged elastic band. The fit is
+        then the potential whose relaxed profile on the chain is the data. Otherwise the data are
+        taken as the bare potential.
+    framework_mass, band
+        The chain, as in a `Laboratory`, which `relaxed` needs. Plain numbers are then in u, Å and
+        meV. In reduced units, give ``band=(1, omega_fast)`` and no mass.
 
     Warns
     -----
     ValidityWarning
-        If the profile is lopsided, is fitted poorly or fixes the width only roughly.
+        If the profile is lopsided, is fitted poorly or fixes the width only roughly; and if the
+        chain is given without `relaxed`, where that choice matters.
 
     Examples
     --------
@@ -91,29 +111,67 @@ def fit_hop(
         if trials[-1].squares < best.squares - _allowance(e, trials[-1]):
             best = trials[-1]
 
+    springs = _springs(framework_mass, band, spacing, has_units(distance) or has_units(energy))
+    if relaxed:
+        if springs is None:
+            raise ValueError("relaxed=True needs the chain: give framework_mass and band")
+        best = _relaxed_trial(share, e, best, signs, width is None, springs)
+    elif (
+        relaxed is None
+        and springs
+        and abs(best.amplitude) * springs.compliance > _SOFT * best.width**2
+    ):
+        warn(
+            "The profile was taken as that of a rigid solid, and this chain is soft enough for "
+            "that to matter. If the solid had relaxed about the ion, as in a nudged elastic band, "
+            "the range and D come out too high. Say which it is, with relaxed=True or "
+            "relaxed=False."
+        )
+
+    def profile(places: Array) -> Array:
+        if relaxed and springs:
+            return hop_profile.relaxed(places, best.amplitude, best.width, springs)
+        return hop_profile.rigid(places, best.amplitude, best.width)
+
+    curve = profile(np.linspace(0, 1, 201))
     residual = float(np.sqrt(best.squares / s.size))
-    _check_shape(share, e, residual / barrier)
+    _check_shape(share, e, residual / barrier, float(np.ptp(curve)))
     kind = "attractive" if best.sign < 0 else "repulsive"
     warn(
         Note(
-            f"The hop was fitted with {kind} Gaussians, {best.width:.3g} of the spacing wide. The "
-            f"residual is {100 * residual / barrier:.2g}% of the barrier."
+            f"The hop was fitted with {kind} Gaussians on a {'relaxed' if relaxed else 'rigid'} "
+            f"chain, {best.width:.3g} of the spacing wide. The residual is "
+            f"{100 * residual / barrier:.2g}% of the barrier."
         )
     )
-    length, height = _unit_like(distance, "Å"), _unit_like(energy, "meV")
-    potential = Gaussian(best.amplitude * height, best.width * spacing * length)
+    length, height = partial(like, distance, unit="Å"), partial(like, energy, unit="meV")
     return HopFit(
-        potential, spacing * length, residual * height, s * length, (e - best.well) * height
+        Gaussian(height(best.amplitude), length(best.width * spacing)),
+        length(spacing),
+        height(residual),
+        length(s),
+        height(e - best.well),
+        height(curve - curve[0]) if relaxed else None,
     )
 
 
-def _unit_like(value: Any, unit: str) -> Any:
-    """One `unit`, as a quantity of the same library as `value`, or 1 if that is plain."""
-    if not has_units(value):
-        return 1.0
-    entry = next(entry for entry in value if has_units(entry))
-    one = 1.0 * (entry.units if hasattr(entry, "units") else entry.unit)
-    return one / in_unit("the profile", one, unit)
+def _springs(
+    mass: Any, band: Any, spacing: float, in_laboratory: bool
+) -> hop_profile.Springs | None:
+    """The chain's static response, with lengths in spacings."""
+    if band is None:
+        return None
+    if np.shape(band := real_array("band", as_quantum("band", band, "meV"), 1e-9)) != (2,):
+        raise ValueError("band must be a pair, its bottom and its top")
+    omega_fast, stiffness = (
+        real("the band's top over its bottom", band[1] / band[0], 1, limits.OMEGA_FAST),
+        1.0,
+    )
+    if mass is not None:
+        stiffness = band[0] / Units(mass, band[0]).scale("Å") ** 2
+    elif band[0] != 1 or in_laboratory:
+        raise ValueError("band needs framework_mass, unless it is (1, omega_fast) in reduced units")
+    return hop_profile.Springs(stiffness * spacing**2, omega_fast)
 
 
 def _checked(s: Array, e: Array) -> tuple[Array, Array]:
@@ -134,13 +192,20 @@ def _checked(s: Array, e: Array) -> tuple[Array, Array]:
             "the profile must run from one well over the barrier to the next, but it is lopsided "
             "or has no barrier: one of its ends is more than halfway up to its highest point"
         )
+    # The depth to which water would stand in the profile.
+    rim = np.minimum(np.maximum.accumulate(e), np.maximum.accumulate(e[::-1])[::-1])
+    if (wells := np.flatnonzero(np.diff(1 * (rim - e > _MOST_TILT * e.max())) > 0)).size:
+        hops = "two" if wells.size == 1 else wells.size + 1
+        raise ValueError(
+            f"the profile has {hops} hops, with a well between them at {s[np.argmax(rim - e)]:g} "
+            "from its start; give the points of one hop, from a well to the next"
+        )
     return s, e
 
 
 def _trial(share: Array, energy: Array, width: float, sign: int) -> _Trial:
     """The best amplitude and constant for this width, by linear least squares."""
-    masses = np.arange(-4, 6) - (0.5 if sign > 0 else 0)
-    summed = np.exp(-0.5 * ((share[:, None] - masses) / width) ** 2).sum(axis=1)
+    summed = sign * hop_profile.rigid(share, sign, width)
     shape, heights = summed - summed.mean(), energy - energy.mean()
     amplitude = sign * max(sign * float(shape @ heights), 0) / max(float(shape @ shape), 1e-300)
     squares = float(np.sum((heights - amplitude * shape) ** 2))
@@ -157,6 +222,48 @@ def _best_trial(share: Array, energy: Array, sign: int) -> _Trial:
     bounds = _WIDTHS[max(i - 1, 0)], _WIDTHS[min(i + 1, _WIDTHS.size - 1)]
     width = minimize_scalar(squares, bounds=bounds, method="bounded", options={"xatol": 1e-10}).x
     return _trial(share, energy, float(width), sign)
+
+
+def _relaxed_trial(
+    share: Array,
+    energy: Array,
+    rigid: _Trial,
+    signs: tuple[int, ...],
+    free_width: bool,
+    springs: hop_profile.Springs,
+) -> _Trial:
+    """The best fit on a chain that gives way, starting from the `rigid` one."""
+    from scipy.optimize import least_squares
+
+    def fitted(sign: int) -> _Trial:
+        def parameters(logs: Array) -> tuple[float, float]:
+            return sign * float(np.exp(logs[0])), float(
+                np.exp(logs[1])
+            ) if free_width else rigid.width
+
+        def misfit(logs: Array) -> Array:
+            difference = hop_profile.relaxed(share, *parameters(logs), springs) - energy
+            return np.asarray((difference - difference.mean()) / np.ptp(energy))
+
+        height = np.log(np.ptp(energy))
+        low, start, high = np.transpose(
+            [
+                (height - 1, height, height + 4),
+                np.log([_WIDTHS[0] / 2, rigid.width, _WIDTHS[-1] * 1.01]),
+            ]
+        )[:, : 1 + free_width]
+        best = least_squares(
+            misfit, start, bounds=(low, high), diff_step=1e-4, ftol=1e-6, max_nfev=40
+        )
+        difference = best.fun * np.ptp(energy)
+        amplitude, width = parameters(best.x)
+        return _Trial(
+            float(difference @ difference), width, sign, amplitude, float(energy[0] + difference[0])
+        )
+
+    # Relaxing sharpens the top, so the rigid fit may have had the wrong sign.
+    first, *others = (fitted(sign) for sign in signs)
+    return next((t for t in others if t.squares < first.squares - _allowance(energy, t)), first)
 
 
 def _allowance(energy: Array, best: _Trial) -> float:
@@ -198,9 +305,24 @@ def _mirrored(share: Array, energy: Array) -> Array:
     return np.asarray(CubicSpline(places, energy[first], bc_type="clamped")(1 - share))
 
 
-def _check_shape(share: Array, energy: Array, residual: float) -> None:
+def _check_shape(share: Array, energy: Array, residual: float, fitted: float) -> None:
+    """Refuse a fit that does not resemble the data, and warn of one that barely does."""
     # Between uneven images the mirror image is itself uncertain, but a good fit proves symmetry.
     asymmetry = np.abs(energy - _mirrored(share, energy)).max() / np.ptp(energy)
+    barrier = float(energy.max() - (energy[0] + energy[-1]) / 2)
+    if residual > _UNLIKE or abs(fitted / barrier - 1) > (
+        _UNLIKE if residual > _POOR_FIT else _MOST_OVERSHOOT
+    ):
+        cause = (
+            "is too lopsided for a symmetric chain"
+            if asymmetry > _LOPSIDED
+            else "has another shape, or too few images"
+        )
+        raise ValueError(
+            f"no sum of Gaussians resembles the profile, which {cause}: the best has a barrier of "
+            f"{fitted:.4g} against {barrier:.4g}, and a residual of {residual:.0%}; give the "
+            "barrier and the width instead"
+        )
     if asymmetry > _LOPSIDED and residual > _LOPSIDED / 4:
         warn(
             f"The profile is lopsided: its two halves differ by up to {asymmetry:.0%} of the "

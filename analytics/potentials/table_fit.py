@@ -43,7 +43,11 @@ def fit_table(x: Array, values: Array) -> TableFit:
             f"the table is too coarsely sampled: it has {distance.size} distinct |x| and needs at "
             f"least {_LEAST_POINTS}"
         )
-    if distance[0] > 2 * (distance[1] - distance[0]):
+    # On a logarithmic grid the first gap is small, but then so is the first point beside the peak.
+    near = (
+        distance[0] < 0.1 * _half_width(distance, folded - folded[-1]) if np.ptp(folded) else False
+    )
+    if distance[0] > 2 * (distance[1] - distance[0]) and not near:
         raise ValueError(f"the table must start near x = 0, but starts at {distance[0]:g}")
     height = np.abs(folded - folded[-1])
     if (

@@ -1,6 +1,7 @@
 """Numbers that carry units or a mask. They are converted or refused, and never stripped.
 
-Quantities of pint and astropy are known by their attributes, so neither library is imported.
+Quantities of pint and astropy are known by their attributes, so neither library is imported. An
+array of xarray or pandas may instead carry a label, ``attrs["units"]``, from the table of units.
 """
 
 import re
@@ -8,9 +9,16 @@ from typing import Any
 
 import numpy as np
 
+from .table import REDUCED, find_unit, size_of
+
 _ELEMENTARY_CHARGE = 1.602176634e-19  # in coulombs, exactly
 # The spellings that both libraries understand.
 _SPELLINGS = {"Å": "angstrom", "²": "**2", "³": "**3", "eV s": "eV*s"}
+_FREQUENCIES = {
+    r"rad|deg|turn|cycle": "rad/ps",
+    r"hz|hertz": "THz",
+    r"^1 ?/ ?\w*(m|meter)$|cm\W*1|cm⁻¹|reciprocal|kayser": "1/cm",
+}
 
 
 def _is_quantity(value: Any) -> bool:
@@ -18,12 +26,31 @@ def _is_quantity(value: Any) -> bool:
     return callable(getattr(value, "to", None)) and unit is not None
 
 
+def _label(value: Any) -> str:
+    """The unit in an array's attributes, unless there is none or it says that there is none."""
+    attributes = getattr(value, "attrs", None)
+    text = (
+        str(attributes.get("units", attributes.get("unit")) or "")
+        if isinstance(attributes, dict)
+        else ""
+    )
+    return "" if find_unit(text) is REDUCED or _is_quantity(_unwrapped(value)) else text
+
+
+def _unit_text(value: Any) -> str:
+    return _label(value) or str(
+        getattr(value := _unwrapped(value), "units", getattr(value, "unit", ""))
+    )
+
+
 def _unwrapped(value: Any) -> Any:
-    """The quantity inside a pandas Series or an xarray DataArray, or else the value itself."""
+    """The quantity inside a Series, a DataArray or an astropy Column, or else the value itself."""
     if type(value).__module__.startswith("pandas"):
         return getattr(getattr(value, "array", None), "quantity", value)
     if type(value).__module__.startswith("xarray"):
         return getattr(value, "data", value)
+    if type(value).__module__.startswith("astropy.table") and _is_quantity(value):
+        return value.quantity
     return value
 
 
@@ -40,6 +67,8 @@ def has_units(value: Any) -> bool:
     """Whether this is a quantity, or a container with one in it."""
     if isinstance(value, int | float):
         return False
+    if _label(value):
+        return True
     entries = _entries(value)
     return _is_quantity(_unwrapped(value)) if entries is None else any(map(has_units, entries))
 
@@ -70,6 +99,13 @@ def in_unit(name: str, value: Any, unit: str) -> Any:
         refuse_units(name, value)
     if not has_units(value):
         return value
+    if is_masked(value):
+        raise ValueError(f"{name} has masked entries; leave them out first, as .compressed() does")
+    if label := _label(value):
+        old, new = find_unit(label, None), find_unit(unit, None)
+        if not old or not new or old.dimension != new.dimension:
+            raise TypeError(f"{name} is given in {label}, which cannot be converted to {unit}")
+        return (old.to_laboratory(np.asarray(value)) / new.size)[()]
     if not _is_quantity(value := _unwrapped(value)):
         return [in_unit(name, entry, unit) for entry in value]
     if unit == "e":
@@ -84,7 +120,41 @@ def in_unit(name: str, value: Any, unit: str) -> Any:
             return value.to("K", import_module("astropy.units").temperature()).value
         return value.to(spelt).value
     except (TypeError, ValueError) as error:
-        given = str(getattr(value, "units", getattr(value, "unit", ""))) or "no unit"
+        given = _unit_text(value) or "no unit"
         raise TypeError(
             f"{name} is given in {given}, which cannot be converted to {unit}"
         ) from error
+
+
+def as_quantum(name: str, value: Any, unit: str) -> Any:
+    """`in_unit` for the energy of a phonon, which may be given as its frequency or wavenumber.
+
+    A unit with an angle in it is an angular frequency, and hertz are cycles. A bare 1/ps could be
+    either, and is refused.
+    """
+    if isinstance(value, list | tuple):
+        return [as_quantum(name, entry, unit) for entry in value]
+    text = _unit_text(value) if has_units(value) else ""
+    for pattern, frequency in _FREQUENCIES.items():
+        if re.search(pattern, text, re.I):
+            return in_unit(name, value, frequency) * size_of(frequency) / size_of(unit)
+    try:
+        return in_unit(name, value, unit)
+    except TypeError as error:
+        raise TypeError(f"{error}; give a frequency in THz, rad/ps or 1/cm") from None
+
+
+def like(original: Any, magnitude: Any, unit: str) -> Any:
+    """A magnitude in `unit`, as the same kind of object as `original`. A plain one stays plain."""
+    if not has_units(original):
+        return magnitude
+    if _label(original) and type(original).__module__.startswith("xarray"):
+        return type(original)(magnitude, attrs={"units": unit})
+    if _label(original):
+        raise TypeError(
+            "a labelled Series cannot carry this result; give a quantity or plain numbers"
+        )
+    if not _is_quantity(original := _unwrapped(original)):
+        return like(next(filter(has_units, original)), magnitude, unit)
+    one = 1.0 * (original.units if hasattr(original, "units") else original.unit)
+    return magnitude * one / in_unit("the profile", one, unit)

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from numpy.typing import ArrayLike
 
 from ..checks import Values, real_array, set_real
-from .quantities import in_unit
+from .quantities import as_quantum, in_unit
 from .table import find_unit
 from .unit_system import Scales
+
+_UNSCALED = ("frequency", "density", "charge", "stiffness")  # these have no reduced unit
 
 
 @dataclass(frozen=True)
@@ -33,8 +35,10 @@ class Units:
     band_bottom: float
 
     def __post_init__(self) -> None:
-        for name, unit in ("framework_mass", "u"), ("band_bottom", "meV"):
-            object.__setattr__(self, name, in_unit(name, getattr(self, name), unit))
+        object.__setattr__(
+            self, "framework_mass", in_unit("framework_mass", self.framework_mass, "u")
+        )
+        object.__setattr__(self, "band_bottom", as_quantum("band_bottom", self.band_bottom, "meV"))
         set_real(self, "framework_mass", 1e-6, 1e9)
         set_real(self, "band_bottom", 1e-9, 1e9)
 
@@ -50,14 +54,14 @@ class Units:
     def scale(self, unit: str) -> float:
         """The size of the reduced unit, measured in `unit`."""
         found = find_unit(unit, None)
-        if found is None or found.dimension is None:
+        if found is None or found.zero or found.dimension in (None, *_UNSCALED):
             raise ValueError(
                 f"unit must be one of u, Å, meV, eV, K, ps, m/s, meV/Å, 1/s, cm²/s and their kin; "
                 f"got {unit!r}"
             )
         if found.dimension == "mass":
             return self.framework_mass / found.size
-        return self._scales.size(found.dimension) / found.size
+        return self._scales.size(str(found.dimension)) / found.size
 
     @property
     def _scales(self) -> Scales:

@@ -7,7 +7,7 @@ import re
 import unicodedata
 from collections.abc import Collection
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class Unit(NamedTuple):
@@ -15,6 +15,11 @@ class Unit(NamedTuple):
 
     dimension: str | None
     size: float
+    zero: float = 0.0  #: where its scale begins, in the laboratory unit
+
+    def to_laboratory(self, value: Any) -> Any:
+        """A value in this unit, converted."""
+        return value * self.size + self.zero
 
 
 REDUCED = Unit(None, 1.0)
@@ -24,6 +29,8 @@ EXAMPLES = {
     "length": "Å, nm, pm or bohr",
     "energy": "meV, eV, kJ/mol, kcal/mol, Hartree or Ry",
     "speed": "m/s, km/s or Å/ps",
+    "temperature": "K or °C",
+    "diffusivity": "cm²/s, m²/s or Å²/ps",
 }
 
 
@@ -43,20 +50,22 @@ def _known() -> dict[str, Unit]:
             "nm nanometer nanometers nanometre nanometres": 10,
             "pm picometer picometers picometre picometres": 0.01,
             "bohr bohrs a0 a_0": bohr,
-            "m": 1 / constants.angstrom,
+            "m meter meters metre metres": 1 / constants.angstrom,
         },
         "energy": {
-            "mev": 1,
-            "ev": 1e3,
+            "mev millielectron_volt": 1,
+            "ev electron_volt electronvolt electronvolts": 1e3,
             "kev": 1e6,
-            "kj/mol kj/mole": per_mole,
-            "kcal/mol kcal/mole": per_mole * constants.calorie,
+            "kj/mol kj/mole kjmol kj": per_mole,
+            "kcal/mol kcal/mole kcalmol kcal": per_mole * constants.calorie,
             "hartree hartrees ha eh e_h": hartree,
             "ry ryd rydberg rydbergs": hartree / 2,
+            "mha meh": hartree / 1e3,
+            "mry": hartree / 2e3,
             "j": 1 / mev,
         },
         "speed": {
-            "m/s": 1,
+            "m/s meter/second": 1,
             "km/s nm/ps": 1e3,
             "cm/s": 1e-2,
             " ".join(f"{name}/ps" for name in angstrom.split()): 1e2,
@@ -64,18 +73,21 @@ def _known() -> dict[str, Unit]:
         },
         # The size of a frequency is the energy of its quantum: hν, hc/λ or ħω.
         "frequency": {
-            "thz": constants.h * constants.tera / mev,
+            "thz terahertz": constants.h * constants.tera / mev,
             "cm-1 1/cm": constants.h * constants.c / constants.centi / mev,
             "rad/ps": constants.hbar / constants.pico / mev,
         },
-        "mass": {"u": 1},
-        "temperature": {"k": 1},
-        "time": {"ps": 1},
+        "mass": {"u amu da dalton g/mol": 1, "kg": 1 / constants.atomic_mass},
+        "temperature": {"k kelvin": 1},
+        "time": {"ps": 1, "fs": 1e-3, "ns": 1e3, "s": 1e12},
+        "density": {"1/cm3 cm-3": 1, "1/m3 m-3": 1e-6},
+        "charge": {"e": 1},
+        "stiffness": {"mev/å2": 1, "ev/å2": 1e3},
         "rate": {"1/s": 1},
         "area": {"å2": 1},
         "force": {"mev/å": 1, "ev/å": 1e3},
         "variance": {"mev2": 1, "ev2": 1e6},
-        "diffusivity": {"cm2/s": 1},
+        "diffusivity": {"cm2/s": 1, "m2/s": 1e4, "å2/ps a2/ps": 1e-4, "nm2/ns": 1e-5},
         "mobility": {"cm2/evs": 1},
     }
     known = {
@@ -84,6 +96,8 @@ def _known() -> dict[str, Unit]:
         for spellings, size in units.items()
         for spelling in spellings.split()
     }
+    celsius = Unit("temperature", 1, constants.zero_Celsius)
+    known |= dict.fromkeys(["°c", "c", "degc", "deg_c", "celsius", "degree_celsius"], celsius)
     reduced = "reduced reducedunits reducedunit dimensionless - 1 lj ħω_slow ħωslow"
     return known | dict.fromkeys(reduced.split(), REDUCED)
 
@@ -92,7 +106,7 @@ def _normal(text: str) -> str:
     """One spelling for both code points of Å, for any case, and for mol⁻¹ and /mol."""
     text = unicodedata.normalize("NFKC", text).lower().replace("−", "-")
     text = re.sub(r"[\s·⋅*.]*(mol|ps|fs|s)\^?[{(]?-1[})]?", r"/\1", text)
-    return re.sub(r"[\s()\[\]{}$\\]", "", text.replace(" per ", "/"))
+    return re.sub(r"[\s()\[\]{}$\\^]|\*\*", "", text.replace(" per ", "/"))
 
 
 def find_unit(text: str, dimensions: Collection[str] | None = TABULATED) -> Unit | None:

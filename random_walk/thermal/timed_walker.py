@@ -168,6 +168,9 @@ def walk_in_time(
         raise ValueError(f"the steps of one particle are past the limit of {limits.PASSES:.3g}")
 
     tally = np.hstack([np.vstack([np.maximum(t.energy, 0), sums]) for t, sums in tallies.items()])
+    # The steps in a well all take one time, so ions that never left it would still swing in step.
+    swinging = (final_energy <= barrier) & (duration > steps.swing)
+    final_direction[swinging] = generator.choice([-1, 1], swinging.sum())
     speed = final_direction * hops.speed(np.maximum(final_energy, 0))
     position = cells * hops.length
     return TimedBlock(passes, final_energy > barrier, speed, position, tally[:, tally[1] > 0])

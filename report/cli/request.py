@@ -11,7 +11,7 @@ import numpy as np
 from ...analytics import Crystal, System, limits
 from ...analytics.checks import Array, converted, within
 from ...analytics.units.unit_system import UnitSystem
-from ..inputs.keys import KEYS, NUMERIC_KEYS, REDUCED
+from ..inputs.keys import KEYS, LABORATORY, NUMERIC_KEYS, REDUCED
 from ..inputs.numerals import parse_grid
 from ..inputs.settings import Settings, overridden, read_settings
 from ..inputs.systems import Built, build
@@ -39,7 +39,11 @@ class Request:
         flags = {key: value for key in KEYS if (value := getattr(args, key, None)) is not None}
         settings = overridden(read_settings(args.system) if args.system else {}, flags)
         check_files(args, settings)
-        if "crystal" in settings and args.command == "describe":  # only its last row needs one
+        # A fit has temperatures of its own, and only a crystal's last row of `describe` needs one.
+        laboratory = "crystal" in settings or settings.keys() & LABORATORY
+        if (laboratory and getattr(args, "fit", None)) or (
+            "crystal" in settings and args.command == "describe"
+        ):
             settings.setdefault("temperature_K", 300)
         model = "channel" if "crystal" in settings else settings.pop("model", default_model)
         return cls(args, settings, model, executor)

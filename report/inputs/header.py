@@ -7,19 +7,17 @@ from ...analytics.units.table import find_unit
 
 # The first that matches the start of a name is its role. "v" is a potential or a speed.
 _ROLES = {
-    "index": r"(index|idx|i|n|nr|no|id|row|step|image|img|frame|unnamed: ?\d+|#|)$|image\b",
+    "index": r"(index|idx|i|n|nr|no|id|row|step|images?|img|bead|replica|frame|unnamed: ?\d+|#|)$"
+    r"|image\b",
     "force": r"(f|fx|fr|forces?|gradient|grad|derivative|slope|-?d\w+ ?/ ?d\w+)\b",
     "length": r"(x|r|s|d|z|rc|pos|position|dist|distance|separation|radius|path|arc|coordinate"
-    r"|reaction.?coord\w*)\b",
+    r"|(reaction|rxn).?coord\w*)\b",
     "speed": r"((launch|initial|ion) )?(speeds?|velocity|velocities)\b",
     "v": r"v0?\b",
     "energy": r"([δd]?e|u|phi|[φϕ]|pe|ke|ek|ekin|epot|etot|energies|potential|(\w+ )?energy)\b",
 }
 _BRACKETED = re.compile(r"(.*?)\s*(?:\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\])\s*")
 _ARGUMENTS = ("x", "r", "s", "z", "d")  # V(x) is a function, not a V in units of x
-_MENTION = re.compile(
-    r"(?:\b[Ii]n +|\b[Uu]nits?\b[^:=]{0,12}[:=] *|[(\[,] *|\band +|\b[rxsEVU][/_])([^\s,;()\[\]]+)"
-)
 
 
 class Heading(NamedTuple):
@@ -100,13 +98,3 @@ def only_units(cells: list[str]) -> bool:
         any(unit and unit.dimension for unit in units)
         and sum(map(bool, units)) > len(units) / 2 - 0.5
     )
-
-
-def mentioned_units(text: str) -> list[str]:
-    """Units that a title or a comment speaks of, as in "energies in eV"."""
-    words = (word.rstrip(".") for word in _MENTION.findall(text))
-    return [
-        w
-        for w in words
-        if (len(w) > 1 or w in "Å\u212b") and (unit := find_unit(w)) and unit.dimension
-    ]

@@ -1,7 +1,6 @@
 """The one reader of tables of numbers: it finds the rows, the separator and the header."""
 
 import csv
-import os
 import re
 from collections import Counter
 from dataclasses import dataclass
@@ -10,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ...analytics.checks import Array
-from .files import read_text
 from .header import BLANK, Heading, heading, only_units, spaced_entries
 from .numerals import to_number
 
@@ -22,6 +20,7 @@ _THOUSANDS = re.compile(r"[-+−–]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _RULE = re.compile(r"[-=_+|:,;\s]+")  # a line of dashes under a header says nothing
 _COMMENT_MARK = re.compile(r"\s*(#+|%+|!+|//)\s*")
 _LAMMPS_COUNT = re.compile(r"N\s+\d+(\s+(R|RSQ|BITMAP|FP|FPRIME)\s+\S+\s+\S+)*")
+_ACCOUNTED = re.compile(r"\( ?[\d.,]+([eE][-+]?\d+)? ?\)|[\d.,]*\d ?[-−–]")
 _ONE_OR_SEVERAL = "may be one number or several; use points for decimals, and one number a line"
 
 
@@ -47,19 +46,30 @@ class Sheet:
     preamble: list[_Line]  #: all the text above the first row, comments included
     #: Whether the first row is written "0", "0,1" and so on, with no header above it.
     starts_with_column_numbers: bool
+    first_row: str  #: as it is written
+    gaps: dict[int, tuple[int, str]]  #: for a column that lacks a number, the first line and why
+    format: str = ""  #: the program whose layout gave the headings
+
+    def numbers(self, index: int) -> Array:
+        """One column, which must be whole."""
+        if index in self.gaps:
+            raise self.error(*self.gaps[index])
+        return self.values[:, index]
 
     def error(self, line: int, cause: str) -> ValueError:
         """An error that names the file and the line."""
         return ValueError(f"{self.path}, line {line}: {cause}")
 
 
-def read_sheet(path: str | os.PathLike[str], columns: int, *, picked: bool = False) -> Sheet:
-    """Read a file of at least this many columns. `picked` says that the user chooses them."""
-    raw = [_Line(n, text.strip()) for n, text in enumerate(read_text(path).split("\n"), 1)]
+def parse_sheet(path: str, text: str, columns: int, picked: bool) -> Sheet:
+    """A file's text as at least this many columns. `picked` says that the user chooses them."""
+    raw = [_Line(n, line.strip()) for n, line in enumerate(text.split("\n"), 1)]
     stripped = (_Line(line.number, _COMMENT.sub("", line.text).strip()) for line in raw)
     lines = [line for line in stripped if not _BLANK.fullmatch(line.text)]
     lines = [line for line in lines[:3] if not _LAMMPS_COUNT.fullmatch(line.text)] + lines[3:]
     try:
+        if gapped := _with_gaps(path, text, raw, lines):
+            return gapped
         separator, width = _layout(raw, lines, columns, picked)
         header, rows = _parse(lines, separator, width)
         if not rows:
@@ -75,8 +85,96 @@ def read_sheet(path: str | os.PathLike[str], columns: int, *, picked: bool = Fal
     numbers = [line.number for line, row in rows for _ in row[::width]]
     numbered = not header and _are_column_numbers(rows[0][1]) and len(rows) > 1
     return Sheet(
-        str(path), values, numbers, headings, header.number if header else 0, preamble, numbered
+        path,
+        values,
+        numbers,
+        headings,
+        header.number if header else 0,
+        preamble,
+        numbered,
+        rows[0][0].text,
+        {},
     )
+
+
+def _with_gaps(path: str, text: str, raw: list[_Line], lines: list[_Line]) -> Sheet | None:
+    """A spreadsheet's table, if some of its named columns have cells without a number.
+
+    Each cell then belongs to the name above it, so no empty one may be passed over.
+    """
+    if len(lines) < 2:
+        return None
+    whole = text.split("\n")  # a row may begin with a tab
+
+    def cells_of(line: _Line, separator: str) -> list[str]:
+        return _cells(_Line(line.number, _COMMENT.sub("", whole[line.number - 1])), separator)
+
+    separator = max(";\t,|", key=lambda mark: len(cells_of(lines[-1], mark)))
+    width = len(cells_of(lines[-1], separator))
+    start = next(
+        (
+            i
+            for i, line in enumerate(lines[:100])
+            if sum(map(_is_numeral, cells_of(line, separator))) > 1
+        ),
+        0,
+    )
+    if width < 3 or not start:
+        return None
+    preamble = [line for line in raw[: lines[start].number - 1] if line.text]
+    names = cells_of(header := lines[start - 1], separator)
+    rows = [cells_of(line, separator) for line in lines[start:]]
+    if only_units(names) and start > 1:
+        units, names = names, cells_of(lines[start - 2], separator)
+        names = [
+            f"{name} ({unit.strip('()[]')})" if unit else name
+            for name, unit in zip(names, units, strict=False)
+        ]
+    if len(names) < width or any(not width - 1 <= len(row) <= len(names) for row in rows):
+        return None
+    table = np.array([row + [""] * (len(names) - len(row)) for row in rows])
+    kept = [i for i, name in enumerate(names) if name or any(table[:, i])]
+    values = np.array([[to_number(cell) for cell in row] for row in table[:, kept]], float)
+    missing = np.isnan(values)
+    filled = np.flatnonzero(~missing.all(axis=0))
+    if (
+        filled.size < 2 or not missing[:, : filled[-1] + 1].any()
+    ):  # remarks at the right shift nothing
+        return None
+    _check_decimal_marks(
+        header,
+        [
+            (line, [c for c in row if to_number(c) is not None])
+            for line, row in zip(lines[start:], rows, strict=True)
+        ],
+    )
+    numbers, gaps = [line.number for line in lines[start:]], {}
+    for place in np.flatnonzero(missing.any(axis=0)).tolist():
+        row, name = int(missing[:, place].argmax()), names[kept[place]]
+        cell = str(table[row, kept[place]])
+        gaps[place] = numbers[row], _no_number(cell) if cell else f"the cell of {name!r} is empty"
+    return Sheet(
+        path,
+        values,
+        numbers,
+        [heading(names[i]) for i in kept],
+        header.number,
+        preamble,
+        False,
+        lines[start].text,
+        gaps,
+    )
+
+
+def _is_numeral(cell: str) -> bool:
+    """Whether this is a number, or one in brackets or with a minus after it."""
+    return to_number(cell) is not None or bool(_ACCOUNTED.fullmatch(cell))
+
+
+def _no_number(cell: str) -> str:
+    if _is_numeral(cell):
+        return f"{cell!r} is how accounts write a negative number; write -{cell.strip('()-−– ')}"
+    return f"{cell[:40]!r} is not a finite number"
 
 
 def _layout(raw: list[_Line], lines: list[_Line], columns: int, picked: bool) -> tuple[str, int]:
@@ -85,9 +183,7 @@ def _layout(raw: list[_Line], lines: list[_Line], columns: int, picked: bool) ->
     separator = max(_SEPARATORS, key=lambda candidate: _score(sample, candidate, columns))
     if columns == 1 and _header_has_commas(raw, lines, picked):
         separator = ","
-    counts = [
-        sum(to_number(cell) is not None for cell in _split(line, separator)) for line in sample
-    ]
+    counts = [sum(map(_is_numeral, _split(line, separator))) for line in sample]
     counts = [count for count in counts if count]
     width = Counter(reversed(counts)).most_common(1)[0][0] if counts else columns
     if columns == 1 and len(counts) == 1 and not _header_names(raw, lines, separator, width):
@@ -188,12 +284,11 @@ def _headings(
 
 def _score(lines: list[_Line], separator: str, columns: int) -> tuple[int, int]:
     """How many whole rows, and how many numbers, this separator finds."""
-    numeric = [[to_number(cell) is not None for cell in _split(line, separator)] for line in lines]
+    numeric = [[_is_numeral(cell) for cell in _split(line, separator)] for line in lines]
     return sum(row == [True] * columns for row in numeric), sum(map(sum, numeric))
 
 
-def _split(line: _Line, separator: str) -> list[str]:
-    """The cells of a line, without the empty ones at its ends."""
+def _cells(line: _Line, separator: str) -> list[str]:
     text = line.text.replace("\t", " ") if separator == " " else line.text
     if '"' not in text:
         cells = text.split(separator)
@@ -202,12 +297,17 @@ def _split(line: _Line, separator: str) -> list[str]:
             cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
         except csv.Error as error:
             raise _LineError(line, str(error)) from None
-    cells = [cell.strip().strip("'") for cell in cells]
+    return [cell.strip().strip("'") for cell in cells]
+
+
+def _split(line: _Line, separator: str) -> list[str]:
+    """The cells of a line, without the empty ones at its ends."""
+    cells = _cells(line, separator)
     filled = [i for i, cell in enumerate(cells) if cell]
     if separator in " \t" or not filled:  # repeated blanks only line the columns up
         return [cells[i] for i in filled]
     # ",5" is a number, not an empty cell and a 5.
-    first = 0 if separator == "," and re.fullmatch(r",\d+", text) else filled[0]
+    first = 0 if separator == "," and re.fullmatch(r",\d+", line.text) else filled[0]
     return cells[first : filled[-1] + 1]
 
 
@@ -228,7 +328,7 @@ def _parse(
             header = line
             continue
         if header and separator != " " and columns < len(cells) <= len(_split(header, separator)):
-            words = all(to_number(cell) is None for cell in cells[columns:])
+            words = not any(map(_is_numeral, cells[columns:]))
             cells = cells[:columns] if words else cells  # named columns of remarks
         bad = [cell for cell in cells if to_number(cell) is None]
         numbers = len(cells) - len(bad)
@@ -240,8 +340,8 @@ def _parse(
                 raise _LineError(line, f"{line.text!r} {_ONE_OR_SEVERAL}")
             rows.append((line, cells))
             continue
-        cause = f"{bad[0][:40]!r} is not a finite number" if bad else ""
-        if rows or not bad:
+        cause = _no_number(bad[0]) if bad else ""
+        if rows or not bad or all(map(_is_numeral, bad)):
             raise _LineError(line, cause or f"expected {columns} columns, found {len(cells)}")
         # Text above the numbers is a title or a header, unless it could be a damaged first row.
         if _DAMAGED.match(line.text) or (numbers and len(cells) == columns):

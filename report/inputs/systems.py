@@ -18,6 +18,7 @@ from ...analytics import (
 )
 from ...analytics.checks import warn
 from ...analytics.potentials.lattice_sum import amplitude_for
+from ...analytics.units.table import size_of
 from ..channel import Channel
 from ..laboratory import Laboratory
 from .crystals import channel_from, crystal_from
@@ -77,6 +78,7 @@ def _chain(settings: Settings, energy_unit: str) -> Built:
         implied |= {"amplitude"} if "migration_barrier" in settings else set()
         settings = {**{k: v for k, v in DEFAULTS.items() if k not in implied}, **settings}
     values = Values(settings, Target(bool(laboratory), energy_unit))
+    values.target = values.target._replace(stated=" ".join(values.words("units") or ()).split())
 
     hop = _hop(values) if shape == "path" else None
     spacing = hop.spacing if hop and not values.has("spacing") else values.length("spacing")
@@ -122,8 +124,16 @@ def _hop(values: Values) -> HopFit:
     spacing, width = (
         values.length(name) if values.has(name) else None for name in ("spacing", "width")
     )
-    path, attractive = values.text("path"), values.switch("attractive")
-    hop = read_hop(path, values.words("columns"), values.target, spacing, width, attractive)
+    options: dict[str, Any] = {name: values.switch(name) for name in ("attractive", "relaxed")}
+    if values.target.laboratory:
+        # The fit's energies are in the user's unit, and scaling the mass keeps mΩ² in that unit.
+        size = size_of(values.target.energy_unit)
+        options["band"] = size * values.energy("band_bottom"), size * values.energy("band_top")
+        options["framework_mass"] = values.number("framework_mass_u") / size
+    else:
+        options["band"] = 1, values.number("omega_fast")
+    path = values.text("path")
+    hop = read_hop(path, values.words("columns"), values.target, spacing, width=width, **options)
     if spacing is not None and not np.isclose(spacing, hop.spacing, rtol=1e-3):
         unit = " Å" if values.target.laboratory else ""
         warn(

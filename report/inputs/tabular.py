@@ -1,17 +1,23 @@
 """Potentials, hops and speeds from files, in the units of the system that they are for."""
 
-from collections.abc import Callable
-from typing import NamedTuple, TypeVar
+import re
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from ...analytics import HopFit, Potential, TabulatedPotential, fit_hop
 from ...analytics.checks import Array, collected_warnings, warn
-from ...analytics.units.table import size_of
-from .columns import Column, Picks, choose, column
-from .reader import Sheet, read_sheet
+from ...analytics.units.table import EXAMPLES, find_unit, size_of
+from .column_units import Column, check_plausible, column
+from .columns import Picks, choose
+from .formats import counts_rows, read_sheet
+from .reader import Sheet
 
 Result = TypeVar("Result")
+_HIGHEST_BARRIER = 2e4  # in meV
+# A coordinate with one of these names is a length, even if it happens to count the rows.
+_PLAINLY_A_LENGTH = re.compile(r"dist|pos|[rz]$", re.I)
 
 
 class Target(NamedTuple):
@@ -19,6 +25,7 @@ class Target(NamedTuple):
 
     laboratory: bool
     energy_unit: str
+    stated: Sequence[str] = ()  #: the units that the user gives for the file
 
     def length(self, read: Column) -> float:
         """What the column is multiplied by, to give Å or reduced lengths."""
@@ -32,25 +39,36 @@ class Target(NamedTuple):
 
 def read_potential(path: str, pick: Picks, target: Target) -> Potential:
     """A table of x and Φ."""
-    _, x, energy = _two_columns(path, pick, target)
+    sheet, x, energy = _two_columns(path, pick, target)
+    if target.laboratory:
+        check_plausible(sheet, x, "length")
     # It is fitted in the file's own units, so that every message quotes the numbers in the file.
     table = _about(path, lambda: TabulatedPotential(x.values, energy.values))
     return table._reduced(1 / target.length(x), 1 / target.energy(energy), "meV")
 
 
 def read_hop(
-    path: str,
-    pick: Picks,
-    target: Target,
-    spacing: float | None,
-    width: float | None,
-    attractive: bool | None,
+    path: str, pick: Picks, target: Target, spacing: float | None, **options: Any
 ) -> HopFit:
     """The energy along one hop, fitted. A path with no length of its own gets the `spacing`."""
     sheet, s, energy = _two_columns(path, pick, target)
-    distance = s.values * target.length(s)
-    fraction = s.unit is None and (distance.min(), distance.max()) in ((0, 1), (0, 100))
-    if fraction or (s.unit is None and s.heading.role == "index" and s.heading.name):
+    distance, heights = s.values * target.length(s), energy.values * target.energy(energy)
+    if "spline" in sheet.format:  # the images themselves, and not the curve through them
+        images = sheet.values[:, 0] % 1 == 0
+        distance, heights = (
+            (distance[images], heights[images]) if images.sum() > 4 else (distance, heights)
+        )
+    fraction = (distance.min(), distance.max()) in ((0, 1), (0, 100))
+    numbered = s.heading.role == "index" and bool(s.heading.name)
+    if target.laboratory and counts_rows(np.sort(distance)) and not (s.unit or numbered):
+        nameless = s.heading.name in ("?", "x", "s", "d") and spacing is None
+        numbered = not nameless and not _PLAINLY_A_LENGTH.match(s.heading.name)
+        if not numbered:
+            warn(
+                f"{path}: The coordinate goes up in whole steps, and was read in Å. If it counts "
+                "images, name it 'image' and give the spacing."
+            )
+    if s.unit is None and (fraction or numbered):
         if spacing is None:
             raise sheet.error(
                 sheet.header_line or sheet.lines[0],
@@ -58,8 +76,14 @@ def read_hop(
                 "length of the hop; give the spacing, or a unit in the header",
             )
         distance = distance * (spacing / (np.ptp(distance) or 1))
-    heights = energy.values * target.energy(energy)
-    return _about(path, lambda: fit_hop(distance, heights, width=width, attractive=attractive))
+    elif target.laboratory:
+        check_plausible(sheet, s, "length")
+    if target.laboratory and np.ptp(heights) * size_of(target.energy_unit) > _HIGHEST_BARRIER:
+        warn(
+            f"{path}: No solid has a barrier of {np.ptp(heights):.3g} {target.energy_unit}. Check "
+            "the unit."
+        )
+    return _about(path, lambda: fit_hop(distance, heights, **options))
 
 
 def read_speeds(path: str, pick: str | None, target: Target) -> tuple[str, Array]:
@@ -93,6 +117,12 @@ _NUMBERS_AS_HEADER = (
 
 
 def _two_columns(path: str, pick: Picks, target: Target) -> tuple[Sheet, Column, Column]:
+    kinds = [unit and unit.dimension for unit in map(find_unit, target.stated)]
+    if not set(kinds) <= {"length", "energy"} or len(set(kinds)) < len(kinds):
+        raise ValueError(
+            f"units takes a length ({EXAMPLES['length']}), an energy ({EXAMPLES['energy']}) or one "
+            f"of each; got {' '.join(target.stated)!r}"
+        )
     sheet = read_sheet(path, 2, picked=bool(pick))
     first, second = choose(sheet, 2, pick)
     if sheet.headings[second].role == "force" and not pick:
@@ -100,8 +130,16 @@ def _two_columns(path: str, pick: Picks, target: Target) -> tuple[Sheet, Column,
         raise sheet.error(sheet.header_line, f"{text!r} is a force, but the energy is needed")
     if not pick:
         _refuse_index(sheet, second, "energies")
-    x = column(sheet, first, ["length"], laboratory=target.laboratory)
-    energy = column(sheet, second, ["energy"], laboratory=target.laboratory)
+    counted = sheet.headings[first].role == "index" and sheet.headings[first].name
+    x, energy = (
+        column(
+            sheet, index, [kind], laboratory=target.laboratory, stated=target.stated, profile=True
+        )
+        for index, kind in ((first, "length"), (second, "energy"))
+    )
+    x = x._replace(unit=None) if counted and not x.heading.unit else x
+    if target.laboratory:
+        check_plausible(sheet, energy, "energy")
     # Φ(0) = 1 is a proper first row, unless the rows after it contradict it.
     if sheet.starts_with_column_numbers and x.values.size > 2:
         jump = abs(energy.values[1] - 1) > np.ptp(energy.values[1:]) / 2

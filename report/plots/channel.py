@@ -60,12 +60,12 @@ def plot_phonons(ax: Axes, crystal: Crystal, channel: Channel | None = None) -> 
     edges = np.linspace(0, 1.02 * quanta.max(), _BINS + 1)
     ax.hist(quanta, list(edges), density=True, color="0.8", label="all modes")
     if channel:
-        ladder, units = channel._on_axis.ladder, channel._units
+        hops, units = channel._on_axis, channel._units
+        response, rungs = hops.walls.response, hops.ladder.down_to(hops._is_last)
         for passage, colour in (
-            (ladder.rungs[0], BLUE),
-            (ladder.rungs[len(ladder.rungs) // 2], ORANGE),
+            (rungs[0], BLUE),
+            (rungs[len(rungs) // 2], ORANGE),
         ):
-            response = ladder.passages.response
             work = response.work(passage.force, passage.step, passage.period_time)
             taken = np.interp(
                 edges, response.frequencies * size_of("rad/ps"), np.cumsum(work) / work.sum()

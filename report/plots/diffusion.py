@@ -9,12 +9,13 @@ from numpy.typing import ArrayLike
 
 from ...analytics.checks import as_floats
 from ...analytics.units.quantities import in_unit
-from ...random_walk import Arrhenius, DiffusionResult
+from ...random_walk import Arrhenius, BarrierFit, DiffusionResult
 from .drawing import labelled, mark_doubts
 from .style import BLACK, BLUE, ORANGE, axes_or_new
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _RAREST_FLIGHTS = 1e-6  # the share of flights at which their plot ends
 
@@ -36,6 +37,20 @@ def plot_arrhenius(result: Arrhenius, *, ax: Axes | None = None) -> Axes:
     mark_doubts(ax, scale / result.temperature, result.constant, result._doubted)
     inverse = "1000/T [1/K]" if units.scales else r"$1/\omega_T$"
     return labelled(ax, inverse, units.label("diffusion constant", "diffusivity"))
+
+
+def plot_barrier_fit(figure: Figure, fit: BarrierFit) -> None:
+    """The measured D and the fitted model, above their residuals."""
+    upper, lower = figure.subplots(2, sharex=True, height_ratios=(3, 1))
+    units, order = fit._units, np.argsort(fit.temperature)
+    x = (1000 if units.scales else 1) / fit.temperature[order]
+    barrier = f"{fit.migration_barrier:.4g} ± {fit.barrier_error:.2g} {units.unit('energy')}"
+    upper.semilogy(x, fit.measured[order], "o", color=ORANGE, label="measured")
+    upper.plot(x, fit.constant[order], ".-", color=BLUE, label=f"with a barrier of {barrier}")
+    lower.plot(x, fit.residual[order], "o", color=ORANGE)
+    lower.axhline(0, color=BLUE, lw=1)
+    labelled(upper, "", units.label("diffusion constant", "diffusivity"))
+    labelled(lower, "1000/T [1/K]" if units.scales else r"$1/\omega_T$", "ln(measured/model)")
 
 
 def plot_displacement(

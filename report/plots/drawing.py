@@ -73,13 +73,13 @@ def spread_out(ax: Axes, x: ArrayLike, y: ArrayLike, wide: float = _WIDE) -> Non
         geometric = across.size > 2 and np.allclose(ratios, ratios[0], rtol=1e-6)
         if geometric or across[-1] > _WIDE * across[0]:
             ax.set_xscale("log")
-            _plain_ticks(ax.xaxis, across[-1] / across[0])
+            plain_ticks(ax.xaxis, across[-1] / across[0])
     if up.size and up.min() > 0 and (geometric or up.max() > wide * up.min()):
         ax.set_yscale("log")
-        _plain_ticks(ax.yaxis, up.max() / up.min())
+        plain_ticks(ax.yaxis, up.max() / up.min())
 
 
-def _plain_ticks(axis: Any, span: float) -> None:
+def plain_ticks(axis: Any, span: float) -> None:
     """Label a short logarithmic axis at 1, 2 and 5. Matplotlib's own labels collide there."""
     from matplotlib import ticker
 

@@ -8,10 +8,11 @@ import numpy as np
 
 from ...analytics import System, drift_velocities
 from ...analytics.checks import converted, real
+from ...analytics.drift import runaway_speed, slowest_mean_speed
 from ...analytics.steady import resonant_loss
 from ..laboratory import chain_of
 from ..solid import Solid
-from .drawing import labelled
+from .drawing import labelled, plain_ticks
 from .style import BLACK, BLUE, GREEN, ORANGE, PINK, axes_or_new
 
 if TYPE_CHECKING:
@@ -28,19 +29,25 @@ def plot_drift(system: System | Solid, bias: float, *, ax: Axes | None = None) -
     with units.in_messages():
         drifts = drift_velocities(system, bias)
     marks = np.array([drift.mean_speed for drift in drifts])
-    if drifts:
-        slowest, fastest = 0.6 * marks.min(), 1.6 * marks.max()
-    else:  # show why there is none: the speeds from capture to beyond the last resonance
-        slowest = system.capture_speed or 0.6 * system.chain.spacing
-        fastest = max(4 * slowest, 1.5 * system.chain.omega_fast * system.chain.spacing)
+    least, away = slowest_mean_speed(system), runaway_speed(system, bias)
+    slowest = 0.7 * min([least or system.chain.spacing, *marks])
+    fastest = 1.6 * max([3 * slowest, away, *marks] if drifts or away > least else [6 * slowest])
     # Crowd the points towards each drift velocity, where the peaks are narrow.
     close = marks[:, None] * (1 + np.outer([-1, 1], np.geomspace(1e-5, 0.03, 40)).ravel())
     speed = np.union1d(np.geomspace(slowest, fastest, 2000), close)
     loss = np.maximum(resonant_loss(system, speed), 1e-9 * bias)
     ax.loglog(speed * x, loss * energy, color=BLUE, lw=1, label="steady loss")
     ax.axhline(bias * energy, color=BLACK, ls="--", lw=1, label="bias")
-    if system.capture_speed >= slowest:
-        ax.axvline(system.capture_speed * x, color=PINK, ls=":", label="capture speed")
+    if least > slowest:
+        ax.axvspan(slowest * x, least * x, color=PINK, alpha=0.15, lw=0, label="too near capture")
+    ax.axvspan(
+        max(away, least, *marks, slowest) * x,
+        fastest * x,
+        color="0.92",
+        lw=0,
+        label="ions run away",
+    )
+    plain_ticks(ax.xaxis, fastest / slowest)
     for status, (marker, colour) in _STYLES.items():
         if chosen := [drift.mean_speed * x for drift in drifts if drift.status == status]:
             ax.plot(chosen, [bias * energy] * len(chosen), marker, color=colour, ms=7, label=status)

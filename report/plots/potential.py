@@ -47,6 +47,9 @@ def plot_hop(ax: Axes, subject: System | Solid, hop: HopFit | None = None) -> Ax
     from_mass = np.abs((well + travelled + spacing / 2) % spacing - spacing / 2)
     if hop:
         ax.plot(hop.distance, hop.energy, "o", color=ORANGE, label="path")
+    if hop and hop.relaxed_profile is not None:
+        places = np.linspace(0, hop.spacing, hop.relaxed_profile.size)
+        ax.plot(places, hop.relaxed_profile, color=ORANGE, label="masses relaxed")
     curves = {
         "masses at rest": (0.0, "-"),
         "thermal average": (system.chain.displacement_variance, ":"),

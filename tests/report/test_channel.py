@@ -204,7 +204,8 @@ def test_what_needs_a_chain_says_so():
 
 def test_the_command_line_gives_the_same_numbers(cli):
     status, out, err = cli(
-        f"range {FLAGS} --energy 1000 --sweep temperature_K 350 900 --format json --workers 2 --plot a.png"
+        f"range {FLAGS} --energy 1000 --sweep temperature_K 350 900 --format json "
+        "--workers 2 --plot a.png"
     )
     document = json.loads(out)
     assert (status, document["model"], document["system"]["axis"]) == (0, "channel", [1, 0, 0])

@@ -11,6 +11,8 @@ import numpy as np
 import pandas as pd
 import pint
 import pytest
+import xarray
+from astropy.table import Table
 
 import chaindrag
 from chaindrag import analytics, random_walk, verify
@@ -185,3 +187,55 @@ def test_the_everyday_names_load_nothing_until_they_are_used():
     assert all(getattr(chaindrag, name).__name__ == name for name in chaindrag.__all__)
     assert chaindrag.diffusion is random_walk.diffusion
     assert not hasattr(chaindrag, "nonsense")
+
+
+def test_the_band_may_be_frequencies(u):
+    for bottom, mev in (7.6 * u.rad / u.ps, 5.002), (1.2 * u.THz, 4.963), (40 / u.cm, 4.959):
+        assert replace(SOLID, band=(bottom, 50)).band == pytest.approx((mev, 50), 2e-4)
+    assert replace(SOLID, band=[1.2, 12] * u.THz).band == pytest.approx((4.963, 49.63), 2e-4)
+    with pytest.raises(TypeError, match="give a frequency in THz, rad/ps"):
+        replace(SOLID, band=(7.6 / u.ps, 50))
+
+
+def test_radians_are_not_taken_for_cycles_in_pints_spectroscopy():
+    unit = pint.UnitRegistry()
+    with unit.context("sp"):
+        assert replace(SOLID, band=(7.6 * unit("rad/ps"), 50)).band[0] == pytest.approx(5.002, 2e-4)
+
+
+def test_the_labels_of_xarray_are_honoured():
+    def labelled(value, unit):
+        return xarray.DataArray(value, attrs={"units": unit})
+
+    solid = replace(
+        SOLID,
+        temperature=labelled(200.0, "degC"),
+        spacing=labelled(0.3, "nm"),
+        band=labelled([1.2, 12], "THz"),
+    )
+    assert (solid.temperature, solid.spacing, *solid.band) == pytest.approx(
+        (473.15, 3, 4.963, 49.63), 2e-4
+    )
+    assert SOLID.stopping_power(labelled([3.0], "km s-1")) == pytest.approx(
+        SOLID.stopping_power(3000)
+    )
+    for speed in labelled(3.0, "knots"), labelled(3.0, "eV"):
+        with pytest.raises(TypeError, match="cannot be converted to m/s"):
+            SOLID.stopping_power(speed)
+    with pytest.raises(TypeError, match="reduced units"):
+        analytics.single_pass(paper_system(), labelled(120.0, "m/s"))
+
+
+def test_a_hop_from_columns_that_carry_units():
+    s = np.linspace(0, 3, 9)
+    s, e = s / 10, Gaussian(0.05, 0.3)(s - 1.5)
+    table = Table({"s": s, "e": e}, units={"s": "nm", "e": "eV"})
+    arrays = [xarray.DataArray(x, attrs={"units": unit}) for x, unit in ((s, "nm"), (e, "eV"))]
+    for columns in (table["s"], table["e"]), arrays:
+        hop = analytics.fit_hop(*columns)
+        solid = replace(SOLID, potential=hop.potential, spacing=hop.spacing)
+        assert solid.stopping_power(3000) == pytest.approx(SOLID.stopping_power(3000), 1e-4)
+    masked = Table(table, masked=True)
+    masked["e"].mask[2] = True
+    with pytest.raises(ValueError, match="masked"):
+        analytics.fit_hop(masked["s"], masked["e"])

@@ -19,6 +19,7 @@ BOX = (12, 12, 48)  #: in atoms
 _BONDS = np.array([s for s in itertools.product((-1, 0, 1), repeat=3) if s.count(0) in (1, 2)])
 _NEAR = np.array(list(itertools.product(range(-1, 3), repeat=3)))  # the 64 atoms about a cell
 _DIFFUSING_IONS = 32
+_STEPS_PER_HOLD = 20
 
 
 class Case(NamedTuple):
@@ -60,6 +61,7 @@ class Box:
         self.host_mass, self.ion_mass = ATOMIC_MASS * case.host_mass, ATOMIC_MASS * case.ion_mass
         self.ions, self.ion_velocity = (cells + 0.5) * case.spacing, np.zeros(cells.shape)
         self.displacement = np.zeros((math.prod(BOX), 3))
+        self._steps = 0
         compliance, root = _compliance(case.first, case.second)
         for _ in range(30):  # half steps towards u = Gf, which converge where whole ones do not
             self.displacement += _convolved(compliance, self.forces()[0]) / 2
@@ -94,6 +96,10 @@ class Box:
         on_atoms, on_ions = self.forces()
         self.velocity += step / self.host_mass * on_atoms
         self.ion_velocity += step / self.ion_mass * on_ions * ([0, 0, 1] if on_axis else 1)
+        # The box is held still. Its drift would carry the channel away from the axis, and swamp D.
+        if self._steps % _STEPS_PER_HOLD == 0:
+            self.velocity -= self.velocity.mean(axis=0)
+        self._steps += 1
         self.displacement += step * self.velocity
         self.ions += step * self.ion_velocity
 
@@ -118,7 +124,7 @@ def first_turn(
         step, steps = box.time_step(energy), 0
         while box.ion_velocity[0, 2] > 0:
             box.advance(step, on_axis)
-            within("the time steps of one flight", steps := steps + 1, limits.STEPS)
+            within("the time steps of one flight", steps := steps + 1, limits.CRYSTAL_STEPS)
         distances.append(box.ions[0, 2] - case.spacing / 2)
     return Estimate.of(distances)
 
@@ -133,13 +139,11 @@ def free_diffusion(case: Case, duration: float, rng: int) -> tuple[Estimate, Est
     cells = np.unravel_index(generator.choice(math.prod(BOX), _DIFFUSING_IONS, replace=False), BOX)
     box = Box(case, np.transpose(cells), generator)
     step = box.time_step(20 * BOLTZMANN * case.temperature)
-    within("the time steps of one run", duration / step, limits.STEPS)
+    within("the time steps of one run", duration / step, limits.CRYSTAL_STEPS)
     lag, settling = round(duration / 100 / step), round(duration / 10 / step)
     well, hops, track = np.transpose(cells), np.zeros(box.ions.shape), []
     for count in range(-settling, 100 * lag + 1):
         box.advance(step, on_axis=False)
-        if count % 10 == 0:  # the crystal's own drift would swamp D
-            box.velocity -= box.velocity.mean(axis=0)
         hop = np.trunc(box.ions / case.spacing - 0.5 - well)
         well, hops = well + hop, hops + np.abs(hop) * (count > 0)
         if count >= 0 and count % lag == 0:

@@ -20,6 +20,7 @@ from .. import flags
 from ..command import Command, Results, about_a_system
 from ..crystal_description import describe_crystal
 from ..request import Request
+from ..sensitivity import sensitivity
 
 #: A line of the description: a name, a reduced value, its dimension and a remark.
 Line = tuple[str, float | None, str | None, str]
@@ -58,7 +59,10 @@ def _describe_chain(request: Request) -> Results:
         lines += [
             line for model in reversed(MODELS.values()) for line in _service(request.system, model)
         ]
-    return Results([row(*line) for line in lines], {}, draw)
+    rows = [row(*line) for line in lines]
+    if units.scales and request.system.migration_barrier:
+        rows += sensitivity(request)
+    return Results(rows, {}, draw)
 
 
 def _parameters(request: Request) -> Iterator[Line]:

@@ -10,8 +10,9 @@ from ....analytics.doubts import doubted
 from ....random_walk import DiffusionResult
 from ....random_walk.activation import check_temperatures, fitted
 from ...inputs.keys import axis_label, quantity_of
+from ...inputs.measurements import read_measurements
 from ...inputs.numerals import parse_grid
-from ...plots.diffusion import plot_arrhenius, plot_displacement, plot_flights
+from ...plots.diffusion import plot_arrhenius, plot_barrier_fit, plot_displacement, plot_flights
 from ...plots.drawing import labelled, mark_doubts, spread_out
 from ...plots.style import BLUE
 from ...tables import Row, rows_of
@@ -23,10 +24,13 @@ from ..sweeps import for_each_value
 _DIMENSIONS = {
     **dict.fromkeys(["temperature", "effective_temperature"], "temperature"),
     **dict.fromkeys(["diffusion_constant", "diffusion_error"], "diffusivity"),
-    **dict.fromkeys(["single_hop_constant", "fit_prefactor"], "diffusivity"),
+    **dict.fromkeys(
+        ["single_hop_constant", "fit_prefactor", "model_error", "measured"], "diffusivity"
+    ),
     **dict.fromkeys(["hop_rate", "flight_rate", "attempt_frequency"], "rate"),
     **dict.fromkeys(["mean_flight_length", "rms_flight_length", "length"], "length"),
     **dict.fromkeys(["activation_energy", "fit_activation_energy"], "energy"),
+    **dict.fromkeys(["migration_barrier", "barrier_error", "barrier_model_error"], "energy"),
     "mobility": "mobility",
     "conductivity": "conductivity",
     "time": "time",
@@ -51,11 +55,16 @@ def _add_flags(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--length", nargs="+", metavar="L", help="give the rate of flights at least this long"
     )
+    group.add_argument(
+        "--fit", metavar="FILE", help="fit the migration barrier to a table of T and measured D"
+    )
 
 
 def _calculate(request: Request) -> Results:
     if request.args.charge is not None and request.args.density is None:
         raise ValueError("--charge needs --density")
+    if request.args.fit:
+        return _fitted_barrier(request)
     if request.args.sweep:
         return _swept(request)
     result = _solve(request)
@@ -95,7 +104,17 @@ def _rows(request: Request, result: DiffusionResult) -> list[Row]:
         length = _grid(request, "length")
         columns |= {"length": length, "flight_rate": result.flight_rate(length)}
         columns["flight_probability"] = result.flight_probability(length)
+    columns["model_error"] = columns.pop("model_error")  # after the released columns
     return rows_of(**columns)
+
+
+def _fitted_barrier(request: Request) -> Results:
+    if request.args.sweep or request.args.density is not None:
+        raise ValueError("--fit takes neither --sweep nor --density")
+    measurements = read_measurements(request.args.fit, request.unit_system.scales is not None)
+    fit = request.solid.fit_barrier(*measurements, request.model)
+    rows = rows_of(**{_RENAMED.get(name, name): values for name, values in fit.to_dict().items()})
+    return Results(rows, _DIMENSIONS, lambda figure: plot_barrier_fit(figure, fit))
 
 
 def _swept(request: Request) -> Results:
@@ -125,7 +144,12 @@ def _swept(request: Request) -> Results:
         labelled(ax, axis_label(key), units.label("diffusion constant", "diffusivity"))
 
     rows = [
-        {key: value, **row, **more}
+        {
+            key: value,
+            **{n: x for n, x in row.items() if n != "model_error"},
+            **more,
+            "model_error": row["model_error"],
+        }
         for value, (_, part), more in zip(values, solved, extra, strict=True)
         for row in part
     ]

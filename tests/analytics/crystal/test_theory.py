@@ -23,7 +23,10 @@ def published(temperature=300, **changes):
 
 def passage(hops, time):
     """The passage that takes this time, from the nearest rung."""
-    nearest = min(hops.ladder.rungs, key=lambda rung: abs(np.log(rung.period_time / time)))
+    nearest = min(
+        hops.ladder.down_to(lambda rung: rung.period_time > time),
+        key=lambda rung: abs(np.log(rung.period_time / time)),
+    )
     return hops.ladder.passages.solve(time, nearest.state)
 
 
@@ -78,7 +81,7 @@ def test_a_thermal_hop_matches_a_separate_implementation():
 
 def test_a_period_of_two_wells_shares_its_recoil(gan):
     hops = gan._on_axis
-    found, passages = hops.ladder.rungs[10], hops.ladder.passages
+    found, passages = hops.curve.slowest, hops.ladder.passages
     pairs, mixed = (f(passages, found) for f in (recoil.two_phonon, recoil.phonon_and_sideways))
     assert hops.walls.column.wells == 2
     assert recoil.on_axis(passages, found) == pytest.approx((found.one_phonon + pairs) / 2)
@@ -94,7 +97,7 @@ def test_an_atoms_thermal_spread():
 
 def test_the_work_in_time_is_that_summed_over_the_phonons(gan):
     ladder = gan._on_axis.ladder
-    for rung in ladder.rungs[::8]:
+    for rung in ladder.down_to(gan._on_axis._is_last)[::8]:
         work = ladder.passages.response.work(rung.force, rung.step, rung.period_time)
         assert work.sum() == pytest.approx(
             rung.one_phonon, 0.02

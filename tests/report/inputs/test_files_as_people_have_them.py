@@ -47,6 +47,9 @@ def value(cli):
         ("distance_nm,energy_eV", ",", 10, 1000),
         ("x,V\nbohr,Ry", ",", 0.52917721, 13605.693),
         ("# a barrier of 0.05 eV\nx,V(x)", ",", 1, 1),
+        ("# the energies are in eV\nr,V", ",", 1, 1000),
+        ("the potential of one mass (eV)", " ", 1, 1000),
+        ("# r/nm E/eV F/(eV/Å)", " ", 10, 1000),
     ],
 )
 @pytest.mark.parametrize("unit", ["meV", "eV"])
@@ -119,7 +122,6 @@ def test_columns(header, columns, separator, flags, value):
         ("r (furlong),V", (R, MEV), "lab", "line 1: the unit 'furlong'"),
         ("r,V (MeV)", (R, MEV), "lab", "line 1: the unit 'MeV'"),
         ("r (nm),V (nm)", (R, MEV), "lab", "line 1: 'nm' is a unit of length"),
-        ("# the energies are in eV\nr,V", (R, MEV), "lab", "line 1: this line speaks of eV"),
         ("r (nm),V", (R, MEV), "", "system is in reduced units"),
         ("r,force", (X, FORCE), "", "is a force"),
         ("0,1", (X, PHI), "", "line 1: this looks like a header of numbers"),
@@ -263,14 +265,6 @@ def test_a_file_without_energies_is_refused(cli):
     status, _, err = cli(f"loss {LAB} --path file --speed 9000")
     assert status == 2
     assert "line 1: 'image' counts rows" in err
-
-
-@pytest.mark.parametrize("header", ["the potential of one mass (eV)", "# r/Å E/eV F/(eV/Å)"])
-def test_a_unit_in_a_header_that_fits_no_column_is_refused(cli, header):
-    write(header, R, MEV / 1000, separator=" ")
-    status, _, err = cli(f"loss {LAB} --spacing-angstrom 3 --table file --speed 9000")
-    assert status == 2
-    assert "speaks of eV" in err
 
 
 def test_a_rule_under_a_header_hides_nothing_and_an_index_is_no_speed(cli, value):
