@@ -1,6 +1,6 @@
 """Simulate ranges and diffusion in random cubic crystals that no limit was set on.
 
-It takes about half an hour on one core, and writes two tables for ``survey_report.py``. They have
+It takes over an hour on one core, and writes two tables for ``survey_report.py``. They have
 the columns of the reference figures in ``verify/checks/data``.
 """
 
@@ -13,7 +13,7 @@ from chaindrag.analytics.crystal import BOLTZMANN
 from chaindrag.verify.simulation.cubic import Case, first_turn, free_diffusion
 
 FOLDER = Path(__file__).parent / "survey"
-RANGES, DIFFUSIONS = 16, 8
+RANGES, DIFFUSIONS = 12, 5
 LAUNCHES, DURATION = 100, 600  # for standard errors of about 2% and 10%
 
 

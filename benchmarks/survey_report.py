@@ -1,8 +1,9 @@
-"""Compare the models and their warnings with the survey's simulations. It takes a few minutes.
+"""Compare the models and their warnings with the surveys' simulations. It takes a few minutes.
 
     python benchmarks/survey_report.py
 
-It prints the tables of ``docs/accuracy.md``, and every result that misses without a warning.
+It writes each comparison to ``survey/errors.csv``. It prints the tables of ``docs/accuracy.md``,
+and every result that misses without a warning.
 """
 
 import csv
@@ -13,14 +14,16 @@ import numpy as np
 from survey_systems import built
 
 from chaindrag.analytics import single_pass
-from chaindrag.analytics.checks import collected_warnings
+from chaindrag.analytics.checks import Note, collected_warnings
 from chaindrag.analytics.models.registry import MODELS
 from chaindrag.random_walk import diffusion, stopping_range
+from chaindrag.verify.checks import channel_checks
+from chaindrag.verify.checks.published import load
 
 DATA = Path(__file__).parent / "survey"
-#: A simulation with a larger standard error cannot tell whether a model is 15% off.
-MOST_NOISE = {"range": 0.08, "stopping": 0.06, "diffusion": 0.1}
-ALLOWED = {"range": 0.15, "stopping": 0.15, "diffusion": 0.2}
+#: A simulation with a larger standard error cannot tell whether one result is 15% off.
+MOST_NOISE = {"range": 0.08, "stopping": 0.06, "slope": 0.1, "diffusion": 0.1, "barriers": 0.1}
+ALLOWED = {"range": 0.15, "stopping": 0.15, "slope": 0.2, "diffusion": 0.2, "barriers": 0.2}
 
 
 class Comparison(NamedTuple):
@@ -31,21 +34,19 @@ class Comparison(NamedTuple):
 
 
 def rows(kind):
-    """The simulations of one kind that are complete and precise enough to judge a model by."""
-    value, error = {
-        "range": ("mean_passes", "mean_error"),
-        "stopping": ("mean", "mean_error"),
-        "diffusion": ("diffusion_constant", "diffusion_error"),
-    }[kind]
-    with (DATA / f"{kind}.csv").open() as file:
+    """The simulations of one kind, however noisy. Only incomplete ones are passed over."""
+    value, error = {"range": ("mean_passes", "mean_error"), "stopping": ("mean", "mean_error")}.get(
+        kind, ("diffusion_constant", "diffusion_error")
+    )
+    with (DATA / f"{'diffusion' if kind == 'slope' else kind}.csv").open() as file:
         for cells in csv.DictReader(file):
             row = {name: float(cell or "nan") for name, cell in cells.items()}
             # Ions that turned round or never stopped would bias the mean of the others.
-            if row.get("turned_share") or row.get("running_share") or not row[value]:
-                continue
-            row["simulated"], row["noise"] = row[value], np.nan_to_num(abs(row[error] / row[value]))
-            if row["noise"] <= MOST_NOISE[kind]:
-                yield row
+            if not (row.get("turned_share") or row.get("running_share") or not row[value]):
+                yield row | {
+                    "simulated": row[value],
+                    "noise": np.nan_to_num(abs(row[error] / row[value])),
+                }
 
 
 def predict_range(system, row, model):
@@ -61,45 +62,71 @@ def predict_stopping(system, row, model):
     return np.average(MODELS[model].moments(system, speed).mean, weights=np.exp(-(deviate**2) / 2))
 
 
-def predict_diffusion(system, row, model):
+def predict_slope(system, row, model):
     """Half the slope of the displacement between the lags that the simulation used."""
     lags = row["duration"] * np.array([0.1, 0.2])
     squares = diffusion(system, model).mean_square_displacement(lags)
     return (np.diff(squares) / (2 * np.diff(lags)))[0]
 
 
+def predict_constant(system, row, model):
+    return diffusion(system, model).constant
+
+
 def compare(kind, row, model):
-    predict = {"range": predict_range, "stopping": predict_stopping, "diffusion": predict_diffusion}
+    predict = {"range": predict_range, "stopping": predict_stopping, "slope": predict_slope}
     with collected_warnings() as messages:
-        value = predict[kind](built(row), row, model)
+        value = predict.get(kind, predict_constant)(built(row), row, model)
     # Zero-point heating is a fault of the simulation too, so its warning excuses nothing.
-    warned = any("Zero-point" not in message for message in messages)
+    warned = any("Zero-point" not in text and not isinstance(text, Note) for text in messages)
     return Comparison(int(row["number"]), value / row["simulated"] - 1, row["noise"], warned)
 
 
-def summary(comparisons):
+def summary(comparisons, most_noise):
     number, error, noise, warned = np.array(comparisons).T
-    solid, silent, size = number % 2 == 0, warned == 0, np.abs(error)
+    solid, precise, size = number % 2 == 0, noise <= most_noise, np.abs(error)
+    silent = precise & (warned == 0)
     worst = np.argmax(np.where(silent, size, -1))
     return [
-        f"{np.median(size[solid]):.0%}",
-        f"{np.sum(solid & silent)} of {solid.sum()}",
-        f"{np.sum(~solid & silent)} of {np.sum(~solid)}",
-        f"{size[worst]:.0%} ± {noise[worst]:.0%}" if silent.any() else "",
+        f"{np.median(size[solid]):.1%} of {solid.sum()}, signed {np.median(error[solid]):+.1%}",
+        f"noise {np.median(noise[solid]):.1%}",
+        f"precise: {np.median(size[solid & precise]):.1%} of {np.sum(solid & precise)}",
+        f"silent solids {np.sum(solid & (warned == 0))}",
+        f"silent others {np.sum(~solid & (warned == 0))} of {np.sum(~solid)}",
+        f"worst silent {error[worst]:+.0%} ± {noise[worst]:.0%}" if silent.any() else "",
     ]
+
+
+def chains():
+    for kind, allowed in ALLOWED.items():
+        for model in reversed(MODELS) if kind in ("range", "stopping") else ["lattice"]:
+            results = [compare(kind, row, model) for row in rows(kind)]
+            yield kind, model, results, summary(results, MOST_NOISE[kind]), allowed
+
+
+def crystals():
+    for kind, value, error, allowed in (
+        ("range", "distance", "distance_error", channel_checks.RANGE_PROMISE),
+        ("diffusion", "diffusion_constant", "diffusion_error", channel_checks.DIFFUSION_PROMISE),
+    ):
+        fresh = np.genfromtxt(DATA / f"channel_{kind}.csv", delimiter=",", names=True)
+        for name, table in ("reference", load(f"channel_{kind}")), ("fresh", fresh):
+            found, noise = channel_checks.compare(table), table[error] / table[value]
+            results = list(
+                map(Comparison, range(0, 2 * table.size, 2), found.error, noise, found.warned)
+            )
+            rate = f"hop rate {np.median(np.abs(found.rate_error)):.1%}"
+            yield f"{name} {kind}", "channel", results, [*summary(results, np.inf), rate], allowed
 
 
 if __name__ == "__main__":
     with (DATA / "errors.csv").open("w", newline="") as file:
         table = csv.writer(file, lineterminator="\n")
         table.writerow(["kind", "model", *Comparison._fields])
-        for kind, allowed in ALLOWED.items():
-            for model in ["lattice"] if kind == "diffusion" else reversed(MODELS):
-                results = [compare(kind, row, model) for row in rows(kind)]
-                print("|", " | ".join([kind, model, *summary(results)]), "|", flush=True)
+        for survey in crystals(), chains():
+            for kind, model, results, cells, allowed in survey:
+                print(" | ".join([kind, model, *cells]), flush=True)
                 for n, error, noise, warned in results:
                     table.writerow([kind, model, n, f"{error:.3f}", f"{noise:.3f}", int(warned)])
-                    if abs(error) > allowed and not warned:
-                        print(
-                            f"    system {n} misses by {error:+.0%} ± {noise:.0%} without a warning"
-                        )
+                    if abs(error) > allowed + noise and not warned:
+                        print(f"    {n} misses by {error:+.0%} ± {noise:.0%} without a warning")

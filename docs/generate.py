@@ -24,8 +24,9 @@ INTRODUCTION = """\
 SymPy computes each displayed result from those before it, unless the step is labelled as an
 assumption. It compares the last of each section with the formula that the package claims, and you
 can [check your own](formulas.md) against it. The tests tie each claim to the fast numerics, and
-show that every check fails when its formula is altered. The symbols are listed in
-[Units](units.md); C₀ is C₀(0), c is C₀(τ), and an integrand is integrated over all τ.
+show that every check fails when its formula is altered. Each section ends with its domain. The
+symbols are listed in [Units](units.md); C₀ is C₀(0), c is C₀(τ), and an integrand is integrated
+over all τ.
 
 `make docs` writes this page.
 
@@ -33,39 +34,44 @@ show that every check fails when its formula is altered. The symbols are listed 
 
 
 def tutorial_pictures():
-    """Run the tutorial, and keep the pictures that it saves."""
-    page = (DOCS / "tutorial.md").read_text("utf-8")
+    """Run the chain's tutorial and describe a crystal, and keep the pictures."""
+    page = (DOCS / "chain.md").read_text("utf-8")
     examples = "\n".join(re.findall(r"^```pycon\n(.*?)^```", page, re.S | re.M))
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         shutil.copytree(ROOT / "examples", "examples")
         doctest.run_docstring_examples(examples, {})
         main(["describe", "--system", "examples/hop.toml", "--plot=hop.png", "--output=rows"])
+        main(["describe", "--system", "examples/gan.toml", "--plot=channel.png", "--output=rows"])
         for picture in Path().glob("*.png"):
             shutil.copy(picture, PICTURES)
 
 
 def accuracy_picture():
-    """One dot for each of the survey's simulations of a solid, at the model's ratio to it."""
+    """One dot for each of the surveys' simulations of a solid, at the model's ratio to it."""
     record = ROOT / "benchmarks" / "survey" / "errors.csv"
     table = np.genfromtxt(record, delimiter=",", names=True, dtype=None, encoding="utf-8")
     table = table[table["number"] % 2 == 0]
-    figure, models = new_figure(), ["paper", "refined", "lattice"]
-    figure.set_size_inches(9, 3.4)
-    axes = figure.subplots(1, 2, sharey=True)
-    titles = {"range": "range", "stopping": "stopping power"}
-    for ax, (kind, title) in zip(axes, titles.items(), strict=True):
+    figure, models = new_figure(), ["paper", "refined", "lattice", "channel"]
+    figure.set_size_inches(12, 3.8)
+    panels = {
+        "range": ["range", "reference range", "fresh range"],
+        "stopping power": ["stopping"],
+        "diffusion constant": ["barriers", "reference diffusion", "fresh diffusion"],
+    }
+    axes = figure.subplots(1, 3, sharey=True)
+    for ax, (title, kinds) in zip(axes, panels.items(), strict=True):
         ax.axvspan(0.85, 1.15, color="0.9", label="within 15%")
-        rows = table[table["kind"] == kind]
-        ratio = np.clip(1 + rows["error"], 1 / 8, 8)
+        rows = table[np.isin(table["kind"], kinds)]
+        ratio = np.clip(1 + rows["error"], 1 / 4, 4)
         height = np.array([models.index(model) for model in rows["model"]], float)
-        height += np.random.default_rng(0).uniform(-0.25, 0.25, rows.size)  # to part the dots
+        height += np.random.default_rng(0).uniform(-0.3, 0.3, rows.size)  # to part the dots
         warned = rows["warned"] == 1
         ax.plot(ratio[warned], height[warned], "x", ms=4, color="0.55", label="with a warning")
-        ax.plot(ratio[~warned], height[~warned], "o", ms=4, color=BLUE, label="without")
-        ax.set(xscale="log", xlim=(0.11, 9), xlabel="model over simulation", title=title)
-        ax.set_xticks([1 / 8, 1 / 4, 1 / 2, 1, 2, 4, 8], ["≤ ⅛", "¼", "½", "1", "2", "4", "≥ 8"])
+        ax.plot(ratio[~warned], height[~warned], "o", ms=3, color=BLUE, label="without")
+        ax.set(xscale="log", xlim=(0.22, 4.5), xlabel="model over simulation", title=title)
+        ax.set_xticks([1 / 4, 1 / 2, 1, 2, 4], ["≤ ¼", "½", "1", "2", "≥ 4"])
         ax.minorticks_off()
-    axes[0].set_yticks(range(3), models)
+    axes[0].set_yticks(range(4), [*(f"chain, {model}" for model in models[:3]), "crystal"])
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
     save(figure, PICTURES / "accuracy.png")
 

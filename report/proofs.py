@@ -28,6 +28,7 @@ def as_rows(derivations: Sequence[Derivation]) -> list[Row]:
             "residual": str(d.residual),
             "holds": d.holds,
             "should_hold": d.should_hold,
+            "domain": d.domain,
         }
         for d in derivations
     ]
@@ -46,6 +47,11 @@ def as_text(derivations: Sequence[Derivation], form: str) -> str:
         for text, equation in d.equations:
             sentence = text.replace("_", r"\_").replace("^", r"\^{}") if form == "latex" else text
             blocks += [sentence, display.format(show(equation))]
+        blocks.append(
+            {"text": "Domain: {}", "markdown": "Domain: `{}`"}.get(
+                form, "Domain: \\verb|{}|"
+            ).format(d.domain)
+        )
     if form == "text":
         return "\n".join(blocks).replace("\n==", "\n\n==") + "\n"
     return "\n\n".join(blocks) + "\n"

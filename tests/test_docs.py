@@ -113,7 +113,7 @@ def test_the_map_of_the_code_has_every_folder():
     assert not [name for name in folders if f"{name}/`" not in page]
 
 
-@pytest.mark.parametrize("name", ["stopping", "derivations", "paper"])
+@pytest.mark.parametrize("name", ["crystal", "stopping", "derivations", "paper"])
 def test_notebooks(name, tmp_path, monkeypatch):
     nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
     monkeypatch.setenv("IPYTHONDIR", str(tmp_path / "ipython"))

@@ -49,8 +49,4 @@ def cosine_transform(samples: Array) -> Array:
 
 def polynomials(t: Array, degree: int) -> Array:
     """Chebyshev's T_n(t), which is cos nx for t = cos x, with n to `degree` as the first axis."""
-    table, twice = np.empty((degree + 1, *t.shape)), 2 * t
-    table[0], table[1] = 1, t
-    for n in range(2, degree + 1):
-        np.subtract(twice * table[n - 1], table[n - 2], out=table[n])
-    return table
+    return np.moveaxis(np.polynomial.chebyshev.chebvander(t, degree), -1, 0)

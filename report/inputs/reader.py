@@ -21,6 +21,7 @@ _RULE = re.compile(r"[-=_+|:,;\s]+")  # a line of dashes under a header says not
 _COMMENT_MARK = re.compile(r"\s*(#+|%+|!+|//)\s*")
 _LAMMPS_COUNT = re.compile(r"N\s+\d+(\s+(R|RSQ|BITMAP|FP|FPRIME)\s+\S+\s+\S+)*")
 _ACCOUNTED = re.compile(r"\( ?[\d.,]+([eE][-+]?\d+)? ?\)|[\d.,]*\d ?[-−–]")
+_SUMMARY = re.compile(r"(^|[;\t,|])\W*(total|sum|mean|average)\b", re.I)
 _ONE_OR_SEVERAL = "may be one number or several; use points for decimals, and one number a line"
 
 
@@ -102,7 +103,7 @@ def _with_gaps(path: str, text: str, raw: list[_Line], lines: list[_Line]) -> Sh
 
     Each cell then belongs to the name above it, so no empty one may be passed over.
     """
-    if len(lines) < 2:
+    if len(lines := [line for line in lines if not _RULE.fullmatch(line.text)]) < 2:
         return None
     whole = text.split("\n")  # a row may begin with a tab
 
@@ -148,6 +149,8 @@ def _with_gaps(path: str, text: str, raw: list[_Line], lines: list[_Line]) -> Sh
             for line, row in zip(lines[start:], rows, strict=True)
         ],
     )
+    for line in filter(lambda line: _SUMMARY.search(line.text), lines[start:]):
+        raise _LineError(line, "this row sums up the others; remove it, or start it with #")
     numbers, gaps = [line.number for line in lines[start:]], {}
     for place in np.flatnonzero(missing.any(axis=0)).tolist():
         row, name = int(missing[:, place].argmax()), names[kept[place]]

@@ -111,3 +111,34 @@ def test_a_warning_quotes_the_users_own_numbers(stretched):
         "energy 26 meV (speed 846.61 m/s) the ion cannot cross the barrier of 50 meV"
         in stretched[0]
     )
+
+
+def test_the_arrhenius_fit_in_laboratory_units_passes_through_its_points():
+    series = load_system(EXAMPLES / "lithium.toml").arrhenius([300, 400])
+    exponent = (
+        series.fit_activation_energy * 1e-3 * constants.eV / (constants.k * series.temperature)
+    )
+    np.testing.assert_allclose(series.fit_prefactor * np.exp(-exponent), series.constant)
+    assert series.attempt_frequency == pytest.approx(series.fit_prefactor / 3e-8**2)
+
+
+@pytest.mark.parametrize(
+    ("unit", "laboratory", "size"),
+    [
+        ("Å/fs", "m/s", constants.angstrom / constants.femto),
+        ("Å/ps", "m/s", constants.angstrom / constants.pico),
+        ("nm/ps", "m/s", constants.nano / constants.pico),
+        ("cm/s", "m/s", constants.centi),
+        ("pm", "Å", constants.pico / constants.angstrom),
+        ("keV", "meV", constants.kilo / constants.milli),
+        ("mRy", "meV", 13.605693),
+        ("mHa", "meV", 27.211386),
+        ("J", "meV", 1 / (constants.milli * constants.eV)),
+        ("fs", "ps", constants.femto / constants.pico),
+        ("kg", "u", 1 / constants.atomic_mass),
+        ("Å²/ps", "cm²/s", (constants.angstrom / constants.centi) ** 2 / constants.pico),
+        ("nm²/ns", "cm²/s", (constants.nano / constants.centi) ** 2 / constants.nano),
+    ],
+)
+def test_the_size_of_each_unit(unit, laboratory, size):
+    assert SOLID.units.scale(laboratory) / SOLID.units.scale(unit) == pytest.approx(size, 1e-7)

@@ -19,6 +19,8 @@ from .published import load
 
 # What the warnings promise: the largest error of a range, and of D, that goes without one.
 RANGE_PROMISE, DIFFUSION_PROMISE = 0.15, 0.3
+# The package's aims for the median error.
+_RANGE_AIM, _DIFFUSION_AIM, _RATE_AIM = 0.06, 0.15, 0.08
 
 
 class Comparison(NamedTuple):
@@ -60,16 +62,18 @@ def compare(table: Any) -> Comparison:
 
 
 def stored(kind: str) -> Iterator[Check]:
-    """The "range" or the "diffusion". The tolerances are the package's stated aims."""
+    """The "range" or the "diffusion"."""
     error, warned, rate_error = compare(load(f"channel_{kind}"))
     name = f"simulated cubic crystals, {kind} in {error.size}"
-    median, promise = (0.06, RANGE_PROMISE) if kind == "range" else (0.15, DIFFUSION_PROMISE)
+    median, promise = (
+        (_RANGE_AIM, RANGE_PROMISE) if kind == "range" else (_DIFFUSION_AIM, DIFFUSION_PROMISE)
+    )
     yield Check(f"{name}: median error", float(np.median(np.abs(error))), 0, median)
     yield Check(f"{name}: worst without a warning", np.abs(error[~warned]).max(), 0, promise)
     yield Check(f"{name}: share with a warning", warned.mean(), 0, 1 / 3)
     if kind == "diffusion":
         yield Check(
-            f"{name}: hop rate, median error", float(np.median(np.abs(rate_error))), 0, 0.08
+            f"{name}: hop rate, median error", float(np.median(np.abs(rate_error))), 0, _RATE_AIM
         )
 
 
@@ -81,7 +85,9 @@ def simulated_range(full: bool) -> Iterator[Check]:
     name, tolerance = "cubic integrator", SIGMAS * np.hypot(held.error, row.distance_error)
     yield Check(f"{name} vs stored range", held.value, row.distance, tolerance)
     ours = stopping_range(hops, hops.speed(row.energy)).mean_distance
-    yield Check(f"{name}, channel range", ours, held.value, SIGMAS * held.error + 0.06 * held.value)
+    yield Check(
+        f"{name}, channel range", ours, held.value, SIGMAS * held.error + _RANGE_AIM * held.value
+    )
     free = first_turn(case, row.energy, launches, rng=2, on_axis=False)
     # The stored share is from about a hundred launches.
     error = free.error * np.sqrt(1 + launches / 100) / row.distance
@@ -104,8 +110,8 @@ def simulated_diffusion(full: bool) -> Iterator[Check]:
     constant, rate = free_diffusion(Case.of(row), 1000 if full else 60, rng=1)
     result = diffusion(hops_for(Case.of(row)))
     for name, ours, stored_value, (value, error), aim in (
-        ("hop rate", result.hop_rate, row.hop_rate, rate, 0.08),
-        ("D", result.constant, row.diffusion_constant, constant, 0.15),
+        ("hop rate", result.hop_rate, row.hop_rate, rate, _RATE_AIM),
+        ("D", result.constant, row.diffusion_constant, constant, _DIFFUSION_AIM),
     ):
         yield Check(f"cubic integrator vs stored {name}", value, stored_value, SIGMAS * error)
         yield Check(f"cubic integrator, channel {name}", ours, value, SIGMAS * error + aim * value)

@@ -12,8 +12,11 @@ from ...analytics.results import Tabular
 
 #: Standard errors allowed to a sampled value. By chance, one check in 16,000 would exceed it.
 SIGMAS = 4.0
-#: χ² per point allowed against the authors' single-pass means, whose errors ignore correlations.
-CORRELATED_CHI_SQUARE = 5.0
+#: What the chain's warnings promise: the largest error of a loss or a range that goes without one,
+#: and the same for anything about diffusion.
+PROMISE, DIFFUSION_PROMISE = 0.15, 0.2
+#: What a row allows for an approximation that is well inside its domain: a third of the promise.
+APPROXIMATION = PROMISE / 3
 
 
 @dataclass(frozen=True)

@@ -5,16 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...analytics import Chain, Gaussian, System
-from ...analytics.checks import collected_warnings
+from ...analytics.checks import Note, collected_warnings
 from ...random_walk import diffusion, walk
 from ..simulation.diffusion import simulate_diffusion
-from .check import SIGMAS, Check, worst
+from ..simulation.rare_events import from_the_top
+from .check import APPROXIMATION, DIFFUSION_PROMISE, PROMISE, SIGMAS, Check, chi_square, worst
 from .published import load, paper_system, system_of
 
 #: A solid with a light ion, on a classical chain so hot that the ion hops every few periods.
 _SOLID = System(Chain(6.24, 23, 7, classical=True), Gaussian(25.2, 4.93), 0.217)
-# The sampler trims the rows of the step that sum to more than one, which moves D by a few per cent.
-_SAMPLER = 0.04
 
 
 def consistency() -> Iterator[Check]:
@@ -32,13 +31,14 @@ def consistency() -> Iterator[Check]:
         run = walk(_SOLID, 20, 20_000, "lattice", bias=bias, duration=duration, rng=1)
         return np.asarray(run.final_position)
 
+    # The sampler approximates the step: it trims the rows that sum to more than one.
     # Differences between two times leave out the start, when the ions are not yet in equilibrium.
     growth = (positions(250, 0) ** 2 - positions(50, 0) ** 2) / (2 * 200)
-    tolerance = SIGMAS * growth.std() / np.sqrt(growth.size) + _SAMPLER * result.constant
+    tolerance = SIGMAS * growth.std() / np.sqrt(growth.size) + APPROXIMATION * result.constant
     yield Check("sampled walk, D", result.constant, growth.mean(), tolerance)
     bias = 0.2  # over a flight this is a small part of the thermal energy
     response = (positions(250, bias) - positions(50, bias)) / (200 * bias / spacing)
-    tolerance = SIGMAS * response.std() / np.sqrt(response.size) + _SAMPLER * result.mobility
+    tolerance = SIGMAS * response.std() / np.sqrt(response.size) + APPROXIMATION * result.mobility
     yield Check("sampled walk, mobility under a bias", result.mobility, response.mean(), tolerance)
 
 
@@ -51,7 +51,7 @@ def stored_diffusion() -> Iterator[Check]:
         # The simulation counts masses passed, and a swing within an attractive well passes one.
         flights = result.flight_rate((5 if row.amplitude > 0 else 4) * row.spacing)
         # Zero-point motion heats the simulated ions too, so its warning excuses nothing here.
-        silent = all("Zero-point" in message for message in messages)
+        silent = all("Zero-point" in message or isinstance(message, Note) for message in messages)
         rows.append(
             [
                 result.hop_rate,
@@ -63,16 +63,20 @@ def stored_diffusion() -> Iterator[Check]:
         )
     hop_rate, constant, flights, squares, silent = np.transpose(rows)
     name, trusted = f"simulated diffusion in {table.size} systems", silent == 1
-    yield worst(f"{name}: hop rate, worst", hop_rate, table.hop_rate, 0.15)
-    beyond = np.sum(np.abs(constant / table.diffusion_constant - 1) > 0.15)
-    yield Check(f"{name}: how many have D 15% off", beyond, 0, 6)
+    yield worst(f"{name}: hop rate, worst", hop_rate, table.hop_rate, PROMISE)
+    error = np.abs(constant / table.diffusion_constant - 1)
+    yield Check(f"{name}: D, median error", float(np.median(error)), 0, DIFFUSION_PROMISE)
+    yield Check(f"{name}: how many have D 15% off", np.sum(error > PROMISE), 0, 0, known_miss=True)
     for quantity, ours, theirs in (
         ("D", constant, table.diffusion_constant),
         ("displacement", squares, table.late_msd),
         ("flights of 5", flights, table.flight_rate_5),
     ):
         yield worst(
-            f"{name}: {quantity}, worst without a warning", ours[trusted], theirs[trusted], 0.2
+            f"{name}: {quantity}, worst without a warning",
+            ours[trusted],
+            theirs[trusted],
+            DIFFUSION_PROMISE,
         )
 
 
@@ -84,11 +88,10 @@ def drift_histogram() -> Iterator[Check]:
     )
     counts = np.histogram(run.final_speed, [*rows.speed_from, rows.speed_to[-1]])[0]
     expected = counts * 1000 / run.final_speed.size
-    chi_square = float(
-        np.mean((rows.particles - expected) ** 2 / (expected * (1 + 1000 / run.final_speed.size)))
+    errors = np.sqrt(expected * (1 + 1000 / run.final_speed.size))
+    yield chi_square(
+        "authors, drift histogram at ω_T=5, lattice walk", rows.particles - expected, errors
     )
-    # Their memory cut-off blunts the peaks, so χ² cannot be expected to reach 1.
-    yield Check("authors, drift histogram at ω_T=5, lattice walk: χ²/point", chi_square, 0, 2.8)
 
 
 def equilibrium(full: bool) -> Iterator[Check]:
@@ -100,9 +103,22 @@ def equilibrium(full: bool) -> Iterator[Check]:
     lags = np.array([4, 8])  # those at which the simulation takes its slope
     slope = np.diff(result.mean_square_displacement(lags))[0] / (2 * 4)
     for name, ours, (value, error) in (
-        ("D", slope, run.diffusion_constant()),
+        ("slope of the displacement", slope, run.diffusion_constant()),
         ("hop rate", result.hop_rate, run.hop_rate()),
     ):
         yield Check(
-            f"integrator, classical chain, {name}", ours, value, SIGMAS * error + 0.05 * value
+            f"integrator, classical chain, {name}",
+            ours,
+            value,
+            SIGMAS * error + APPROXIMATION * value,
         )
+
+
+def high_barrier(full: bool) -> Iterator[Check]:
+    """D itself, by launches from the top, for the lithium conductor at a barrier of ten k_BT."""
+    system = System(Chain(10, 18.6, 5.17, classical=True), Gaussian(51.1, 3.09), 0.217)
+    value, error = from_the_top(system, 20_000 if full else 1000, 6, rng=1)[1]
+    tolerance = SIGMAS * error + DIFFUSION_PROMISE * value
+    yield Check(
+        "integrator, launches from the top, D", diffusion(system).constant, value, tolerance
+    )

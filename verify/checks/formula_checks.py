@@ -15,8 +15,12 @@ from ...analytics import (
 )
 from ...analytics.models.registry import MODELS
 from ...random_walk import stopping_range, walk
-from .check import CORRELATED_CHI_SQUARE, SIGMAS, Check, worst
+from .check import APPROXIMATION, SIGMAS, Check, chi_square, worst
 from .published import load, paper_system, system_of
+
+# One in ten of the authors' 100,000 correlated passes is taken as independent. A σ from n samples
+# has the relative error 1/√2n.
+_AUTHORS_SIGMA = 3 / np.sqrt(2 * 10_000)
 
 
 def derivations() -> Iterator[Check]:
@@ -47,7 +51,11 @@ def high_precision() -> Iterator[Check]:
 
 
 def stored_moments() -> Iterator[Check]:
-    """Both models against independent quadratures, and the general route against the Gaussian's."""
+    """Both models against independent quadratures, and the general route against the Gaussian's.
+
+    The tolerances are the stated 10⁻⁸, the six digits of the refined table, and the 10⁻⁶ that a
+    general potential's series may leave out.
+    """
     for model, name, tolerance in ("paper", "single_pass", 1e-8), ("refined", "refined", 1e-5):
         table = load(name)
         losses = [single_pass(system_of(row), row.speed, model) for row in table]
@@ -78,18 +86,23 @@ def models_against_simulations() -> Iterator[Check]:
         losses = [single_pass(paper_system(2, row.temperature), row.speed, model) for row in table]
         mean, std = np.array([[loss.mean, loss.std] for loss in losses]).T
         known = model == "paper"
-        chi = float(np.mean(((mean - table["mean"]) / table.mean_error) ** 2))
-        yield Check(f"authors, {model} mean loss: χ²/point", chi, 0, CORRELATED_CHI_SQUARE, known)
+        # The authors' errors ignore that their passes are correlated, so even a good model misses.
+        check = chi_square(f"authors, {model} mean loss", mean - table["mean"], table.mean_error)
+        yield replace(check, known_miss=True)
         fast = table.speed >= 20
-        check = worst(f"authors, {model} σ from v=20, worst", std[fast], table["std"][fast], 0.02)
+        check = worst(
+            f"authors, {model} σ from v=20, worst", std[fast], table["std"][fast], _AUTHORS_SIGMA
+        )
         yield replace(check, known_miss=known)
         # At speed 15 the ion has only 1.4 times the capture energy, and both models warn.
-        check = worst(f"authors, {model} σ at v=15, worst", std[~fast], table["std"][~fast], 0.02)
+        check = worst(
+            f"authors, {model} σ at v=15, worst", std[~fast], table["std"][~fast], _AUTHORS_SIGMA
+        )
         yield replace(check, known_miss=True)
         for row in load("simulated_range"):
             passes = stopping_range(system_of(row), row.speed, model).mean_passes
             quantity = f"simulated range, {model}, v={row.speed:g} Φ₀={row.amplitude:g}"
-            tolerance = 0.05 * row.mean_passes + 2 * row.mean_error
+            tolerance = APPROXIMATION * row.mean_passes + 2 * row.mean_error
             yield Check(quantity, passes, row.mean_passes, tolerance, known)
 
     # Midway speeds measured in long runs of a separate integrator. The locked ions swing

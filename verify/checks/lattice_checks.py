@@ -9,7 +9,7 @@ from ...analytics.checks import collected_warnings
 from ...analytics.models.lattice import lattice_moments
 from ...random_walk import stopping_range
 from ..simulation.stopping import simulate_stopping
-from .check import SIGMAS, Check, worst
+from .check import APPROXIMATION, PROMISE, SIGMAS, Check, worst
 from .published import load, paper_system, system_of
 
 #: The illustrative lithium conductor at a spacing of 4 Å, in reduced units.
@@ -17,7 +17,10 @@ _LITHIUM = paper_system(50, 5.17, width=3.09, spacing=24.8, mass=0.217)
 
 
 def limits() -> Iterator[Check]:
-    """Three cases in which the lattice sum must reduce to something simpler."""
+    """Three cases in which the lattice sum must reduce to something simpler.
+
+    Two of the limits are only approached, and get the 0.1% to which a range is solved.
+    """
     # The correlation of masses that are far apart falls as a power of the time between them.
     distant, speeds = paper_system(spacing=40_000), [60, 120]
     lattice, refined = (single_pass(distant, speeds, model) for model in ("lattice", "refined"))
@@ -41,7 +44,7 @@ def limits() -> Iterator[Check]:
 
 
 def stored_ranges() -> Iterator[Check]:
-    """Ranges in sixteen solids."""
+    """Ranges in sixteen solids, held to what the README and the warnings say of other solids."""
     errors, silent = [], []
     for row in load("solid_range"):
         with collected_warnings() as messages:
@@ -50,7 +53,7 @@ def stored_ranges() -> Iterator[Check]:
         silent.append(not messages)
     name = f"simulated solids, lattice range of {len(errors)}"
     yield Check(f"{name}: median error", float(np.median(errors)), 0, 0.03)
-    yield Check(f"{name}: worst without a warning", max(np.array(errors)[silent]), 0, 0.12)
+    yield Check(f"{name}: worst without a warning", max(np.array(errors)[silent]), 0, PROMISE)
     yield Check(f"{name}: share with a warning", 1 - float(np.mean(silent)), 0, 1 / 3)
 
 
@@ -67,7 +70,7 @@ def stopping_powers(full: bool) -> Iterator[Check]:
         mean = np.average(
             single_pass(system, speeds, "lattice").mean, weights=np.exp(-(deviate**2) / 2)
         )
-        tolerance = SIGMAS * sample.mean_error + 0.05 * sample.mean  # the model's own few per cent
+        tolerance = SIGMAS * sample.mean_error + APPROXIMATION * sample.mean
         yield Check(
             f"integrator, lattice loss along trajectories, {name}", mean, sample.mean, tolerance
         )

@@ -11,20 +11,22 @@ from dataclasses import replace
 import numpy as np
 
 from ...analytics import Chain, System, Yukawa, drift_velocities, single_pass
+from ...analytics.models.validity import coupling_of
 from ..simulation.diffusion import simulate_diffusion
 from ..simulation.drift import DRIFT_RING, simulate_drift
 from ..simulation.integrator import Simulation
 from ..simulation.passes import simulate_passes, simulate_trajectories
-from .check import CORRELATED_CHI_SQUARE, SIGMAS, Check, chi_square, worst
+from .check import APPROXIMATION, SIGMAS, Check, chi_square, worst
 from .published import diffusion_system, drift_launch, load, paper_system
 
 
 def conservation() -> Iterator[Check]:
-    """Energy is conserved to a small part of what one pass exchanges."""
+    """Energy is conserved, over many passes, to a tenth of the mean loss in one."""
     simulation = Simulation(paper_system(), -20, 120, ring=64, rng=1)
     before = simulation.energy()[0]
     simulation.run(3000)
-    yield Check("integrator, energy after 70 passes", simulation.energy()[0], before, 0.05)
+    tolerance = single_pass(paper_system(), 120).mean / 10
+    yield Check("integrator, energy after 70 passes", simulation.energy()[0], before, tolerance)
 
 
 def single_passes(full: bool) -> Iterator[Check]:
@@ -41,21 +43,22 @@ def single_passes(full: bool) -> Iterator[Check]:
         [[s.mean, s.mean_error, s.std, s.std_error] for s in samples]
     ).T
     name = f"integrator vs authors, {table.size} single-pass"
-    # The authors' passes are correlated, so their means scatter about twice as much as their
-    # stated errors, and their σ by about 1%.
+    # The authors' errors ignore that their passes are correlated, which shows once ours are as
+    # small.
     check = chi_square(
         f"{name} means", mean - table["mean"], np.hypot(mean_error, table.mean_error)
     )
-    yield replace(check, tolerance=CORRELATED_CHI_SQUARE)
+    yield replace(check, known_miss=full)
+    # They state no error for σ. It is taken as 1%, that of 5,000 independent passes.
     yield chi_square(f"{name} σ", std - table["std"], np.hypot(std_error, 0.01 * table["std"]))
 
     system = System(Chain(10, 80, 5), Yukawa(amplitude=8, width=4, screening=4))
     loss = single_pass(system, 60, "refined")
     sample = simulate_passes(system, 60, 20_000 if full else 3000, rng=1)
-    # The refined model itself is good to about 2% at this coupling.
+    # The model leaves out terms of the order of the coupling.
     for moment in ("mean", "std"):
         value, error = getattr(sample, moment), getattr(sample, f"{moment}_error")
-        tolerance = SIGMAS * error + 0.02 * value
+        tolerance = SIGMAS * error + min(coupling_of(system), APPROXIMATION) * value
         yield Check(
             f"integrator, Yukawa, refined {moment}", getattr(loss, moment), value, tolerance
         )

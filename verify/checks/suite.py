@@ -39,6 +39,7 @@ def routes(full: bool) -> list[Route]:
         diffusion_checks.stored_diffusion,
         diffusion_checks.drift_histogram,
         partial(diffusion_checks.equilibrium, full),
+        partial(diffusion_checks.high_barrier, full),
         *(partial(channel_checks.stored, kind) for kind in ("range", "diffusion")),
         partial(channel_checks.simulated_range, full),
         partial(channel_checks.simulated_diffusion, full),

@@ -14,6 +14,7 @@ import numpy as np
 from ...analytics import limits
 from ...analytics.checks import Array, Indices, within
 from ...analytics.crystal import ATOMIC_MASS, BOLTZMANN
+from .diffusion_sample import Estimate
 
 BOX = (12, 12, 48)  #: in atoms
 _BONDS = np.array([s for s in itertools.product((-1, 0, 1), repeat=3) if s.count(0) in (1, 2)])
@@ -39,18 +40,6 @@ class Case(NamedTuple):
     def of(cls, row: Any) -> "Case":
         """The case that a row of a table describes."""
         return cls(*(float(row[name]) for name in cls._fields))
-
-
-class Estimate(NamedTuple):
-    """A mean, and its standard error."""
-
-    value: float
-    error: float
-
-    @classmethod
-    def of(cls, samples: Any) -> "Estimate":
-        """From independent samples."""
-        return cls(float(np.mean(samples)), float(np.std(samples, ddof=1) / len(samples) ** 0.5))
 
 
 class Box:
@@ -126,7 +115,7 @@ def first_turn(
             box.advance(step, on_axis)
             within("the time steps of one flight", steps := steps + 1, limits.CRYSTAL_STEPS)
         distances.append(box.ions[0, 2] - case.spacing / 2)
-    return Estimate.of(distances)
+    return _mean(distances)
 
 
 def free_diffusion(case: Case, duration: float, rng: int) -> tuple[Estimate, Estimate]:
@@ -150,8 +139,12 @@ def free_diffusion(case: Case, duration: float, rng: int) -> tuple[Estimate, Est
             track.append(well * case.spacing)
     places = np.array(track)  # axes (time, ion, xyz)
     once, twice = (np.mean((places[n:] - places[:-n]) ** 2, axis=(0, 2)) for n in (1, 2))
-    constant = Estimate.of((twice - once) / (2 * lag * step))
-    return constant, Estimate.of(hops.mean(axis=1) / (100 * lag * step))
+    constant = _mean((twice - once) / (2 * lag * step))
+    return constant, _mean(hops.mean(axis=1) / (100 * lag * step))
+
+
+def _mean(samples: Any) -> Estimate:
+    return Estimate(float(np.mean(samples)), float(np.std(samples, ddof=1) / len(samples) ** 0.5))
 
 
 def _bond_stiffnesses(first: float, second: float) -> Array:

@@ -121,7 +121,7 @@ def _in_equilibrium(
     heat = chain.temperature or 0.0
     if not chain.classical:  # the energy of the slowest mode
         heat = 0.5 / math.tanh(0.5 / max(heat, 1e-3))
-    x, energy = _rigid_cell(system)
+    x, energy = rigid_cell(system)
     weight = np.exp((energy.min() - energy) / heat)
     cells = np.arange(ions) * options["ring"] // ions
     position = cells * chain.spacing + rng.choice(x, shape, p=weight / weight.sum())
@@ -132,7 +132,7 @@ def _in_equilibrium(
     return simulation
 
 
-def _rigid_cell(system: System) -> tuple[Array, Array]:
+def rigid_cell(system: System) -> tuple[Array, Array]:
     """Places in one cell, and the energy of an ion there when the masses stand still."""
     spacing, side = system.chain.spacing, neighbours(system)
     x = np.linspace(0, spacing, 2000, endpoint=False)
@@ -152,7 +152,7 @@ def _follow(begin: Any, kept: NDArray[np.intp], task: tuple[int, Seed]) -> list[
     """Run a block of rings from the state that `begin` makes, until the last step `kept`."""
     simulation: Simulation = begin(task[0], np.random.default_rng(task[1]))
     system, spacing = simulation.system, simulation.system.chain.spacing
-    places, energy = _rigid_cell(system)
+    places, energy = rigid_cell(system)
     well = places[np.argmin(energy)]
     start = simulation.position.reshape(1, -1).copy()
     # Each event is a column of the ion's number and a value, in order of time.

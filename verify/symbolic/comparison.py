@@ -1,19 +1,19 @@
 """Whether two formulas are the same: by proof if SymPy finds one, and else by their values."""
 
-import random
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from .budget import attempt
+from .deadline import attempt
+from .domain import points
 from .evaluation import context, evaluate
-from .formulas import sample_value
 
-_DIGITS, _POINTS, _TRIES = 50, 12, 60
+_DIGITS = 50
 _SAME = 1e-30  # a smaller relative difference could be rounding
-_PROOF_CALLS, _NUMERIC_CALLS = 1_200_000, 1_500_000
+_CLEAR = 1e-3  # and a larger one ends the search
+_PROOF_SECONDS, _NUMERIC_SECONDS = 1.2, 1.5  # for each way to a proof, and for all the points
 
 
 class Agreement(NamedTuple):
@@ -40,32 +40,49 @@ def proofs(first: Any, second: Any) -> tuple[Callable[[], bool], ...]:
     )
 
 
+def _tried(work: Callable[[], Any]) -> Any:
+    """SymPy's answer, or `None` if it takes too long or gives up."""
+    try:
+        return attempt(work, _PROOF_SECONDS)
+    except (ArithmeticError, NotImplementedError, TypeError, ValueError, sp.PolynomialError):
+        return None
+
+
 def proved_equal(first: Any, second: Any) -> bool:
     """Whether SymPy reduces the difference to zero, within its budget."""
-    return any(attempt(proof, _PROOF_CALLS) for proof in proofs(first, second))
+    return any(_tried(proof) for proof in proofs(first, second))
 
 
 def simple_ratio(first: Any, second: Any) -> Any:
     """first/second, if it is much shorter than the formulas are, and else `None`."""
-    ratio = attempt(lambda: sp.simplify(first / second), _PROOF_CALLS // 2)
+    ratio = _tried(lambda: sp.simplify(first / second))
     if ratio is None or sp.count_ops(ratio) > max(3, sp.count_ops(second) // 3):
         return None
     return ratio
 
 
-def agreement(formula: Any, reference: Any) -> Agreement | None:
-    """The worst of several points at which both have a value, or `None` if there is none."""
+def agreement(
+    formula: Any, reference: Any, domain_of: Any = None, most: int = 100
+) -> Agreement | None:
+    """The first clear difference across the reference's domain, or else the worst of small ones.
+
+    It is `None` if there is no point at which both have a value.
+    """
     found: list[Agreement] = []
-    attempt(lambda: found.extend(_comparisons(formula, reference)), _NUMERIC_CALLS)
+
+    def search() -> None:
+        for one in _comparisons(formula, reference, reference if domain_of is None else domain_of):
+            found.append(one)
+            if one.difference > _CLEAR or len(found) == most or (one.differ and len(found) > 6):
+                return
+
+    attempt(search, _NUMERIC_SECONDS)
     return max(found, key=lambda one: one.difference)._replace(points=len(found)) if found else None
 
 
-def _comparisons(formula: Any, reference: Any) -> Iterator[Agreement]:
+def _comparisons(formula: Any, reference: Any, domain_of: Any) -> Iterator[Agreement]:
     pair = [_with_sample_functions(side) for side in (formula, reference)]
-    symbols = sorted(pair[0].free_symbols | pair[1].free_symbols, key=str)
-    generator, count = random.Random(0), 0
-    for _ in range(_TRIES):
-        point = {symbol: sample_value(symbol, generator) for symbol in symbols}
+    for point in points(sp.Tuple(*pair), _with_sample_functions(domain_of)):
         try:
             mp = context(_DIGITS)
             values = [evaluate(side, point, mp) for side in pair]
@@ -76,14 +93,11 @@ def _comparisons(formula: Any, reference: Any) -> Iterator[Agreement]:
                 values = again
         except ArithmeticError:
             continue
-        # A formula that is real says nothing of points at which it would not be.
-        if not all(map(mp.isfinite, values)) or (mp.im(values[1]) and not reference.has(sp.I)):
+        if not all(map(mp.isfinite, values)) or not any(values):
             continue
         difference = abs(values[0] - values[1]) / (max(map(abs, values)) or 1)
         place = {symbol.name: value for symbol, value in point.items()}
         yield Agreement(float(difference), place, (complex(values[0]), complex(values[1])), 1)
-        if (count := count + 1) == _POINTS:
-            return
 
 
 def _with_sample_functions(formula: Any) -> Any:

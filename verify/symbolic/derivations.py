@@ -6,9 +6,11 @@ from dataclasses import dataclass
 import sympy as sp
 
 from .calculus import Expr, Steps
-from .comparison import agreement, proofs, proved_equal
-from .formulas import FORMULAS, as_formula
-from .topics import chain, lattice, refined, single_pass, walk
+from .comparison import proofs
+from .domain import in_words
+from .formulas import FORMULAS, target
+from .topics import chain, crystal, diffusion, lattice, refined, single_pass, walk
+from .user_formulas import check_formula
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,11 @@ class Derivation:
         return bool(self.residual == 0)
 
     @property
+    def domain(self) -> str:
+        """The values of the symbols for which the result is claimed."""
+        return in_words(target(self.name))
+
+    @property
     def equations(self) -> list[tuple[str, Expr]]:
         """Each sentence with its SymPy equation: the steps, the formula and any residual."""
         rows = [
@@ -52,7 +59,7 @@ class Derivation:
 
     def _repr_markdown_(self) -> str:
         blocks = (f"{text}\n\n$${sp.latex(equation)}$$" for text, equation in self.equations)
-        return "\n\n".join([f"**{self.title}**", *blocks])
+        return "\n\n".join([f"**{self.title}**", *blocks, f"Domain: `{self.domain}`"])
 
     def _repr_latex_(self) -> str:
         rows = (
@@ -72,16 +79,14 @@ def derive(*names: str, formulas: Mapping[str, Expr] | None = None) -> list[Deri
     (sqrt(-8*pi**2*Delta/mu + v**2), True, False)
     """
     for name in (*names, *(formulas or ())):
-        _check_name(name)
+        target(name)
     results = []
     for name in names or _DERIVATIONS:
-        steps, claim = derivation_steps(name), FORMULAS[name]
+        steps, claim = _DERIVATIONS[name][1](), FORMULAS[name]
         derived = steps[-1].rhs
         if formulas and name in formulas:
-            claim = as_formula(formulas[name], derived)
-            claim = claim.rhs if isinstance(claim, sp.Eq) else claim
-            found = agreement(claim, derived)
-            equal = not (found and found.differ) and proved_equal(derived, claim)
+            check = check_formula(name, formulas[name])
+            claim, equal = check.formula, bool(check.holds)
         else:  # the package's own formulas need no limit on the work, which slows SymPy down
             equal = any(proof() for proof in proofs(derived, claim))
         results.append(
@@ -98,17 +103,6 @@ def derive(*names: str, formulas: Mapping[str, Expr] | None = None) -> list[Deri
     return results
 
 
-def derivation_steps(name: str) -> Steps:
-    """The steps of one derivation."""
-    _check_name(name)
-    return _DERIVATIONS[name][1]()
-
-
-def _check_name(name: str) -> None:
-    if not isinstance(name, str) or name not in _DERIVATIONS:
-        raise ValueError(f"derivation must be one of {', '.join(_DERIVATIONS)}; got {name!r}")
-
-
 _DERIVATIONS: dict[str, tuple[str, Callable[[], Steps]]] = {
     "dispersion": ("The dispersion", chain.dispersion),
     "response": ("The response of one mode", chain.response),
@@ -119,6 +113,7 @@ _DERIVATIONS: dict[str, tuple[str, Callable[[], Steps]]] = {
     "force_correlation": ("F(τ) for the Gaussian", single_pass.force_correlation),
     "mean_integrand": ("The integrand of the mean loss", single_pass.mean_integrand),
     "variance_integrand": ("The integrand of the variance", single_pass.variance_integrand),
+    "mode_loss": ("The loss to one mode of a chain at rest", lambda: lattice.steady_loss()[:2]),
     "rest_loss": ("The loss to a chain at rest", single_pass.rest_loss),
     "fast_asymptote": ("The mean loss of a fast ion", single_pass.fast_asymptote),
     "slow_prefactor": ("The prefactor of 1/v for a slow ion", single_pass.slow_prefactor),
@@ -138,4 +133,12 @@ _DERIVATIONS: dict[str, tuple[str, Callable[[], Steps]]] = {
     "one_phonon_sum": ("Lattice: one term of the one-phonon variance", lattice.one_phonon_sum),
     "coherence_length": ("Lattice: the range of the damping", lattice.coherence_length),
     "grote_hynes": ("Diffusion: Grote and Hynes's equation", lattice.grote_hynes),
+    "hop_rate": ("Diffusion: the hop rate", diffusion.crossing_rate),
+    "balanced_step": ("Diffusion: the step that obeys detailed balance", diffusion.balanced_step),
+    "diffusion_constant": ("Diffusion: D from the walk", diffusion.diffusion_constant),
+    "relaxed_stiffness": (
+        "Crystal: the stiffness that a pinned ion feels",
+        crystal.relaxed_stiffness,
+    ),
+    "two_phonon_recoil": ("Crystal: the recoil of two phonons", crystal.two_phonon_recoil),
 }

@@ -44,6 +44,12 @@ def evaluate(formula: Any, values: Mapping[Any, Any], mp: Any) -> Any:
             [evaluate(end, values, mp) for end in ends],
             mp,
         )
+    if isinstance(formula, sp.Sum):
+        *inner, (variable, low, high) = formula.limits
+        summand = sp.Sum(formula.function, *inner) if inner else formula.function
+        if not (low.is_Integer and high.is_Integer and low <= high):
+            raise ArithmeticError("a sum has no whole limits")
+        return mp.fsum(evaluate(summand, {**values, variable: k}, mp) for k in range(low, high + 1))
     name = type(formula).__name__
     if name not in ("Add", "Mul", "Pow", "Abs", *FUNCTIONS):
         raise ArithmeticError(f"{name} cannot be evaluated")

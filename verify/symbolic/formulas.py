@@ -3,14 +3,9 @@
 `derivations` derives them, and the tests tie them to the numerics.
 """
 
-import random
 from typing import Any
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
-
-from .budget import check_size
-from .parsing import parse
 
 amplitude = sp.Symbol("Phi_0", real=True)
 width, speed, mass, top, temperature, omega, sigma = sp.symbols(
@@ -34,6 +29,12 @@ band_slope = sp.Symbol("omega_x", real=True)  #: dω/dx, with x in cycles per ce
 crossing_slope = sp.Symbol("tau_E", positive=True)  #: |dτ_c/dE|
 curvature, growth = sp.symbols("k s", positive=True)  #: of the barrier, and of the unstable mode
 variance = sp.Function("Var", real=True)
+#: Θ, the hop rate, Grote and Hynes's factor, and the integral Z over a well.
+heat, hop_rate, kappa, partition = sp.symbols("Theta nu kappa Z", positive=True)
+later = sp.Symbol("g", real=True)  #: the hops that follow one, counted with their directions
+#: The susceptibilities and the Hessians of two atoms, and a Hessian's rates of change at two times.
+chi_1, chi_2 = sp.symbols("chi_1 chi_2", positive=True)
+chi_12, hessian_1, hessian_2, rate_1, rate_2 = sp.symbols("chi_12 H_1 H_2 h_1 h_2", real=True)
 
 _occupation = sp.coth(omega / (2 * temperature)) / (2 * omega)
 _s = width**2 + broadening
@@ -45,6 +46,8 @@ _y = _z * (top**2 - 1) / 2
 _hazard = sp.sqrt(2 / sp.pi) * sp.exp(-(xi**2) / 2) / (1 + sp.erf(xi / sp.sqrt(2)))
 _S = width**2 + static
 _D = _S**2 - covariance**2
+_hessian, _chi = sp.diag(hessian_1, hessian_2), sp.Matrix([[chi_1, chi_12], [chi_12, chi_2]])
+_softened = sp.eye(2) + _chi * _hessian
 _area = amplitude**2 * width**2
 
 #: By name. An "integrand" is integrated over all τ.
@@ -91,12 +94,60 @@ FORMULAS = {
     * sp.exp(-(separation**2) / (2 * coherence**2)),
     "coherence_length": sp.cbrt(3 / (2 * sp.pi * omega * crossing_slope * sigma) ** 2),
     "grote_hynes": 1 / (mass * growth**2) + 1 / sp.sqrt((growth**2 + 1) * (growth**2 + top**2)),
+    "mode_loss": (4 * sp.pi**2 * omega * transform(2 * sp.pi * omega / speed) / speed**2) ** 2 / 2,
+    "hop_rate": 2 * kappa * sp.sqrt(2 * sp.pi * heat / mass) / partition,
+    "balanced_step": sp.exp(
+        loss / (2 * heat) - (loss**2 + (sigma**2 / (2 * heat)) ** 2) / (2 * sigma**2)
+    )
+    / (sp.sqrt(2 * sp.pi) * sigma),
+    "diffusion_constant": spacing**2 * hop_rate * (sp.S.Half + later),
+    "relaxed_stiffness": sp.expand(sum(_hessian * _softened.adjugate())) / _softened.det(),
+    "two_phonon_recoil": rate_1 * rate_2 * covariance**2 / (4 * heat),
 }
 FORMULAS["constant_speed_limit"] = FORMULAS["variance_integrand"]
 
-_SYMBOLS = {curvature}.union(*(formula.free_symbols for formula in FORMULAS.values()))
+_after = sp.Symbol("v'", positive=True)
+#: What each formula is equal to.
+QUANTITIES = {
+    name: sp.Symbol(quantity) if isinstance(quantity, str) else quantity
+    for name, quantity in {
+        "dispersion": omega,
+        "response": "Gamma",
+        "covariance": "C",
+        "work": loss,
+        "gaussian_average": "G",
+        "force_spectrum": "F_q",
+        "force_correlation": "F",
+        "mean_integrand": "I_mean",
+        "variance_integrand": "I_var",
+        "constant_speed_limit": "I_var",
+        "mode_loss": "Delta_omega",
+        "rest_loss": loss,
+        "fast_asymptote": loss,
+        "slow_prefactor": "F_0",
+        "truncated_mean": "m_cut",
+        "truncated_variance": "Var_cut",
+        "walk_step": _after,
+        "printed_walk_step": _after,
+        "mean_potential": "V",
+        "two_time_average": "M",
+        "classical_ratio": recoil / sp.Symbol("Var"),
+        "mean_loss": "Delta_mean",
+        "steady_loss": "Delta_root",
+        "one_phonon_sum": "Var_l",
+        "coherence_length": coherence,
+        "grote_hynes": 1 / curvature,
+        "hop_rate": hop_rate,
+        "balanced_step": "p",
+        "diffusion_constant": "D",
+        "relaxed_stiffness": "K_ion",
+        "two_phonon_recoil": "I_R",
+    }.items()
+}
+
+SYMBOLS = {curvature}.union(*(formula.free_symbols for formula in FORMULAS.values()))
 #: Every name that a user may write, with the other spellings that are common.
-NAMES: dict[str, Any] = {symbol.name: symbol for symbol in _SYMBOLS} | {
+NAMES: dict[str, Any] = {symbol.name: symbol for symbol in SYMBOLS} | {
     "Phi_q": transform,
     "Var": variance,
     **{
@@ -111,40 +162,16 @@ NAMES: dict[str, Any] = {symbol.name: symbol for symbol in _SYMBOLS} | {
 }
 
 
-def as_formula(formula: Any, derived: Any) -> Any:
-    """A user's text or SymPy expression in the package's symbols, to be compared with `derived`."""
-    # Where there is no energy, E is Euler's number, as SymPy prints it.
-    names = NAMES if derived.has(energy) else {**NAMES, "E": sp.E}
-    if isinstance(formula, str):
-        return parse(formula, names)
-    if isinstance(formula, int | float) and not isinstance(formula, bool):
-        formula = sp.Number(formula)
-    if not isinstance(formula, sp.Expr | sp.Eq):
-        raise TypeError(f"formula must be text or a SymPy expression, not {type(formula).__name__}")
-    check_size(formula)
-
-    def ours(theirs: Any) -> Any:
-        known = NAMES.get(theirs.name)
-        known = NAMES.get(theirs.name.translate(_NO_LATEX)) if known is None else known
-        if known is None and not theirs.name.isascii():
-            known = parse(theirs.name, NAMES)  # a Greek letter
-        return known if isinstance(known, sp.Symbol) else theirs
-
-    def matched(side: Any) -> Any:
-        side = side.xreplace({symbol: ours(symbol) for symbol in side.free_symbols})
-        return exact(side).replace(
-            lambda part: isinstance(part, AppliedUndef) and part.func.__name__ in ("Phi_q", "Var"),
-            lambda call: NAMES[call.func.__name__](*call.args),
-        )
-
-    return (
-        sp.Eq(*map(matched, formula.args), evaluate=False)
-        if isinstance(formula, sp.Eq)
-        else matched(formula)
-    )
+def target(name: str) -> Any:
+    """The right formula of a derivation. For the misprinted step it is the true one."""
+    if not isinstance(name, str) or name not in FORMULAS:
+        raise ValueError(f"derivation must be one of {', '.join(FORMULAS)}; got {name!r}")
+    return FORMULAS[name.removeprefix("printed_")]
 
 
-_NO_LATEX = str.maketrans("", "", "\\{}")
+def unknown(name: str) -> Any:
+    """The symbol for which an equation is solved."""
+    return min(QUANTITIES[name].free_symbols, key=str)
 
 
 def exact(formula: Any) -> Any:
@@ -162,12 +189,3 @@ def _meant(number: Any) -> Any:
     if 0 < square < 1000 and abs(spelt**2 / square - 1) < 2e-14:
         return sp.sign(spelt) * sp.sqrt(square)
     return spelt
-
-
-def sample_value(symbol: Any, generator: random.Random) -> float:
-    """A random value that the symbol can have in the model."""
-    ranges = {top: (1.1, 6), speed: (2, 40), covariance: (-0.3, 0.3), tau: (-0.5, 0.5)}
-    low, high = ranges.get(
-        symbol, (0.3, 3) if symbol.is_positive or not symbol.is_real else (-3, 3)
-    )
-    return round(generator.uniform(low, high), 0 if symbol.is_integer else 3)

@@ -1,19 +1,20 @@
 """Closed forms for a potential with free parameters."""
 
-import random
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import sympy as sp
 
 from ...analytics.checks import warn
-from .budget import attempt, check_size
 from .calculus import gaussian_integral
-from .evaluation import context, evaluate
+from .comparison import proved_equal
+from .deadline import attempt
 from .formulas import exact, omega, q, speed, top
 from .parsing import parse
+from .shape_checks import check_shape, sampler
+from .sizes import check_size
 
-_RULE_CALLS, _INTEGRATION_CALLS = 2_000_000, 3_000_000
+_CHECK_SECONDS, _TRANSFORM_SECONDS = 2, 3
 
 
 class _Transform(NamedTuple):
@@ -28,6 +29,8 @@ def closed_forms(potential: Any, x: Any) -> dict[str, Any]:
     their symbols say otherwise. Sums of these shapes are known: a Gaussian times a polynomial, sech
     and sech², any power of a Lorentzian, and the softened Yukawa form. SymPy is tried on any other.
     Where no closed form is found, the results contain the integral and a warning says so.
+    A potential that is not real and even, has a pole or does not decay is refused. In text, e and E
+    are parameters unless they have symbols in their exponent.
 
     Returns
     -------
@@ -51,9 +54,14 @@ def closed_forms(potential: Any, x: Any) -> dict[str, Any]:
         if p.is_positive is None and not p.is_negative
     }
     shape = potential.xreplace({**positive, x: position})
-    _check_shape(shape, position)
+    if not attempt(lambda: check_shape(shape, position), _CHECK_SECONDS):
+        raise ValueError("the potential is too large or too slow to evaluate")
 
-    transform, area = _transform(shape, position)
+    found = attempt(lambda: _transform(shape, position), _TRANSFORM_SECONDS)
+    if found is None or not _is_real(found, position):
+        waves = sp.cos(q * position), 1
+        found = _Transform(*(sp.Integral(2 * shape * wave, (position, 0, sp.oo)) for wave in waves))
+    transform, area = found
     if transform.has(sp.Integral) or area.has(sp.Integral):
         warn(
             "No closed form was found for the Fourier transform, so the results contain its "
@@ -76,7 +84,9 @@ def _understood(potential: Any, x: Any) -> tuple[Any, Any]:
     if not isinstance(x, str | sp.Symbol):
         raise TypeError(f"x must be a SymPy symbol or its name, not {type(x).__name__}")
     if isinstance(potential, str):
-        potential = parse(potential, {})
+        potential = parse(potential, {letter: sp.Symbol(letter) for letter in "eEiI"})
+        if isinstance(potential, sp.Eq):
+            raise ValueError("give the potential without a left side or an equals sign")
     if not isinstance(potential, sp.Expr):
         raise TypeError(
             f"potential must be a SymPy expression or text, not {type(potential).__name__}"
@@ -92,47 +102,30 @@ def _understood(potential: Any, x: Any) -> tuple[Any, Any]:
     return exact(potential), symbols[str(x)]
 
 
-def _values(formulas: list[Any], x: Any, places: list[float]) -> list[list[Any]]:
-    """Each formula at these places, for one seeded choice of the parameters."""
-    generator, mp = random.Random(0), context(40)
-    symbols = sorted(set().union(*(formula.free_symbols for formula in formulas)), key=str)
-    point = {
-        s: generator.randint(2, 4) if s.is_integer else generator.uniform(1.1, 2) for s in symbols
-    }
-    point |= {s: -point[s] for s in symbols if s.is_negative}
-    return [
-        [evaluate(formula, {**point, x: place}, mp) for place in places] for formula in formulas
-    ]
-
-
 def _same(first: Any, second: Any, x: Any) -> bool:
-    """Whether two functions of x agree to thirty digits at several places."""
+    """Whether two functions of x are proved equal. A few values rule most pairs out at once."""
+    value = sampler(sp.Tuple(first, second), x, 0)
     try:
-        ours, theirs = _values([first, second], x, [0.37, 1.3, 2.9, 7.1])
+        pairs = [(value(first, place), value(second, place)) for place in (0.37, 1.3, 2.9)]
     except ArithmeticError:
         return False
-    return all(abs(a - b) <= 1e-30 * abs(a) for a, b in zip(ours, theirs, strict=True))
+    return all(abs(a - b) <= 1e-30 * abs(a) for a, b in pairs) and proved_equal(first, second)
 
 
-def _check_shape(shape: Any, x: Any) -> None:
+def _is_real(found: _Transform, x: Any) -> bool:
+    """The transform of a real, even potential is real. Any other would give a negative loss."""
+    value = sampler(sp.Tuple(*found), x, 0)
     try:
-        (near,), (mirrored,) = (_values([shape], x, [sign * 0.37, sign * 1.3]) for sign in (1, -1))
+        numbers = [value(part, 0) for part in found if not part.has(sp.Integral)]
     except ArithmeticError:
-        return  # a function that only SymPy knows
-    if any(abs(a - b) > 1e-30 * abs(a) for a, b in zip(near, mirrored, strict=True)):
-        raise ValueError("the potential must be even in x")
-    try:
-        ((far, further),) = _values([shape * x], x, [1e4, 1e6])
-    except ArithmeticError:
-        return
-    if abs(further) > 0.9 * abs(far) > 0:
-        raise ValueError("the potential must decay faster than 1/|x|, or it has no finite area")
+        return not sp.Tuple(*found).has(sp.I, sp.zoo, sp.nan, sp.oo)
+    return all(abs(number.imag) <= 1e-30 * abs(number) < float("inf") for number in numbers)
 
 
 def _transform(shape: Any, x: Any) -> _Transform:
     """By a known shape; else term by term; else by SymPy; else as the integral itself."""
     for rule in (_gaussian, _hyperbolic, _softened):
-        if found := attempt(lambda rule=rule: next(rule(shape, x), None), _RULE_CALLS):  # type: ignore[misc]
+        if found := next(rule(shape, x), None):
             return _Transform(*map(sp.factor_terms, found))
     factor, rest = shape.as_independent(x, as_Add=False)
     if len(terms := sp.Add.make_args(sp.expand_mul(rest, deep=False))) > 1:
@@ -150,13 +143,11 @@ def _integrated(integrand: Any, x: Any) -> Any:
     positive = sp.Integral(integrand.subs({x: half_line, q: wavenumber}), (half_line, 0, sp.oo))
     integral = sp.Integral(integrand, (x, 0, sp.oo))
     try:
-        value = attempt(
-            lambda: sp.simplify(positive.doit(meijerg=True)).subs(wavenumber, q), _INTEGRATION_CALLS
-        )
+        value = sp.simplify(positive.doit(meijerg=True)).subs(wavenumber, q)
     except (ArithmeticError, NotImplementedError, sp.PolynomialError):
         return integral
     unsolved = sp.Integral, sp.Piecewise, sp.meijerg, sp.hyper, sp.nan, sp.zoo, sp.oo
-    return integral if value is None or value.has(*unsolved) else value
+    return integral if value.has(*unsolved) else value
 
 
 def _gaussian(shape: Any, x: Any) -> Iterator[_Transform]:

@@ -16,6 +16,12 @@ def _add_flags(parser: argparse.ArgumentParser) -> None:
         metavar="FORMULA",
         help="compare your own formula with one derivation",
     )
+    parser.add_argument(
+        "--symbols",
+        nargs="+",
+        metavar="YOURS=OURS",
+        help="what your own names stand for, as in u=v",
+    )
     flags.output(parser, ("text", "latex", "markdown", "json"))
 
 
@@ -25,6 +31,8 @@ def _run(args: argparse.Namespace, executor: Executor | None) -> Printout:
 
     if args.check is not None:
         return _check(args)
+    if args.symbols:
+        raise ValueError("--symbols needs --check")
     derivations = derive(*args.names)
     passed = all(d.holds == d.should_hold for d in derivations)
     if args.format == "json":
@@ -38,7 +46,10 @@ def _check(args: argparse.Namespace) -> Printout:
 
     if len(args.names) != 1:
         raise ValueError("--check needs the name of exactly one derivation")
-    check = check_formula(args.names[0], args.check)
+    pairs = [word.split("=") for words in args.symbols or () for word in words.split(",")]
+    if any(len(pair) != 2 for pair in pairs):
+        raise ValueError("--symbols takes pairs such as u=v, with your name first")
+    check = check_formula(args.names[0], args.check, {yours.strip(): ours for yours, ours in pairs})
     if args.format != "json":
         return Printout(f"{check}\n", bool(check.holds))
     row = {
@@ -47,6 +58,7 @@ def _check(args: argparse.Namespace) -> Printout:
     }
     row |= {"formula": str(check.formula), "derived": str(check.derived)}
     row["ratio"] = None if check.ratio is None else str(check.ratio)
+    row |= {"reading": check.reading, "domain": check.domain}
     return Printout(render([row], "json"), bool(check.holds))
 
 

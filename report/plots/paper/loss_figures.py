@@ -36,7 +36,11 @@ def mean_loss(figure: Any, runs: Runs) -> str:
         ax.loglog(speed, speed * single_pass(system, speed).mean, color=colour, label=name)
     fast = speed[speed > 50]
     ax.loglog(
-        fast, fast * fast_asymptote(system, fast), "--", color=PINK, label="$v^{-4}$ asymptote"
+        fast,
+        fast * fast_asymptote(system, fast),
+        "--",
+        color=PINK,
+        label=r"slope −3, from $\langle\Delta\rangle \propto v^{-4}$",
     )
     labelled(ax, _SPEED, r"$v\,\langle\Delta\rangle/\Phi_0^2$ [reduced units]")
     return "the paper's model, λ = 1"

@@ -1,10 +1,14 @@
 """The lattice model. Its limits and its match with simulation are rows of ``chaindrag verify``."""
 
+import math
+
 import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from scipy.integrate import quad
+from scipy.ndimage import gaussian_filter1d
+from scipy.special import eval_hermitenorm
 
 from chaindrag.analytics import (
     Chain,
@@ -94,6 +98,33 @@ def test_the_rule_over_the_band_finds_every_peak(crossing_time, variance):
         resonances.interference(2 * np.pi * omega * crossing_time - 2 * theta, width) / omega
     )
     assert rule.weight @ (1 / rule.omega) == pytest.approx(dense, rel=1e-7)
+
+
+@pytest.mark.parametrize("variance", [0, 400])
+def test_the_neighbours_terms_are_the_sum_that_the_manual_gives(variance):
+    """In time, where the code works in frequency. The damping is then a smoothing of the lag."""
+    system, step = paper_system(20, 25, width=3, spacing=30), 1e-3
+    path, time = Path(MeanField(system, lattice=True), 100), step * np.arange(-300, 301)
+    spread = np.sqrt(9 + system.chain.displacement_variance)
+    z = np.sign(time) * path.position(np.minimum(np.abs(time), path.duration)) / spread
+    lags, expected = step * np.arange(-1500, 1501), 0
+    for separation in range(1, 11):
+        covariance = system.chain.covariance(lags + separation * path.crossing_time, separation)
+        blur = abs(path.crossing_slope) * np.sqrt(variance * separation**3 / 3) / step + 1e-9
+        for n in range(1, 7):
+            force = 60 * eval_hermitenorm(n + 1, z) * np.exp(-(z**2) / 2) / spread ** (n + 2)
+            overlap = gaussian_filter1d(
+                np.pad(np.correlate(force, force, "full"), 900), blur, truncate=6
+            )
+            kernel = -np.diff(covariance ** (n + 1), 2) / math.factorial(n + 1)
+            expected += 2 * (1 - separation / 11) * overlap[1:-1] @ kernel
+    (found,) = lattice.LatticeSum(system)._expansion.resolved(
+        np.array([100.0]), lattice._pass_spectra
+    )
+    # The second differences are good to (2πWn·step)²/12, which is 0.1% for the largest terms.
+    assert found.neighbours[1] @ np.exp(-variance * found.dephasing) == pytest.approx(
+        expected, 5e-3
+    )
 
 
 def test_the_mean_is_the_recoil_less_half_the_slope_of_the_variance():

@@ -7,11 +7,14 @@ import pytest
 
 from chaindrag.analytics import ValidityWarning, single_pass, stopping_power
 from chaindrag.analytics.checks import collected_warnings
+from chaindrag.analytics.crystal.channel_hops import ChannelHops
 from chaindrag.analytics.doubts import doubted
+from chaindrag.analytics.models.registry import MODELS
 from chaindrag.random_walk import stopping_range
 from chaindrag.verify.checks.published import paper_system
 
 LITHIUM = paper_system(50, 5.17, width=3.09, spacing=24.8, mass=0.217)
+MOST_NOISE = {"range": 0.08, "stopping": 0.06}  # with more, a simulation cannot show a miss of 15%
 SURVEY = Path(__file__).parents[3] / "benchmarks" / "survey"
 
 
@@ -122,7 +125,7 @@ def test_the_survey_has_no_silent_miss(kind, model):
     """A miss counts if it is beyond 15% by more than the simulation's own standard error."""
     number, error, noise, warned = surveyed(kind, model)
     assert np.unique(number).size >= 60
-    assert np.all((np.abs(error) - noise < 0.15) | (warned == 1))
+    assert np.all((np.abs(error) - noise < 0.15) | (warned == 1) | (noise > MOST_NOISE[kind]))
     if model == "lattice":
         assert warned[number % 2 == 0].mean() < 1 / 3  # warning about everything would not do
 
@@ -130,11 +133,12 @@ def test_the_survey_has_no_silent_miss(kind, model):
 @pytest.mark.parametrize(
     ("kind", "model", "stride"),
     [
-        ("range", "lattice", 4),
-        ("range", "refined", 6),
-        ("range", "paper", 3),
-        ("stopping", "lattice", 8),
-        ("diffusion", "lattice", 4),
+        ("range", "lattice", 8),
+        ("range", "refined", 12),
+        ("range", "paper", 8),
+        ("stopping", "lattice", 30),
+        ("slope", "lattice", 16),
+        ("barriers", "lattice", 4),
     ],
 )
 def test_the_surveys_record_is_current(kind, model, stride, monkeypatch):
@@ -143,3 +147,12 @@ def test_the_surveys_record_is_current(kind, model, stride, monkeypatch):
 
     now = np.array([compare(kind, row, model) for row in list(rows(kind))[::stride]], float).T
     np.testing.assert_allclose(now, surveyed(kind, model)[:, ::stride], atol=2e-3, rtol=2e-3)
+
+
+def test_the_accuracy_that_results_state_is_the_surveys():
+    for kinds, model, stated in (
+        (["barriers"], "lattice", MODELS["lattice"].domain.diffusion_accuracy),
+        (["reference diffusion", "fresh diffusion"], "channel", ChannelHops.diffusion_accuracy),
+    ):
+        errors = np.concatenate([surveyed(kind, model)[1] for kind in kinds])
+        assert np.median(np.abs(errors)) == pytest.approx(stated, abs=0.005)

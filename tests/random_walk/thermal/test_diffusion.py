@@ -52,6 +52,21 @@ def test_the_hop_rate_is_that_of_transition_state_theory_times_kappa():
     assert transmission_factor(paper_system(-20, spacing=200)) == pytest.approx(1)
 
 
+@pytest.mark.parametrize("classical", [True, False])
+def test_the_single_hop_estimate_is_the_transition_state_rate_at_the_ions_temperature(
+    classical, stretched
+):
+    system = at(4, classical)
+    result = diffusion(system)
+    theta, x = result.effective_temperature, np.arange(0, 16, 0.01)
+    assert theta == pytest.approx(4) if classical else theta > 4.1
+    energy = sum(system.potential(x - 16 * j) for j in range(-2, 4))
+    well = np.exp((energy.max() - energy) / theta).sum() * 0.01
+    assert result.single_hop_constant == pytest.approx(
+        16**2 * np.sqrt(2 * np.pi * theta / 0.25) / well, 1e-4
+    )
+
+
 def test_the_error_estimate_covers_a_finer_grid(monkeypatch):
     monkeypatch.setattr(diffusive, "_PANELS", (0.7, 1))
     monkeypatch.setattr(diffusive, "_HIGHEST", 28)

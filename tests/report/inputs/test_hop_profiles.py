@@ -89,7 +89,7 @@ def alarms(messages):
         ("in eV", "r,relEnergyeV\n" + table("%f,%f", S, E), ""),
         ("in eV", "# energies: eV\n# distance energy\n" + table("%f %f", S, E), ""),
         (
-            "in Ry",
+            "in bohr",
             "Li in Au, 520 eV cutoff\n# bohr / Ry\n" + table("%f %f", S / BOHR, 2 * E / HARTREE),
             "",
         ),
@@ -137,6 +137,11 @@ def test_the_hop_is_read(said, text, keys, solid, stretched):
     [
         ("Reaction coordinate,E (eV)\n" + table("%d,%f", IMAGE, EVEN), "", "give the spacing"),
         ("r_A,E_au\n" + table("%f,%f", S, E / HARTREE), "", "Hartree or Ry"),
+        (
+            "note,s,E\n,-,-\n" + table(",%f,%f", S, E) + "Total,11.2,0.8",
+            "",
+            "line 10: this row sums",
+        ),
         ("# all in atomic units\n" + table("%f,%f", S / BOHR, E / HARTREE), "", "Hartree or Ry"),
         ("r,E_cm-1\n" + table("%f,%f", S, E * 8065), "", "'cm-1' is a unit of frequency"),
         ("# in MeV\nr,E\n" + table("%f,%f", S, E), "", "'MeV'"),

@@ -1,12 +1,18 @@
 """The rows of ``chaindrag verify``, route by route."""
 
+import numpy as np
 import pytest
 
+from chaindrag import Chain, Gaussian, System
 from chaindrag.analytics.checks import collected_warnings
+from chaindrag.verify import simulate_diffusion
 from chaindrag.verify.checks.suite import routes
+from chaindrag.verify.simulation.rare_events import from_the_top
 
 MISSES = {
     "authors, paper mean loss: χ²/point",
+    "authors, refined mean loss: χ²/point",
+    "simulated diffusion in 14 systems: how many have D 15% off",
     "authors, paper σ from v=20, worst",
     "authors, paper σ at v=15, worst",
     "authors, refined σ at v=15, worst",
@@ -28,3 +34,13 @@ def test_only_the_known_shortcomings_miss(route):
 def test_the_full_run_has_the_papers_boltzmann_temperatures():
     heats = [r.args for r in routes(True) if getattr(r, "func", r).__name__ == "thermalisation"]
     assert heats == [(25, True), (100, True), (250, True)]
+
+
+def test_launches_from_the_top_give_the_d_of_a_simulation_in_equilibrium():
+    """With a barrier of only 2.5 k_BT, both methods work."""
+    system = System(Chain(10, 16, 24, classical=True), Gaussian(60, 2.5), 2)
+    halfway, end = from_the_top(system, 1500, 10, rng=1)
+    with collected_warnings():
+        direct = simulate_diffusion(system, 512, 60, equilibrium=True, rng=1).diffusion_constant()
+    assert abs(end.value - direct.value) < 3 * np.hypot(end.error, direct.error) < 0.4 * end.value
+    assert abs(end.value - halfway.value) < 3 * end.error

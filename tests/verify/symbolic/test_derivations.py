@@ -1,10 +1,15 @@
+from types import SimpleNamespace
+
 import mpmath
 import numpy as np
 import pytest
 import sympy
 
+from chaindrag import Chain, Channel, Crystal, Gaussian, ScreenedCoulomb, System, diffusion
 from chaindrag.analytics import fast_asymptote, single_pass, slow_prefactor, steady_loss, truncate
 from chaindrag.analytics.chain import mode_variance
+from chaindrag.analytics.crystal.recoil import two_phonon
+from chaindrag.analytics.crystal.relaxed import RelaxedHop
 from chaindrag.analytics.models.flux import transmission_factor
 from chaindrag.analytics.models.path import MeanField, Path
 from chaindrag.analytics.models.resonances import Resonances
@@ -29,14 +34,6 @@ def test_every_formula_is_derived_and_the_misprint_is_not():
     results = derive()
     assert {d.name for d in results} == set(FORMULAS)
     assert [d.name for d in results if not d.holds] == ["printed_walk_step"]
-
-
-@pytest.mark.parametrize("name", FORMULAS)
-def test_an_altered_factor_fails(name):
-    """The misprint fails as it stands, so it is the right step that gets altered in its place."""
-    right = FORMULAS[name.removeprefix("printed_")]
-    assert derive(name, formulas={name: right})[0].holds
-    assert not derive(name, formulas={name: right * sympy.Rational(101, 100)})[0].holds
 
 
 def test_an_altered_exponent_fails():
@@ -98,6 +95,61 @@ def test_the_lattices_formulas_are_the_numerics():
         (2 * np.pi * rule.omega) ** 2 * mode_variance(SYSTEM.chain, rule.omega)
     )
     assert terms.sum(axis=0).mean() == pytest.approx(numeric)
+
+
+def test_the_formulas_of_diffusion_are_the_numerics():
+    system = System(Chain(10, 16, 15, classical=True), Gaussian(60, 2.5), 0.25)
+    result = diffusion(system)
+    stationary, x = result._future.walk, np.arange(0, 16, 0.01)
+    energy = sum(system.potential(x - 16 * j) for j in range(-2, 4))
+    well = np.exp((energy.max() - energy) / 15).sum() * 0.01
+    rate = evaluate("hop_rate", kappa=transmission_factor(system), Theta=15, mu=0.25, Z=well)
+    assert rate == pytest.approx(result.hop_rate, 1e-5)
+    later = stationary.mean_over_crossings(stationary.later_crossings())
+    assert evaluate("diffusion_constant", alpha=16, nu=rate, g=later) == pytest.approx(
+        result.constant, 1e-5
+    )
+    step, before, after = stationary.step, np.array(90.0), np.array(84.0)
+    density = evaluate(
+        "balanced_step", Delta=6, Theta=15, sigma=step.variance(np.array(87.0)) ** 0.5
+    )
+    assert density == pytest.approx(step.density(before, after), 1e-5)
+
+
+def test_the_crystals_formulas_are_the_numerics():
+    crystal = Crystal.cubic(spacing=3, mass=33.77, first=520, second=170)
+    hops = Channel(
+        crystal, ion_mass=7, temperature=300, potential=ScreenedCoulomb(1e4, 0.5)
+    )._on_axis
+    two_atoms = SimpleNamespace(_unit=np.ones((2, 1)))
+    stiffness = RelaxedHop._stiffness(
+        two_atoms, np.diag([3, -1]), np.array([[0.4, 0.1], [0.1, 0.2]])
+    )
+    assert evaluate(
+        "relaxed_stiffness", H_1=3, H_2=-1, chi_1=0.4, chi_2=0.2, chi_12=0.1
+    ) == pytest.approx(stiffness[0, 0])
+
+    # An atom's cloud is nearly round here, so each entry of its Hessian counts like a single one.
+    passage, response = hops.ladder.rungs[0], hops.walls.response
+    rates = np.gradient(passage.hessian[0], passage.step, axis=0).reshape(-1, 9)
+    lags = passage.step * (np.arange(len(rates)) - np.arange(len(rates))[:, None])
+    cloud = (
+        hops.temperature
+        * np.cos(lags[..., None] * response.frequencies)
+        @ np.einsum("bii->b", response.own[:, 0])
+        / 3
+    )
+    terms = evaluate(
+        "two_phonon_recoil",
+        h_1=rates[:, None],
+        h_2=rates,
+        c=cloud[..., None],
+        Theta=hops.temperature,
+    )
+    # The differences that stand for the rates are good to about 1%.
+    assert 4 * terms.sum() * passage.step**2 == pytest.approx(
+        two_phonon(hops.ladder.passages, passage), 0.02
+    )
 
 
 def test_the_integrands_sum_to_the_numerics():

@@ -1,60 +1,17 @@
-"""Limits on symbolic work, so that no formula can make SymPy or mpmath hang."""
+"""Limits on the size of a formula, since nothing interrupts one operation on a huge integer."""
 
-import itertools
 import math
-import sys
-import time
-from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 import sympy as sp
 
-Result = TypeVar("Result")
-
 MOST_NODES = 1500  #: of a formula's tree
 _MOST_TERMS = 2000  # of a product or a power, once it is multiplied out
-_MOST_SECONDS = 10  # of one attempt, for the rare calls that are slow in themselves
 _MOST_BITS = 2000  # of a numerator or a denominator
+MOST_SUMMANDS = 1000
 _MOST_ORDER = 6  # of a derivative
 _MOST_POWER = 100  # a plain number as an exponent
 _MOST_EXPONENT = 1e4  # any other exponent, once it is multiplied out
-
-
-class _Exhausted(BaseException):
-    """It is no `Exception`, so that no handler inside SymPy can swallow it."""
-
-
-def attempt(work: Callable[[], Result], calls: int) -> Result | None:
-    """The result of `work`, or `None` if it takes more than this many Python calls.
-
-    A million take about a second. Counting calls instead of seconds works in any thread and on any
-    platform, and gives the same verdict on a slow machine.
-    """
-    deadline = time.process_time() + _MOST_SECONDS
-    count, previous = itertools.count(), sys.getprofile()
-
-    def watch(frame: Any, event: str, argument: Any) -> None:
-        if event != "call" or (done := next(count)) % 256:
-            return
-        # A first import must not be left half done.
-        if (done > calls or time.process_time() > deadline) and not _importing(frame):
-            raise _Exhausted
-
-    sys.setprofile(watch)
-    try:
-        return work()
-    except (_Exhausted, RecursionError):
-        return None
-    finally:
-        sys.setprofile(previous if callable(previous) else None)
-
-
-def _importing(frame: Any) -> bool:
-    while frame.f_code is not attempt.__code__:
-        if frame.f_code.co_name == "_find_and_load":
-            return True
-        frame = frame.f_back
-    return False
 
 
 def check_size(formula: Any) -> None:
@@ -70,10 +27,25 @@ def check_size(formula: Any) -> None:
             )
         if isinstance(part, sp.Derivative) and part.derivative_count > _MOST_ORDER:
             raise ValueError(f"the formula has a derivative of an order above {_MOST_ORDER}")
+        if isinstance(part, sp.Sum | sp.Product):
+            counts = [high - low + 1 for _, low, high in part.limits]
+            if not all(n.is_Integer for n in counts) or abs(math.prod(counts)) > MOST_SUMMANDS:
+                raise ValueError(f"a sum in the formula must have at most {MOST_SUMMANDS} terms")
         if part.is_Pow:
             check_power(*part.args)
         elif isinstance(part, sp.exp):
             check_power(sp.E, part.args[0])
+
+
+def check_call(function: Any, arguments: list[Any]) -> None:
+    """Refuse a call that would multiply out a large power or a large whole order."""
+    if function is sp.Pow:
+        check_power(*arguments)
+    if function is sp.exp and arguments:
+        check_power(sp.E, arguments[0])
+    if function in (sp.gamma, sp.Derivative, sp.besseli, sp.besselj, sp.besselk):
+        for number in sp.Tuple(*arguments[function is sp.Derivative :][:1]).atoms(sp.Rational):
+            check_power(sp.S.One, number)
 
 
 def check_power(base: Any, exponent: Any) -> None:
