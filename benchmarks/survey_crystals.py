@@ -13,7 +13,7 @@ from chaindrag.analytics.crystal import BOLTZMANN
 from chaindrag.verify.simulation.cubic import Case, first_turn, free_diffusion
 
 FOLDER = Path(__file__).parent / "survey"
-RANGES, DIFFUSIONS = 12, 5
+RANGES, DIFFUSIONS = 12, 8
 LAUNCHES, DURATION = 100, 600  # for standard errors of about 2% and 10%
 
 

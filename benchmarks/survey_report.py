@@ -94,7 +94,19 @@ def summary(comparisons, most_noise):
         f"silent solids {np.sum(solid & (warned == 0))}",
         f"silent others {np.sum(~solid & (warned == 0))} of {np.sum(~solid)}",
         f"worst silent {error[worst]:+.0%} ± {noise[worst]:.0%}" if silent.any() else "",
+        pooled(error[solid & ~precise], noise[solid & ~precise]),
     ]
+
+
+def pooled(error, noise):
+    """Simulation over model, as a mean over rows that are each too noisy, weighted by precision."""
+    ratio = 1 / (1 + error)
+    weight = (noise * ratio) ** -2.0
+    return (
+        f"noisy, pooled: {weight @ ratio / weight.sum():.3f} ± {weight.sum() ** -0.5:.3f}"
+        if error.size
+        else ""
+    )
 
 
 def chains():

@@ -64,7 +64,7 @@ def fit_barrier(
     --------
     >>> from chaindrag.analytics import Chain, Gaussian
     >>> guess = System(Chain(10, 16, 15, classical=True), Gaussian(50, 2.5), 0.25)
-    >>> print(f"{fit_barrier(guess, [8, 12], [1.35, 25.5]).migration_barrier:.0f}")
+    >>> print(f"{fit_barrier(guess, [8, 12], [1.2, 22.7]).migration_barrier:.0f}")
     59
     """
     hops = hops_of(system, model)

@@ -136,7 +136,8 @@ def diffusion(system: System | Hops, model: str = "lattice") -> DiffusionResult:
     Warns
     -----
     ValidityWarning
-        Where D may be more than 20% off, or where zero-point motion changes it by a quarter.
+        Where D is known to be more than 20% off, or where zero-point motion changes it by a
+        quarter. ``docs/accuracy.md`` has the cases that missed by more without a warning.
 
     Examples
     --------
@@ -158,7 +159,6 @@ def diffusion(system: System | Hops, model: str = "lattice") -> DiffusionResult:
             "in a real solid any defect would end them sooner."
         )
     warn(Note(hops.diffusion_note))
-    warn(Note(_about_the_error(hops)))
     return result
 
 
@@ -192,11 +192,12 @@ def _solve(hops: Hops) -> DiffusionResult:
         single_hop_constant=spacing**2 * hops.escape_rate(heat),
         _future=_Future(walk, spacing, hop_rate),
         model_error=hops.diffusion_accuracy * constant,
-        note=f"{hops.diffusion_note} {_about_the_error(hops)}".strip(),
+        note=f"{hops.diffusion_note} {about_the_error(hops)}".strip(),
     )
 
 
-def _about_the_error(hops: Hops) -> str:
+def about_the_error(hops: Hops) -> str:
+    """What the error of D means."""
     accuracy = hops.diffusion_accuracy
     measured = (
         "has not been measured"

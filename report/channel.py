@@ -55,7 +55,7 @@ class Channel(Solid):
     >>> channel = Channel(crystal, axis=(0, 0, 1), ion_mass=6.754, temperature=300,
     ...                   potential=ScreenedCoulomb(10_000, 0.5))
     >>> print(f"{channel.stopping_range(channel.speed(3000)).mean_distance:.0f} Å")
-    441 Å
+    449 Å
     """
 
     def __init__(

@@ -38,6 +38,7 @@ def render(
     model: str | None = None,
     *,
     spell: Callable[[str], str] = str,
+    notes: Iterable[str] = (),
 ) -> str:
     """The rows as text. The columns that have `dimensions` are headed by their units.
 
@@ -52,7 +53,14 @@ def render(
         from importlib.metadata import version
 
         system = {**system, "units": units} if system and units else system
-        document = {"version": version("chaindrag"), "system": system, "model": model, "rows": rows}
+        document: Row = {
+            "version": version("chaindrag"),
+            "system": system,
+            "model": model,
+            "rows": rows,
+        }
+        if said := [note for note in notes if note]:
+            document["notes"] = said
         return json.dumps(_strict(document), indent=2, allow_nan=False) + "\n"
 
     flat = [_flattened(row) for row in rows]

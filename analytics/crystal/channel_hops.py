@@ -145,6 +145,15 @@ class ChannelHops(Hops):
     def transmission_factor(self) -> float:
         return self.walls.relaxed.transmission_factor(self.mass)
 
+    @property
+    def diffusion_note(self) -> str:
+        if self.known_barrier:
+            return ""
+        return (
+            "The barrier comes from the pair potential, which is too crude for an exponent. For a "
+            "useful D, give a known one with migration_barrier=."
+        )
+
     def check_loss(self, speed: Array, moments: Moments) -> None:
         doubts = validity.loss_doubts(
             self, self.curve, speed.ravel(), Moments(*map(np.ravel, moments))
@@ -186,12 +195,3 @@ class FreeHops(ChannelHops):
     def _on_curve(self, energy: Array) -> Array:
         """ε, which is held where the ladder is meant to end and not where a rung happens to be."""
         return np.maximum(energy - self.barrier, self._LAST_THERMAL * self.temperature)
-
-    @property
-    def diffusion_note(self) -> str:
-        if self.known_barrier:
-            return ""
-        return (
-            "The barrier comes from the pair potential, which is too crude for an exponent. For a "
-            "useful D, give a known one with migration_barrier=."
-        )

@@ -104,17 +104,19 @@ def _passes(table: Table, edges: Array, launch: Array | float) -> Array:
 def _stretch(system: System, model: Model, table: Table, launch: Array) -> Array:
     """Roughly the factor by which the correlation of passes lengthens each range."""
     barrier = model.barrier(system)
-    low, high = (launch.min() - barrier) / 16, launch.max() - barrier
-    count = min(int(_SAMPLES_PER_OCTAVE * np.log2(high / low)) + 1, _MOST_SAMPLES)
-    edges = barrier + np.geomspace(low, high, count)
-    middle = (edges[1:] + edges[:-1]) / 2
+    heights = (launch - barrier)[:, None]
+    # The energies are fixed ones, so that a launch fares the same alone as among others.
+    low, high = _SAMPLES_PER_OCTAVE * np.log2([heights.min() / 16, heights.max()])
+    steps = np.arange(
+        np.floor(low), high + (stride := np.ceil((high - low) / _MOST_SAMPLES)), stride
+    )
+    edges = barrier + 2 ** (steps / _SAMPLES_PER_OCTAVE)
+    middle = np.minimum((edges[1:] + edges[:-1]) / 2, launch.max())
     known = Moments.zeros(middle.size)._replace(
         recoil=table.recoil(middle), variance=table.variance(middle)
     )
     factor = lattice_factor(system, system.speed(middle), known)
-    passes = _passes(table, edges, np.maximum(middle, launch.min()))
-    correlated, independent = (
-        np.interp(launch, edges[1:], np.cumsum(n))
-        for n in (passes / np.maximum(factor, 1e-6), passes)
-    )
-    return correlated / independent
+    # Axes (launch, stretch). The last sixteenth of the height adds few passes, and is left out.
+    visited = np.diff(np.clip(edges - barrier, heights / 16, heights))
+    passes = visited / np.maximum(known.recoil + known.variance / heights, 1e-16 * middle)
+    return np.asarray(passes @ (1 / np.maximum(factor, 1e-6)) / passes.sum(axis=1))

@@ -99,7 +99,7 @@ _LATTICE = Domain(
     least_height=0,
     least_launch_height=0,
     least_launch_heat=4,
-    diffusion_accuracy=0.16,
+    diffusion_accuracy=0.08,
 )
 
 MODELS = {

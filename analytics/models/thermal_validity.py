@@ -1,7 +1,7 @@
 """Where the chain's diffusion can be trusted.
 
-The limits are set so that, in the survey against the integrator that ``docs/accuracy.md``
-describes, no diffusion constant is more than 20% off without a warning.
+The limits aim at no error above 20% without a warning. They were set at low barriers, and
+``docs/accuracy.md`` has how they fare at high ones.
 """
 
 from collections.abc import Iterator

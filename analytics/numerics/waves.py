@@ -49,4 +49,5 @@ def cosine_transform(samples: Array) -> Array:
 
 def polynomials(t: Array, degree: int) -> Array:
     """Chebyshev's T_n(t), which is cos nx for t = cos x, with n to `degree` as the first axis."""
-    return np.moveaxis(np.polynomial.chebyshev.chebvander(t, degree), -1, 0)
+    table = np.asarray(np.polynomial.chebyshev.chebvander(t, degree), float)
+    return np.moveaxis(table, -1, 0)

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
-from ...analytics.checks import collected_warnings
+from ...analytics.checks import Note, collected_warnings
+from ...analytics.doubts import warn_of
 from ...analytics.progress import showing_progress
 from ...analytics.units.unit_system import REDUCED_UNITS
 from ..plots.style import new_figure, save
@@ -43,6 +44,7 @@ class Results(NamedTuple):
     rows: list[Row]  #: in the user's units
     dimensions: Mapping[str, str]  #: of the columns that have one
     draw: Callable[[Any], object]  #: draws the results on a Matplotlib figure
+    notes: Sequence[str] = ()  #: what the rows mean
 
 
 def about_a_system(calculate: Callable[[Request], Results], default_model: str = "paper") -> Run:
@@ -65,7 +67,7 @@ def _converted(calculate: Callable[[Request], Results], request: Request) -> Res
         )
     units = request.unit_system
     with units.in_messages():
-        rows, dimensions, draw = calculate(request)
+        rows, dimensions, draw, _ = calculate(request)
     if units.scales:
         factors = {name: units.factor(dimension) for name, dimension in dimensions.items()}
         rows = [{n: x * factors[n] if n in factors else x for n, x in row.items()} for row in rows]
@@ -81,18 +83,26 @@ def _run_on_system(
 ) -> Printout:
     request = Request.from_arguments(args, executor, default_model)
     with showing_progress():
-        rows, dimensions, draw = calculate(request)
+        rows, dimensions, draw, notes = calculate(request)
     if args.plot:
         figure = new_figure()
         with collected_warnings():  # the rows have given them already
             draw(figure)
         save(figure, args.plot)
-    if args.format != "json" and dimensions:  # JSON has the model above its rows
+    if args.format != "json" and dimensions:  # JSON has the model and the notes beside its rows
+        warn_of(map(Note, notes))
         rows = [{**row, "model": method or request.model} for row in rows]
     units = request.unit_system if dimensions else REDUCED_UNITS
     model = request.model if "model" in args else None
     return Printout(
         render(
-            rows, args.format, units, dimensions, request.built.settings, model, spell=args.spell
+            rows,
+            args.format,
+            units,
+            dimensions,
+            request.built.settings,
+            model,
+            spell=args.spell,
+            notes=notes,
         )
     )

@@ -38,7 +38,7 @@ def sensitivity(request: Request) -> Iterator[Row]:
                 found = column[np.isfinite(column) & (column > 0)]
                 if found.size > 1:
                     ratios.append(float(found.max() / found.min()))
-                    launch = f", from {_LAUNCH * barrier:.3g} {unit}" if what == "range" else ""
+                    launch = f", from {_LAUNCH * barrier:.4g} {unit}" if what == "range" else ""
                     note = f"largest over smallest, for {key} from {low:.3g} to {high:.3g}{launch}"
                     yield {
                         "quantity": f"{what}_by_{name}",

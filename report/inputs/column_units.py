@@ -128,7 +128,7 @@ def _from_the_text(
     own = bool(mentions)
     for number, text in sheet.preamble if not own else ():
         for other in sheet.headings if number == sheet.header_line else ():
-            text = text.replace(other.text, other.name)
+            text = text.replace(other.text, other.name) if other.unit else text
         text = _VALUE.sub(" ", text)
         if dimension == "energy" and laboratory and "MeV" in text:
             return number, "MeV"

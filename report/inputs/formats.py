@@ -135,6 +135,8 @@ def _last_of_orca(path: str, text: str, blocks: list[re.Match[str]]) -> Sheet:
     rows = re.split(r"^\s*(?:Interp|Iteration)", text[last.end() :], maxsplit=1, flags=re.M)[0]
     above = "\n" * text.count("\n", 0, last.end())  # so that the lines keep their numbers
     sheet = parse_sheet(path, above + rows, 3, False)
+    if sheet.values.shape[1] != 3:
+        raise sheet.error(sheet.lines[0], "ORCA's images have three columns, but these have more")
     headings = [heading(entry) for entry in ("fraction", *last.groups())]
     which = f"the last of {len(blocks)} iterations" if len(blocks) > 1 else "the images"
     columns = " ".join(", ".join(last.groups()).split())

@@ -12,6 +12,7 @@ from ...analytics.checks import Array
 from .header import BLANK, Heading, heading, only_units, spaced_entries
 from .numerals import to_number
 
+_LARGEST = 1e100  # the square of a larger number, in another unit, could overflow
 _SEPARATORS = (";", "\t", ",", "|", " ")
 _COMMENT = re.compile(r"^\s*(%|!|//).*|#(?![A-Z/]+[0!?]|N/A).*")  # but #N/A and its kin are cells
 _BLANK = re.compile(r"""[\s;,|"']*""")
@@ -55,6 +56,10 @@ class Sheet:
         """One column, which must be whole."""
         if index in self.gaps:
             raise self.error(*self.gaps[index])
+        if (huge := np.abs(self.values[:, index]) > _LARGEST).any():
+            raise self.error(
+                self.lines[huge.argmax()], f"a number is past the limit of {_LARGEST:g}"
+            )
         return self.values[:, index]
 
     def error(self, line: int, cause: str) -> ValueError:

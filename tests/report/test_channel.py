@@ -1,5 +1,6 @@
 import json
 import pickle
+import re
 import shutil
 from pathlib import Path
 
@@ -83,12 +84,28 @@ def test_a_range_is_the_distance_to_the_first_turn_and_says_that_it_is_the_maxim
     assert between == pytest.approx(np.diff(result.mean_distance)[0], 0.02)  # less the straggling
 
 
+def test_an_ion_is_captured_below_the_barrier_of_its_slowest_passage(stretched):
+    slowest = MODEL._on_axis.curve.slowest
+    assert MODEL.capture_speed == pytest.approx(
+        MODEL.speed(slowest.well_energy - slowest.top_energy)
+    )
+    distance = MODEL.stopping_range(MODEL.capture_speed * np.array([0.99, 1.01])).mean_distance
+    assert distance[0] == 0 < 1.3 * 3 <= distance[1]
+
+
+def test_an_ion_is_heavy_beside_the_atoms_that_it_pushes_most(real, stretched):
+    """Those are the oxygens of 16 u. The mean mass of the column is twice that."""
+    heavy = real["rutile"].replace(ion_mass=45)
+    heavy.single_pass(heavy.speed(3e5))
+    assert re.search(r"is 2\.[45] times as heavy", warnings(stretched))
+
+
 def test_a_known_barrier_changes_the_hops_and_leaves_the_range():
     known = MODEL.replace(migration_barrier=196)
     assert known.migration_barrier == 196
     assert known.stopping_range(6000).mean_distance == MODEL.stopping_range(6000).mean_distance
     slow, fast = known.diffusion(), MODEL.diffusion()
-    assert (slow.note, "known one" in fast.note) == ("", True)
+    assert ["known one" in result.note for result in (slow, fast)] == [False, True]
     assert slow.constant / fast.constant == pytest.approx(slow.hop_rate / fast.hop_rate, 1e-3)
     # The narrower well is tried more often, by at most the root of the ratio of the barriers.
     assert 1 < slow.hop_rate / fast.hop_rate * np.exp(100 / 30.16) < np.sqrt(196 / 96)

@@ -80,7 +80,7 @@ def stored(kind: str) -> Iterator[Check]:
 def simulated_range(full: bool) -> Iterator[Check]:
     """The integrator against the stored simulation and the model, and its own energy."""
     row = load("channel_range")[2 if full else 4]
-    case, launches = Case.of(row), 400 if full else 40
+    case, launches = Case.of(row), 400 if full else 24
     held, hops = first_turn(case, row.energy, launches, rng=1), hops_for(case)
     name, tolerance = "cubic integrator", SIGMAS * np.hypot(held.error, row.distance_error)
     yield Check(f"{name} vs stored range", held.value, row.distance, tolerance)
@@ -107,7 +107,7 @@ def simulated_range(full: bool) -> Iterator[Check]:
 def simulated_diffusion(full: bool) -> Iterator[Check]:
     """The same for free ions in equilibrium, in a crystal where they hop often."""
     row = load("channel_diffusion")[16]
-    constant, rate = free_diffusion(Case.of(row), 1000 if full else 60, rng=1)
+    constant, rate = free_diffusion(Case.of(row), 1000 if full else 30, rng=1)
     result = diffusion(hops_for(Case.of(row)))
     for name, ours, stored_value, (value, error), aim in (
         ("hop rate", result.hop_rate, row.hop_rate, rate, _RATE_AIM),

@@ -36,7 +36,7 @@ def from_the_top(system: System, launches: int, duration: float, rng: int) -> li
     thermal_speed = 2 * np.pi * math.sqrt(heat / system.mass)
 
     def weights(x: float, displacement: Array) -> Array:
-        """Boltzmann's factor for an ion at x, which turns a free chain's states into the true ones."""
+        """Boltzmann's factor for an ion at x, which weights the states of the free chain."""
         masses = np.arange(-neighbours(system), neighbours(system) + 2)
         energy = system.potential(x - masses * spacing - displacement[:, masses]).sum(axis=1)
         return np.asarray(np.exp((rigid.min() - energy) / heat))

@@ -9,6 +9,7 @@ from ....analytics.checks import Array
 from ....analytics.doubts import doubted
 from ....random_walk import DiffusionResult
 from ....random_walk.activation import check_temperatures, fitted
+from ....random_walk.diffusive import about_the_error
 from ...inputs.keys import axis_label, quantity_of
 from ...inputs.measurements import read_measurements
 from ...inputs.numerals import parse_grid
@@ -61,6 +62,14 @@ def _add_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def _calculate(request: Request) -> Results:
+    results = _results(request)
+    if request.args.fit:
+        return results
+    hops = request.solid._hops(request.model)
+    return results._replace(notes=[hops.diffusion_note, about_the_error(hops)])
+
+
+def _results(request: Request) -> Results:
     if request.args.charge is not None and request.args.density is None:
         raise ValueError("--charge needs --density")
     if request.args.fit:

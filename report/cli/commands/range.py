@@ -40,15 +40,17 @@ def _add_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def _calculate(request: Request) -> Results:
+    notes = [request.solid._hops(request.model).range_note]
     if request.args.sweep:
-        return swept(request, _rows, _DIMENSIONS, "mean_distance", "mean range")
+        name = "maximum range" if any(notes) else "mean range"
+        return swept(request, _rows, _DIMENSIONS, "mean_distance", name)._replace(notes=notes)
     rows = _rows(request)
 
     def draw(figure: Any) -> None:
         speed, ax = np.array([row["speed"] for row in rows]), figure.subplots()
         plot_range(request.solid, speed, request.model, against=request.abscissa, ax=ax)
 
-    return Results(rows, _DIMENSIONS, draw)
+    return Results(rows, _DIMENSIONS, draw, notes)
 
 
 def _rows(request: Request) -> list[Row]:

@@ -85,6 +85,12 @@ def test_the_way_that_a_crystal_is_written_changes_nothing(options, axis, expect
     assert answers(Crystal.from_phonopy(path), axis) == pytest.approx(expected, 0.01)
 
 
+def test_a_point_is_in_the_cells_vectors_whatever_their_unit():
+    crystal = Crystal.from_phonopy(spring_crystal(calculator="qe"))
+    channel = Channel(crystal, (0, 0, 1), (0.6, 0.5, 0), ion="Li", temperature=300)
+    assert channel.radius == pytest.approx(3 * np.hypot(0.5, 0.4))  # the atom is at 0.1
+
+
 def test_silicon_in_its_primitive_cell_and_along_an_equivalent_axis():
     conventional = phonopy.load(EXAMPLES / "silicon.yaml", is_compact_fc=False)
     matrix = np.linalg.inv(conventional.primitive_matrix) @ conventional.supercell_matrix

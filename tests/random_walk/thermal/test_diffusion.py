@@ -79,7 +79,8 @@ def test_the_error_estimate_covers_a_finer_grid(monkeypatch):
 
 def test_the_displacement_runs_from_counting_hops_to_diffusion():
     time = np.array([[0, 1e-4], [1e5, 1e25]])
-    squares = RESULT.mean_square_displacement(time)
+    with pytest.warns(ValidityWarning, match="up to 0.0001 .* too large"):
+        squares = RESULT.mean_square_displacement(time)
     np.testing.assert_allclose(squares[0], 16**2 * RESULT.hop_rate * time[0], 1e-4)
     np.testing.assert_allclose(squares[1], 2 * RESULT.constant * time[1], 1e-4)
     assert isinstance(RESULT.mean_square_displacement(3), float)

@@ -191,6 +191,7 @@ def test_diffusion(columns):
         "mean_flight_length": result.mean_flight_length * ANGSTROM,
         "rms_flight_length": result.rms_flight_length * ANGSTROM,
         "single_hop_constant": result.single_hop_constant * CM2_PER_S,
+        "model_error": 0.08 * constant,
     }
     siemens_per_metre = 1e27 * (2 * constants.e) ** 2 * constant * 1e-4 / (constants.k * 600)
     squares = result.mean_square_displacement(np.array([1, 50]) / PS) * ANGSTROM**2

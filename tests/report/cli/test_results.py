@@ -87,10 +87,12 @@ def test_a_table_ends_with_its_model(words, model, cli):
 
 
 def test_the_error_of_d_is_said_to_be_numerical_beside_the_models_own(cli):
-    _, out, err = cli("diffusion", "--system", EXAMPLES / "lithium.toml", "--format=json")
-    (row,) = json.loads(out)["rows"]
-    assert "only numerical" in err
-    assert f"{row['model_error'] / row['diffusion_constant']:.0%} in the median" in err
+    words = "diffusion", "--system", EXAMPLES / "lithium.toml"
+    document = json.loads(cli(*words, "--format=json")[1])
+    (row,), (note,) = document["rows"], document["notes"]
+    assert "only numerical" in note
+    assert f"{row['model_error'] / row['diffusion_constant']:.0%} in the median" in note
+    assert cli(*words)[2] == f"note: {note}\n"
 
 
 def test_plots_mark_the_points_that_warn(stretched):

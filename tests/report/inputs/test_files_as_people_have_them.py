@@ -208,7 +208,7 @@ def test_the_keys_of_a_system_file(cli, value):
         ("amplitude = 3\nmigration_barrier = 2", "not both"),
         ("migration_barrier = -2", "at least 0"),
         ("formula = 'a*exp(-x^2)'", "give a number for a"),
-        ("formula = '__import__(1)'", "no meaning"),
+        ("formula = '__import__(1)'", "out of place"),
     ],
 )
 def test_system_files_that_are_refused(text, cause, cli):

@@ -144,6 +144,12 @@ def test_the_hop_is_read(said, text, keys, solid, stretched):
         ),
         ("# all in atomic units\n" + table("%f,%f", S / BOHR, E / HARTREE), "", "Hartree or Ry"),
         ("r,E_cm-1\n" + table("%f,%f", S, E * 8065), "", "'cm-1' is a unit of frequency"),
+        ("r,E (eV)\n" + table("%f,%fe308", S, E), "", "line 3: a number is past the limit"),
+        (
+            "Images: Distance (Bohr), Energy (Eh)\n" + table("%d %f %f %f", IMAGE, S, E, E),
+            "",
+            "three columns",
+        ),
         ("# in MeV\nr,E\n" + table("%f,%f", S, E), "", "'MeV'"),
         ("r,E (eV)\n" + table("%f,%f", S, E), "units = 'Ry'", "header has 'eV', but"),
         ("r,E (eV)\n" + table("%f,%f", S, E), "units = 'furlong'", "units takes a length"),

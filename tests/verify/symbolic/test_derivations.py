@@ -1,3 +1,5 @@
+"""The formulas against the numerics. That each is derived is a row of ``chaindrag verify``."""
+
 from types import SimpleNamespace
 
 import mpmath
@@ -28,12 +30,6 @@ def evaluate(expression, **values):
     symbols = list(expression.free_symbols)
     function = sympy.lambdify(symbols, expression, ["scipy", "numpy"])
     return function(*({**VALUES, **values}[symbol.name] for symbol in symbols))
-
-
-def test_every_formula_is_derived_and_the_misprint_is_not():
-    results = derive()
-    assert {d.name for d in results} == set(FORMULAS)
-    assert [d.name for d in results if not d.holds] == ["printed_walk_step"]
 
 
 def test_an_altered_exponent_fails():
