@@ -62,6 +62,8 @@ def tables():
     for count, lead in (1000, 3), (100_000, 20):
         times = seconds(("table", count), ("plain_numpy", count))
         report(f"lead over plain NumPy, {count:,} speeds [s]", *times, least=lead)
+        times = seconds(("bare_table", count), ("plain_numpy", count))
+        report("the same, without the checks for warnings [s]", *times)
     ours, twenty = seconds(("table", 1000), ("nested_quad", 20))
     report("lead over nested `quad`, 1000 speeds [s]", ours, 50 * twenty)
     times = seconds(("mean_loss_figure",), ("plain_numpy", 1000))

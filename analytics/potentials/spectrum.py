@@ -123,10 +123,12 @@ class Spectrum:
         return math.ceil(self.bandwidth * self.overlap_extent(broadening) / np.pi)
 
     def transform(self, q: Array) -> Array:
-        x = self._dx * np.arange(self._samples.size)
         inside = np.abs(q) < self.bandwidth
-        kept, result = q[inside], np.zeros(q.shape)
-        sums = [np.cos(kept[rows, None] * x) @ self._samples for rows in chunks(kept.size, x.size)]
+        angle, result = self._dx * q[inside], np.zeros(q.shape)
+        sums = [
+            cosine_series(self._samples[None, None], angle[None, rows]).ravel()
+            for rows in chunks(angle.size, 8 * math.isqrt(self._samples.size), 2**17)
+        ]
         result[inside] = self._dx * (2 * np.concatenate([[], *sums]) - self._samples[0])
         return result
 
