@@ -8,21 +8,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import limits
-from ..checks import Array, Note, real, real_array, warn, within
+from ..checks import Array, Note, real, real_array, warn
 from ..units.quantities import as_quantum, has_units, in_unit, like
 from ..units.reduced import Units
 from . import hop_profile
 from .gaussian import Gaussian
+from .hop_checks import check_resemblance, mirrored, one_hop
 
-_LEAST_IMAGES = 5
 # Widths as shares of the spacing. At the upper end the sum differs from a sinusoid by 10⁻⁵.
 _WIDTHS = np.geomspace(0.02, 0.44, 200)
-# All of these are shares of the barrier.
-_LEAST_NOISE = 1e-4  # no calculated profile is taken to be more precise than this
-_LOPSIDED, _POOR_FIT = 0.03, 0.03  # a larger asymmetry or residual gets a warning
-_UNLIKE = 0.15  # a larger residual is refused, and so is a poor fit whose barrier is this far off
-_MOST_OVERSHOOT = 0.5  # the same for a good fit, whose top may lie between two images
-_MOST_TILT = 0.5  # between the two ends, beyond which they are not the same kind of well
+_LEAST_NOISE = 1e-4  # of the barrier; no calculated profile is taken to be more precise
 # From this width up, the width shows only in a second harmonic of less than 0.5% of the first.
 _NEARLY_SINUSOIDAL = 0.3
 _VAGUE_WIDTH = 0.15  # a width that is less certain than this share of itself gets a warning
@@ -98,7 +93,7 @@ def fit_hop(
         real_array(name, in_unit(name, value, unit))
         for name, value, unit in (("distance", distance, "Å"), ("energy", energy, "meV"))
     )
-    s, e = _checked(s, e)
+    s, e = one_hop(s, e)
     spacing, barrier = float(s[-1]), float(np.ptp(e))
     share, signs = s / spacing, (1, -1) if attractive is None else (-1 if attractive else 1,)
     if width is None:
@@ -135,7 +130,7 @@ def fit_hop(
 
     curve = profile(np.linspace(0, 1, 201))
     residual = float(np.sqrt(best.squares / s.size))
-    _check_shape(share, e, residual / barrier, float(np.ptp(curve)))
+    check_resemblance(share, e, residual / barrier, float(np.ptp(curve)))
     kind = "attractive" if best.sign < 0 else "repulsive"
     warn(
         Note(
@@ -172,35 +167,6 @@ def _springs(
     elif band[0] != 1 or in_laboratory:
         raise ValueError("band needs framework_mass, unless it is (1, omega_fast) in reduced units")
     return hop_profile.Springs(stiffness * spacing**2, omega_fast)
-
-
-def _checked(s: Array, e: Array) -> tuple[Array, Array]:
-    """The points in order, with distances from the first, if they run from a well to a well."""
-    if s.ndim != 1 or s.shape != e.shape:
-        raise ValueError(
-            f"distance and energy must be two lists of one length; got {s.shape}, {e.shape}"
-        )
-    within("the points of a hop", s.size, limits.TABLE_POINTS)
-    if (count := np.unique(s).size) < _LEAST_IMAGES:
-        raise ValueError(
-            f"a hop needs at least {_LEAST_IMAGES} images at distinct places; got {count}"
-        )
-    order = np.argsort(s, kind="stable")
-    s, e = s[order] - s.min(), e[order] - e.min()
-    if not e.max() or max(e[0], e[-1]) > _MOST_TILT * e.max():
-        raise ValueError(
-            "the profile must run from one well over the barrier to the next, but it is lopsided "
-            "or has no barrier: one of its ends is more than halfway up to its highest point"
-        )
-    # The depth to which water would stand in the profile.
-    rim = np.minimum(np.maximum.accumulate(e), np.maximum.accumulate(e[::-1])[::-1])
-    if (wells := np.flatnonzero(np.diff(1 * (rim - e > _MOST_TILT * e.max())) > 0)).size:
-        hops = "two" if wells.size == 1 else wells.size + 1
-        raise ValueError(
-            f"the profile has {hops} hops, with a well between them at {s[np.argmax(rim - e)]:g} "
-            "from its start; give the points of one hop, from a well to the next"
-        )
-    return s, e
 
 
 def _trial(share: Array, energy: Array, width: float, sign: int) -> _Trial:
@@ -274,7 +240,7 @@ def _allowance(energy: Array, best: _Trial) -> float:
 def _check_width(share: Array, energy: Array, best: _Trial, signs: tuple[int, ...]) -> None:
     """Refuse a profile that does not fix the width, and warn of one that barely does."""
     # The fit is symmetric, so a tilt is a fault of its own and says nothing about the width.
-    even = (energy + _mirrored(share, energy)) / 2
+    even = (energy + mirrored(share, energy)) / 2
     trials = [
         _trial(share, even, width, sign) for sign in signs for width in (*_WIDTHS, best.width)
     ]
@@ -294,42 +260,4 @@ def _check_width(share: Array, energy: Array, best: _Trial, signs: tuple[int, ..
         warn(
             f"The profile is nearly sinusoidal or noisy, and fixes the width of the potential only "
             f"roughly, at {best.width:.2g} of the spacing. Give the width if you know it."
-        )
-
-
-def _mirrored(share: Array, energy: Array) -> Array:
-    """The energies at the same distances from the other end."""
-    from scipy.interpolate import CubicSpline
-
-    places, first = np.unique(share, return_index=True)
-    return np.asarray(CubicSpline(places, energy[first], bc_type="clamped")(1 - share))
-
-
-def _check_shape(share: Array, energy: Array, residual: float, fitted: float) -> None:
-    """Refuse a fit that does not resemble the data, and warn of one that barely does."""
-    # Between uneven images the mirror image is itself uncertain, but a good fit proves symmetry.
-    asymmetry = np.abs(energy - _mirrored(share, energy)).max() / np.ptp(energy)
-    barrier = float(energy.max() - (energy[0] + energy[-1]) / 2)
-    if residual > _UNLIKE or abs(fitted / barrier - 1) > (
-        _UNLIKE if residual > _POOR_FIT else _MOST_OVERSHOOT
-    ):
-        cause = (
-            "is too lopsided for a symmetric chain"
-            if asymmetry > _LOPSIDED
-            else "has another shape, or too few images"
-        )
-        raise ValueError(
-            f"no sum of Gaussians resembles the profile, which {cause}: the best has a barrier of "
-            f"{fitted:.4g} against {barrier:.4g}, and a residual of {residual:.0%}; give the "
-            "barrier and the width instead"
-        )
-    if asymmetry > _LOPSIDED and residual > _LOPSIDED / 4:
-        warn(
-            f"The profile is lopsided: its two halves differ by up to {asymmetry:.0%} of the "
-            "barrier. The chain is symmetric, so the fit describes their average."
-        )
-    elif residual > _POOR_FIT:
-        warn(
-            f"A sum of Gaussians fits the profile poorly, with a residual of {residual:.0%} of the "
-            "barrier. The hop may pass through a well on its way."
         )

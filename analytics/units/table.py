@@ -43,7 +43,7 @@ def _known() -> dict[str, Unit]:
     bohr = constants.value("Bohr radius") / constants.angstrom
     hartree = constants.value("Hartree energy") / mev
     per_mole = constants.kilo / constants.Avogadro / mev
-    angstrom = "å a aa ang angs angst angstrom angstroms ångström ångstrom angstroem"
+    angstrom = "å a aa ang ang. angs angst angstrom angstroms ångström ångstrom angstroem"
     sizes = {
         "length": {
             angstrom: 1,

@@ -9,7 +9,7 @@ import numpy as np
 from ...analytics.checks import Array, Note, warn
 from ...analytics.units.table import EXAMPLES, Unit, find_unit
 from .header import Heading
-from .reader import Sheet
+from .sheet import Sheet
 
 _LAMMPS_ENERGIES = {"metal": "eV", "real": "kcal/mol"}  # its lengths are in Å in both
 _ATOMIC_UNITS = re.compile(r"(?<![A-Za-z])(au|AU|[aA]\.\s?[uU]\b|[Aa]tomic.units)(?![A-Za-z])")

@@ -9,7 +9,7 @@ from ...analytics.checks import Array, whole
 from ...analytics.units.table import find_unit
 from .column_units import column
 from .formats import counts_rows, read_sheet
-from .reader import Sheet
+from .sheet import Sheet
 
 Picks = Sequence[str | int] | None
 

@@ -12,7 +12,8 @@ import numpy as np
 from ...analytics.checks import Array, Note, warn
 from .files import read_text
 from .header import heading
-from .reader import Sheet, parse_sheet
+from .reader import parse_sheet
+from .sheet import Sheet
 
 _LEAST_CORRELATION = 0.9  # between a column and the slope of the energy, for it to be the force
 _MOST_ELECTRONVOLTS = 20  # a profile that spans more has the layout of a program, but not its units

@@ -12,7 +12,7 @@ from ...analytics.units.table import EXAMPLES, find_unit, size_of
 from .column_units import Column, check_plausible, column
 from .columns import Picks, choose
 from .formats import counts_rows, read_sheet
-from .reader import Sheet
+from .sheet import Sheet
 
 Result = TypeVar("Result")
 _HIGHEST_BARRIER = 2e4  # in meV

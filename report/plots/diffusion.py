@@ -50,7 +50,7 @@ def plot_barrier_fit(figure: Figure, fit: BarrierFit) -> None:
     lower.plot(x, fit.residual[order], "o", color=ORANGE)
     lower.axhline(0, color=BLUE, lw=1)
     labelled(upper, "", units.label("diffusion constant", "diffusivity"))
-    labelled(lower, "1000/T [1/K]" if units.scales else r"$1/\omega_T$", "ln(measured/model)")
+    labelled(lower, "1000/T [1/K]" if units.scales else r"$1/\omega_T$", "ln of ratio")
 
 
 def plot_displacement(

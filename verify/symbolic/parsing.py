@@ -345,7 +345,7 @@ class _Parser:
 
     def applied(self, name: str, function: Any) -> Any:
         """A function with its argument. sin² x is (sin x)², and sin 2πx is sin(2πx)."""
-        exponent = self.atom() if self.take("^") else 1
+        exponent = self.script() if self.take("^") else 1
         if exponent == -1:
             raise _ambiguous(f"the inverse function of {name}", f"1/{name}")
         bracketed = self.peek().text == "(" or (self.peek().text, self.peek(1).text) == ("{", "(")
