@@ -73,6 +73,8 @@ def _named_cells(lines: list[Line]) -> tuple[int, list[str], list[list[str]]] | 
     width = len(all_cells(lines[-1], separator))
     top = [all_cells(line, separator) for line in lines[:_LONGEST_PREAMBLE]]
     start = next((i for i, cells in enumerate(top) if sum(map(is_numeral, cells)) > 1), 0)
+    while start > 1 and _lacks_numbers(top[start - 1], top[start]):
+        start -= 1
     if width < 3 or not start or any(map(is_numeral, names := top[start - 1])):
         return None
     if only_units(names) and start > 1:
@@ -82,3 +84,12 @@ def _named_cells(lines: list[Line]) -> tuple[int, list[str], list[list[str]]] | 
     if len(names) < width or any(not width - 1 <= len(row) <= len(names) for row in rows):
         return None
     return start, names, rows
+
+
+def _lacks_numbers(row: list[str], below: list[str]) -> bool:
+    """Whether `row` is like the one below it, apart from empty cells in place of some numbers."""
+    return (
+        len(row) == len(below)
+        and any(map(is_numeral, row))
+        and all(not a or is_numeral(a) == is_numeral(b) for a, b in zip(row, below, strict=True))
+    )

@@ -150,7 +150,7 @@ def test_the_hop_is_read(said, text, keys, solid, stretched):
             "",
             "three columns",
         ),
-        ("note,s,E\na,0.0,\n" + table("a,%f,%f", S[1:], E[1:]), "", "line [23]"),
+        ("note,s,E\na,0.0,\n" + table("a,%f,%f", S[1:], E[1:]), "", "line 2: .*'E' is empty"),
         ("# in MeV\nr,E\n" + table("%f,%f", S, E), "", "'MeV'"),
         ("r,E (eV)\n" + table("%f,%f", S, E), "units = 'Ry'", "header has 'eV', but"),
         ("r,E (eV)\n" + table("%f,%f", S, E), "units = 'furlong'", "units takes a length"),
