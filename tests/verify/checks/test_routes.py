@@ -39,8 +39,8 @@ def test_the_full_run_has_the_papers_boltzmann_temperatures():
 def test_launches_from_the_top_give_the_d_of_a_simulation_in_equilibrium():
     """With a barrier of only 2.5 k_BT, both methods work."""
     system = System(Chain(10, 16, 24, classical=True), Gaussian(60, 2.5), 2)
-    halfway, end = from_the_top(system, 1000, 8, rng=1)
+    halfway, end = from_the_top(system, 1600, 8, rng=1)
     with collected_warnings():
-        direct = simulate_diffusion(system, 512, 40, equilibrium=True, rng=1).diffusion_constant()
+        direct = simulate_diffusion(system, 768, 40, equilibrium=True, rng=1).diffusion_constant()
     assert abs(end.value - direct.value) < 3 * np.hypot(end.error, direct.error) < 0.4 * end.value
     assert abs(end.value - halfway.value) < 3 * end.error
