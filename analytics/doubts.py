@@ -59,6 +59,11 @@ def warn_of_each(lead: str, names: Sequence[str], messages: Sequence[Sequence[st
         warn(message if isinstance(message, Note) else f"{lead} {named}: {message}")
 
 
+def any_warning(messages: Iterable[str]) -> bool:
+    """Whether any of these is more than a note."""
+    return any(not isinstance(message, Note) for message in messages)
+
+
 def doubted(messages: Iterable[str], speed: Array) -> NDArray[np.bool_]:
     """Which of these speeds, in the user's units, any of the warnings is about."""
     marked = np.zeros(speed.shape, bool)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..analytics import limits
 from ..analytics.checks import Array, real_array
-from ..analytics.doubts import doubted, warn_of_each
+from ..analytics.doubts import any_warning, warn_of_each
 from ..analytics.hops import Hops
 from ..analytics.models.chain_hops import hops_of
 from ..analytics.results import Tabular, amended
@@ -71,7 +71,7 @@ def diffusion_at(warm: list[Hops]) -> tuple[list[DiffusionResult], list[bool]]:
     warn_of_each(
         "At the temperature", [quoted(one.temperature, "temperature", 5) for one in warm], messages
     )
-    return results, [bool(doubted(given, np.ones(1))[0]) for given in messages]
+    return results, [any_warning(given) for given in messages]
 
 
 def check_temperatures(values: Array) -> None:

@@ -35,13 +35,14 @@ def free(passages: Passages, passage: Passage) -> float:
 
     An ion that is unstable on the axis is refused, unless no thermal ion makes so fast a passage.
     """
+    held = on_axis(passages, passage)
     try:
         mixed = phonon_and_sideways(passages, passage) / passages.column.wells
-        return on_axis(passages, passage) + mixed + sideways(passages, passage)
+        return held + mixed + sideways(passages, passage)
     except OffAxisError:
         if passage.top_energy < _THERMAL * passages.temperature:
             raise
-        return on_axis(passages, passage)
+        return held
 
 
 def two_phonon(passages: Passages, passage: Passage) -> float:

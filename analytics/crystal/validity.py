@@ -13,6 +13,7 @@ from ..checks import Array
 from ..doubts import doubt
 from ..hops import Crossings, Hops, Table
 from ..moments import Moments
+from ..numerics.dips import dip_depths
 from ..units.unit_system import quoted
 from . import ATOMIC_MASS
 from .column import Column
@@ -188,9 +189,7 @@ def _rigid_profile(column: Column) -> Array:
 def _unequal_wells(profile: Array, result: str) -> Iterator[str]:
     """A hop leads to the next equal well, so a further dip on the way is an unequal one."""
     closed = np.r_[np.roll(profile, -profile.argmin()), profile.min()]
-    # The depth to which water would stand in the profile, between the deepest well and its image.
-    rim = np.minimum(np.maximum.accumulate(closed), np.maximum.accumulate(closed[::-1])[::-1])
-    if (rim - closed).max() > _LEAST_DIP * np.ptp(profile):
+    if dip_depths(closed).max() > _LEAST_DIP * np.ptp(profile):
         yield (
             "The channel has unequal wells, but the theory takes a hop as one "
             f"climb from a deepest well to the next. {result} may be off."

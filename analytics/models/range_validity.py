@@ -84,8 +84,7 @@ def range_doubts(system: System, model: Model, table: Table, speed: Array) -> It
 
 def _counts(system: System, table: Table, launch: Array) -> tuple[Array, Array]:
     """Roughly the passes from each launch, and the share of them that are slow enough to lock."""
-    tried = np.unique(launch)
-    tried = tried[np.unique(np.linspace(0, tried.size - 1, _MOST_SAMPLES).round().astype(int))]
+    tried = validity.spread(np.unique(launch), _MOST_SAMPLES)
     edges = np.union1d(table.nodes(tried[-1]), tried)
     slow = validity.may_lock(system, edges[1:], table.recoil(edges[1:]), table.variance(edges[1:]))
     passes = _passes(table, edges, tried[:, None]) * (edges[1:] <= tried[:, None])

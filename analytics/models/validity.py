@@ -5,6 +5,7 @@ that ``docs/accuracy.md`` describes, no result is more than 15% off without a wa
 """
 
 from collections.abc import Iterator
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +21,8 @@ from .interference import lattice_factor
 from .lattice import LatticeSum, hold_speed, lattice_moments
 from .path import MeanField
 from .registry import Model
+
+Entry = TypeVar("Entry", bound=np.generic)
 
 #: From this crossing time up, in slow periods, an ion is close to locking to the slowest mode.
 LOCKING_TIME = 0.7
@@ -178,18 +181,18 @@ def _lag(system: System, speed: Array, moments: Moments) -> Array:
     return change / (moments.recoil + moments.recoil_error + 1e-300)
 
 
+def spread(values: NDArray[Entry], count: int) -> NDArray[Entry]:
+    """At most `count` of the values, evenly spaced from the first to the last."""
+    return values[np.unique(np.linspace(0, values.size - 1, count).round().astype(np.intp))]
+
+
 def _correlation(system: System, speed: Array, moments: Moments, sound: NDArray[np.bool_]) -> Array:
     """The true loss per pass over the mean in `moments`. Of many speeds, only some are tried.
 
     The quick estimate settles most cases. The lattice model is asked only where that finds little,
     and the loss is otherwise `sound`.
     """
-    order = np.argsort(speed)
-
-    def spread(rows: NDArray[np.intp], count: int) -> NDArray[np.intp]:
-        return rows[np.unique(np.linspace(0, rows.size - 1, count).round().astype(np.intp))]
-
-    chosen = spread(order, _MOST_ESTIMATED)
+    chosen = spread(np.argsort(speed), _MOST_ESTIMATED)
     ratio = lattice_factor(system, speed[chosen], moments.at(chosen))
     unclear = (np.abs(ratio - 1) <= 2 * _MOST_DISAGREEMENT) & sound[chosen]
     # In a long table that warns anyway, the estimate is left to stand.

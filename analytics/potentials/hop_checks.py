@@ -4,6 +4,7 @@ import numpy as np
 
 from .. import limits
 from ..checks import Array, warn, within
+from ..numerics.dips import dip_depths
 
 _LEAST_IMAGES = 5
 # All of these are shares of the barrier.
@@ -31,12 +32,11 @@ def one_hop(s: Array, e: Array) -> tuple[Array, Array]:
             "the profile must run from one well over the barrier to the next, but it is lopsided "
             "or has no barrier: one of its ends is more than halfway up to its highest point"
         )
-    # The depth to which water would stand in the profile.
-    rim = np.minimum(np.maximum.accumulate(e), np.maximum.accumulate(e[::-1])[::-1])
-    if (wells := np.flatnonzero(np.diff(1 * (rim - e > _MOST_TILT * e.max())) > 0)).size:
+    depth = dip_depths(e)
+    if (wells := np.flatnonzero(np.diff(1 * (depth > _MOST_TILT * e.max())) > 0)).size:
         hops = "two" if wells.size == 1 else wells.size + 1
         raise ValueError(
-            f"the profile has {hops} hops, with a well between them at {s[np.argmax(rim - e)]:g} "
+            f"the profile has {hops} hops, with a well between them at {s[depth.argmax()]:g} "
             "from its start; give the points of one hop, from a well to the next"
         )
     return s, e

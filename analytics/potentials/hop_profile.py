@@ -10,9 +10,8 @@ import numpy as np
 
 from ..checks import Array
 
-_MASSES = np.arange(
-    -4.0, 5
-)  # about the nearest one; the widest allowed Gaussian reaches no further
+# The masses about the nearest one. The widest allowed Gaussian reaches no further.
+_MASSES = np.arange(-4.0, 5)
 _NODES = np.linspace(0, 0.5, 41)  # from a mass to the midpoint
 _RELAXATIONS = 300
 

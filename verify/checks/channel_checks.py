@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...analytics import BornMayer, Crystal, ScreenedCoulomb
-from ...analytics.checks import Array, Note, collected_warnings
+from ...analytics.checks import Array, collected_warnings
 from ...analytics.crystal import ATOMIC_MASS, BOLTZMANN
 from ...analytics.crystal.channel_hops import ChannelHops, Walls
 from ...analytics.crystal.column import Column, Line
 from ...analytics.crystal.pairs import repulsions
 from ...analytics.crystal.response import Resolution
+from ...analytics.doubts import any_warning
 from ...random_walk import diffusion, stopping_range
 from ..simulation.cubic import Box, Case, first_turn, free_diffusion
 from .check import SIGMAS, Check
@@ -56,7 +57,7 @@ def compare(table: Any) -> Comparison:
                     result.constant / row["diffusion_constant"],
                     result.hop_rate / row["hop_rate"],
                 )
-        rows.append([*ratios, any(not isinstance(message, Note) for message in messages)])
+        rows.append([*ratios, any_warning(messages)])
     ratio, rate_ratio, warned = np.transpose(rows)
     return Comparison(ratio - 1, warned == 1, rate_ratio - 1)
 

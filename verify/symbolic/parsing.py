@@ -222,11 +222,11 @@ class _Parser:
         return _valued(numerator / denominator)
 
     def signed(self) -> Any:
-        if (depth := self.depth) > 3 * _DEEPEST:
+        if (depth := self.depth) > _DEEPEST:
             raise ValueError(
                 f"the formula is too large: its brackets are more than {_DEEPEST} deep"
             )
-        self.depth += 3
+        self.depth += 1
         value = (
             (-1 if sign == "-" else 1) * self.signed()
             if (sign := self.take("+", "-"))

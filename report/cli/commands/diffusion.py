@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ....analytics.checks import Array
-from ....analytics.doubts import doubted
+from ....analytics.doubts import any_warning
 from ....random_walk import DiffusionResult
 from ....random_walk.activation import check_temperatures, fitted
 from ....random_walk.diffusive import about_the_error
@@ -134,7 +134,7 @@ def _swept(request: Request) -> Results:
         check_temperatures(np.array(values))
     solved, messages = for_each_value(request, _solved_rows)
     results = [result for result, _ in solved]
-    marked = [bool(doubted(given, np.ones(1))[0]) for given in messages]
+    marked = [any_warning(given) for given in messages]
     extra: list[Row] = [{}] * len(results)
     if heated:
         series = fitted(results, marked)
