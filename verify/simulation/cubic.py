@@ -21,6 +21,7 @@ _BONDS = np.array([s for s in itertools.product((-1, 0, 1), repeat=3) if s.count
 _NEAR = np.array(list(itertools.product(range(-1, 3), repeat=3)))  # the 64 atoms about a cell
 _DIFFUSING_IONS = 32
 _STEPS_PER_HOLD = 20
+_THERMOSTAT_TIMES = 10  # how many of the thermostat's time constants a box is given to settle
 
 
 class Case(NamedTuple):
@@ -92,6 +93,22 @@ class Box:
         self.displacement += step * self.velocity
         self.ions += step * self.ion_velocity
 
+    def temperature(self) -> float:
+        """That of the atoms' present kinetic energy, in K."""
+        return float(self.host_mass * np.mean(self.velocity**2) / BOLTZMANN)
+
+    def settle(self, step: float, steps: int) -> None:
+        """Let free ions warm up, while Berendsen's thermostat brings the box to its temperature.
+
+        A box as drawn is off by 0.7% at random, and ions that start at rest cool it. A hop rate
+        multiplies that error by the barrier over k_BT. All ions share it, so it would not show in
+        their scatter.
+        """
+        for _ in range(steps):
+            self.advance(step, on_axis=False)
+            shortfall = self.case.temperature / self.temperature()
+            self.velocity *= shortfall ** (_THERMOSTAT_TIMES / steps)
+
     def _pairs(self) -> tuple[Indices, Array, Array, Array]:
         """For each ion and nearby atom: its index, the vector to it, the distance and V."""
         case = self.case
@@ -129,13 +146,15 @@ def free_diffusion(case: Case, duration: float, rng: int) -> tuple[Estimate, Est
     box = Box(case, np.transpose(cells), generator)
     step = box.time_step(20 * BOLTZMANN * case.temperature)
     within("the time steps of one run", duration / step, limits.CRYSTAL_STEPS)
-    lag, settling = round(duration / 100 / step), round(duration / 10 / step)
-    well, hops, track = np.transpose(cells), np.zeros(box.ions.shape), []
-    for count in range(-settling, 100 * lag + 1):
+    lag = round(duration / 100 / step)
+    box.settle(step, 10 * lag)
+    well, hops = np.floor(box.ions / case.spacing), np.zeros(box.ions.shape)
+    track = [well * case.spacing]
+    for count in range(1, 100 * lag + 1):
         box.advance(step, on_axis=False)
         hop = np.trunc(box.ions / case.spacing - 0.5 - well)
-        well, hops = well + hop, hops + np.abs(hop) * (count > 0)
-        if count >= 0 and count % lag == 0:
+        well, hops = well + hop, hops + np.abs(hop)
+        if count % lag == 0:
             track.append(well * case.spacing)
     places = np.array(track)  # axes (time, ion, xyz)
     once, twice = (np.mean((places[n:] - places[:-n]) ** 2, axis=(0, 2)) for n in (1, 2))
