@@ -1,6 +1,6 @@
 """Simulate ranges and diffusion in random cubic crystals that no limit was set on.
 
-It takes over an hour on one core, and writes two tables for ``survey_report.py``. They have
+It takes over two hours on one core, and writes two tables for ``survey_report.py``. They have
 the columns of the reference figures in ``verify/checks/data``.
 """
 
@@ -15,6 +15,8 @@ from chaindrag.verify.simulation.cubic import Case, first_turn, free_diffusion
 FOLDER = Path(__file__).parent / "survey"
 RANGES, DIFFUSIONS = 12, 8
 LAUNCHES, DURATION = 100, 600  # for standard errors of about 2% and 10%
+# A D with a larger standard error cannot test the warnings, so it is averaged over several runs.
+MOST_NOISE, NOISY_RUNS = 0.15, 8
 
 
 def random_case(number):
@@ -54,8 +56,12 @@ def ranges():
 def diffusions():
     for number in range(RANGES, RANGES + DIFFUSIONS):
         case, _ = random_case(number)
-        constant, rate = free_diffusion(case, DURATION, number)
-        yield *case, *constant, rate.value
+        runs = [free_diffusion(case, DURATION, number)]
+        first, _ = runs[0]
+        if first.error > MOST_NOISE * first.value:
+            runs += [free_diffusion(case, DURATION, number + 100 * n) for n in range(1, NOISY_RUNS)]
+        (constants, errors), (rates, _) = np.transpose(runs, (1, 2, 0))
+        yield *case, constants.mean(), np.linalg.norm(errors) / len(runs), rates.mean()
 
 
 if __name__ == "__main__":

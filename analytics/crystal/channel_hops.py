@@ -48,7 +48,7 @@ class ChannelHops(Hops):
 
     name = "channel"
     overshoot = 1.3  # the capturing hop, and the climb after it
-    diffusion_accuracy = 0.11
+    diffusion_accuracy = 0.10
     # The passages end where ε falls below these shares of k_BT or of E. Slower ones all have nearly
     # the same E, so they would add nothing to a range but a spike in dR/dE.
     _LAST_THERMAL, _LAST_SHARE = 1.0, 0.1
