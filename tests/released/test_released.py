@@ -1,7 +1,7 @@
 """What each release promised: its names, arguments, flags, input files and output columns.
 
-``version1`` was written by release 0.1.0 (commit 88a5a34), and ``version2`` by release 0.2.0
-(commit e1c31d8). They must never be regenerated.
+``version1`` was written by release 0.1.0 (commit 88a5a34), ``version2`` by release 0.2.0 (commit
+e1c31d8) and ``version3`` by release 0.3.0 (commit 022f50d). They must never be regenerated.
 """
 
 import csv
@@ -77,7 +77,8 @@ def test_released_files_give_the_released_columns_and_values(release, command, l
 
 def assert_contains(new, old):
     if isinstance(old, dict):
-        for key in old.keys() - {"version", "diffusion_error"}:
+        assert old.keys() <= new.keys()
+        for key in old.keys() - {"version", "diffusion_error", "notes"}:  # notes may be reworded
             assert_contains(new[key], old[key])
     elif isinstance(old, list):
         for pair in zip(new, old, strict=True):
