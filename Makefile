@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 ONE_THREAD := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 RAYON_NUM_THREADS=1
-PACKAGES := entry analytics random_walk verify report
+PACKAGES := entry analytics random_walk verify interface
 
 .PHONY: demo test lint mypy floors bench docs clean
 

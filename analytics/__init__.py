@@ -1,23 +1,24 @@
 """The solids, their units, and the formulas for the energy that an ion loses to them."""
 
-from .asymptotes import fast_asymptote, slow_asymptote, slow_prefactor
-from .chain import Chain
-from .checks import ValidityWarning
+from .chain.asymptotes import fast_asymptote, slow_asymptote, slow_prefactor
+from .chain.drift import DriftVelocity, drift_velocities
+from .chain.modes import Chain
+from .chain.passes import exclusion_edge, single_pass, stopping_power, truncated_loss
+from .chain.potentials.base import Potential
+from .chain.potentials.function import FunctionPotential
+from .chain.potentials.gaussian import Gaussian
+from .chain.potentials.hop_fit import HopFit, fit_hop
+from .chain.potentials.symbolic import SymbolicPotential
+from .chain.potentials.tabulated import TabulatedPotential
+from .chain.potentials.yukawa import Yukawa
+from .chain.reduced_units import Units
+from .chain.steady import steady_loss
+from .chain.system import System
 from .crystal.crystal import Crystal
 from .crystal.pairs import ZBL, BornMayer, ScreenedCoulomb
-from .drift import DriftVelocity, drift_velocities
-from .exclusion import TruncatedLoss, exclusion_edge, truncate, truncated_loss
-from .loss import PassLoss, single_pass, stopping_power
-from .potentials.base import Potential
-from .potentials.function import FunctionPotential
-from .potentials.gaussian import Gaussian
-from .potentials.hop import HopFit, fit_hop
-from .potentials.symbolic import SymbolicPotential
-from .potentials.tabulated import TabulatedPotential
-from .potentials.yukawa import Yukawa
-from .steady import steady_loss
-from .system import System
-from .units.reduced import Units
+from .exclusion import TruncatedLoss, truncate
+from .loss import PassLoss
+from .support.warnings import ValidityWarning
 
 __all__ = [
     "ZBL",

@@ -8,12 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import erfcx, ndtr
 
-from .checks import Array, Values, real_array, speeds
 from .hops import Hops
-from .loss import single_pass
-from .models.chain_hops import hops_of
-from .results import Tabular
-from .system import System
+from .loss import pass_loss
+from .support.results import Tabular
+from .support.validation import Array, Values, real_array, speeds
 
 
 @dataclass(frozen=True)
@@ -39,28 +37,15 @@ class TruncatedLoss(Tabular):
         return np.sqrt(self.variance)
 
 
-def exclusion_edge(system: System | Hops, speed: ArrayLike, model: str = "paper") -> Values:
-    """The loss that leaves the ion at the model's barrier, which it then cannot cross.
-
-    This is Δ_ex = E − max(max Φ, 0). For the lattice model the barrier is that of all masses.
-    """
-    hops = hops_of(system, model)
-    return hops.kinetic_energy(speeds(speed)) - hops.barrier
+def edge_of(hops: Hops, speed: ArrayLike) -> Values:
+    """The loss that leaves an ion of this speed at the barrier, which it then cannot cross."""
+    return hops.kinetic_energy(speeds(speed, bounds=hops.speed_limits)) - hops.barrier
 
 
-def truncated_loss(system: System | Hops, speed: ArrayLike, model: str = "paper") -> TruncatedLoss:
-    """Capture probability in one pass, and the moments of the loss of the ions that go on.
-
-    Examples
-    --------
-    >>> from chaindrag.analytics import Chain, Gaussian
-    >>> system = System(Chain(10, 40, 10), Gaussian(20, 4))
-    >>> loss = truncated_loss(system, 80, model="lattice")
-    >>> print(f"{loss.edge:.2f} {loss.capture_probability:.1e}")
-    61.06 4.8e-47
-    """
-    loss = single_pass(system, speed, model)
-    return truncate(loss.mean, loss.variance, exclusion_edge(system, speed, model))
+def loss_below_edge(hops: Hops, speed: ArrayLike) -> TruncatedLoss:
+    """The chance of capture in one hop, and the moments of the loss of the ions that go on."""
+    loss = pass_loss(hops, speed)
+    return truncate(loss.mean, loss.variance, edge_of(hops, speed))
 
 
 def truncate(mean: ArrayLike, variance: ArrayLike, edge: ArrayLike) -> TruncatedLoss:

@@ -1,21 +1,55 @@
-"""The seam between a solid and the walk: what one hop does to the ion.
+"""The seam between a solid and the random walk in energy: what one hop does to the ion.
 
     a solid  ->  what one hop does to the ion  ->  a walk in energy  ->  range and diffusion
 
-A hop takes the ion over one barrier, from a well to the next. On the chain it is also called a
-pass. Everything in `random_walk` works from `Hops` alone, and never asks which solid it has.
+A hop takes the ion over one barrier, from a well to the next. The paper calls it a pass. A range
+needs only `Hops`. Diffusion needs `ThermalHops`, which adds what a solid knows of an ion that has
+come to its temperature. The walk never asks which solid is behind them.
 """
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .checks import Array, Values, real_array
-from .moments import Fluctuation, Moments
+from .support.validation import Array, Values, real_array
+
+
+class Moments(NamedTuple):
+    """The loss in one pass at each of several speeds, with absolute numerical errors."""
+
+    mean: Array
+    variance: Array
+    recoil: Array  #: R, the work that the ion does on the recoil of the masses
+    mean_error: Array
+    variance_error: Array
+    recoil_error: Array
+
+    @classmethod
+    def zeros(cls, shape: int | tuple[int, ...]) -> "Moments":
+        """No loss at all."""
+        return cls(*(np.zeros(shape) for _ in cls._fields))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Moments"]) -> "Moments":
+        """Several results, end to end."""
+        return cls(*(np.hstack(column) for column in zip(*parts, strict=True)))
+
+    def at(self, index: object) -> "Moments":
+        """The moments that an index into the speeds selects."""
+        return Moments(*(column[index] for column in self))  # type: ignore[call-overload]
+
+
+class Fluctuation(NamedTuple):
+    """The recoil R and the variance per pass, with their absolute errors."""
+
+    recoil: Array
+    variance: Array
+    recoil_error: Array
+    variance_error: Array
 
 
 class Table(Protocol):
@@ -45,21 +79,37 @@ class Crossings(NamedTuple):
 
 
 class Hops(ABC):
-    """The hops of one ion in one solid, in any units in which the kinetic energy is ½ mass v²."""
+    """The hops of a fast ion, in any units in which the kinetic energy is ½ mass v².
 
-    name: str  #: of the model
-    length: float  #: of one hop
-    mass: float
-    temperature: float  #: k_BT
-    thermal_energy: float  #: k_BT, or more with zero-point motion
-    deterministic: bool  #: whether every ion loses the same
-    #: The hops from the last completed one to the end of the range.
-    overshoot = 0.0
-    #: The relative errors that the potential and the moments inherit from the solid's description.
-    potential_uncertainty = moment_uncertainty = 0.0
-    #: The median relative error of D against simulation, from ``docs/accuracy.md``.
-    diffusion_accuracy = math.nan
-    range_note = ""  #: what a range in this solid means, if that needs saying
+    A solid gives the attributes and the abstract members. The last group of members has defaults,
+    which a solid may change to help the solver.
+    """
+
+    name: str  #: The name of the model.
+    length: float  #: The length of one hop.
+    mass: float  #: The mass of the ion.
+    thermal_energy: float  #: k_BT, or more than that where there is zero-point motion.
+    deterministic: bool  #: Whether every ion loses the same energy, as in a solid at rest.
+    speed_limits: tuple[float, float]  #: The lowest and the highest speed that are allowed.
+
+    @property
+    @abstractmethod
+    def barrier(self) -> float:
+        """An ion with at most this kinetic energy is captured."""
+
+    @abstractmethod
+    def moments(self, speed: Array) -> Moments:
+        """The moments of the loss, shaped like the speeds. Nothing is validated or warned of."""
+
+    @abstractmethod
+    def check_loss(self, speed: Array, moments: Moments) -> None:
+        """Warn wherever the loss at these speeds may be wrong."""
+
+    @abstractmethod
+    def check_launch(self, table: Table, speed: Array) -> None:
+        """Warn wherever the range from these speeds may be wrong."""
+
+    # Conversions.
 
     def kinetic_energy(self, speed: ArrayLike) -> Values:
         """The energy at this speed."""
@@ -69,71 +119,59 @@ class Hops(ABC):
         """The speed at this energy."""
         return np.sqrt(2 / self.mass * real_array("kinetic_energy", kinetic_energy, 0))
 
-    # One hop at any energy.
+    # Defaults.
+
+    #: The number of hops from the last completed one to the end of the range.
+    overshoot = 0.0
+    #: What a range in this solid means, if that needs saying.
+    range_note = ""
+    #: The relative error that the moments inherit from the description of the solid.
+    moment_uncertainty = 0.0
 
     @property
-    @abstractmethod
-    def barrier(self) -> float:
-        """An ion with at most this kinetic energy is captured."""
-
-    @property
-    @abstractmethod
     def hold_energy(self) -> float:
-        """Below this energy the moments keep their values. It is zero if they never do."""
-
-    @abstractmethod
-    def moments(self, speed: Array) -> Moments:
-        """The moments of the loss, shaped like the speeds. No validation, no warnings."""
+        """The moments are constant below this energy. It is zero if they never are."""
+        return 0.0
 
     @property
-    @abstractmethod
-    def fluctuation(self) -> Callable[[Array], Fluctuation] | None:
-        """R and Var at a flat array of energies, if they may have peaks and gaps.
+    def trial_energy(self) -> float:
+        """The launch energy from which the search for a given range starts."""
+        return 4 * max(self.barrier, self.hold_energy)
 
-        The mean loss is then R − ½ dVar/dE. Moments that vary slowly give `None`.
+    @property
+    def fluctuation(self) -> Callable[[Array], Fluctuation] | None:
+        """A function that gives the recoil R and the variance at a flat array of energies.
+
+        A solid offers it if its moments may have peaks and gaps. The mean loss is then
+        R − ½ dVar/dE. A solid whose moments vary slowly gives `None`.
         """
+        return None
 
     def lowest_energy(self, floor: float, top: float) -> float:
-        """The lowest energy worth tabulating, for a walk between these two."""
+        """The lowest energy worth tabulating, for a walk between these two energies."""
         return self.hold_energy
 
-    @abstractmethod
-    def crossing_time(self, energy: Array) -> Array:
-        """The time of a hop. Near and below the barrier it is held, like the moments."""
 
-    # Thermal ions.
+class ThermalHops(Hops):
+    """The hops of an ion that has come to the solid's temperature, which diffusion needs."""
 
-    @property
-    def thermal(self) -> "Hops":
-        """The hops of an ion that has come to the solid's temperature."""
-        return self
+    temperature: float  #: k_BT.
+    #: Whether the chances of all steps from one energy are scaled so that they sum to one. If they
+    #: are not, an ion keeps its energy with whatever chance is missing.
+    normalised_steps: bool
+    #: The relative error of the potential, which Arrhenius's exponent magnifies.
+    potential_uncertainty = 0.0
+    #: The median relative error of D against simulation, if it has been measured.
+    diffusion_accuracy = math.nan
+    #: What a user should know of D in this solid, short of a warning.
+    diffusion_note = ""
 
-    @property
-    def diffusion_note(self) -> str:
-        """What a user should know of D in this solid, short of a warning."""
-        return ""
-
-    @property
-    def classical(self) -> "Hops":
-        """The same without zero-point motion."""
-        return self
-
-    @abstractmethod
-    def at_temperature(self, temperature: float) -> "Hops":
-        """The same at another k_BT."""
+    # The rate of hops.
 
     @property
     @abstractmethod
     def migration_barrier(self) -> float:
         """The climb from the bottom of a well to the top of the barrier."""
-
-    @abstractmethod
-    def with_barrier(self, migration_barrier: float) -> "Hops":
-        """The same with another migration barrier."""
-
-    @abstractmethod
-    def depth(self, recoil: float) -> float:
-        """How far below the barrier the walk may go, if a hop costs about `recoil`."""
 
     @abstractmethod
     def escape_rate(self, temperature: float) -> float:
@@ -142,21 +180,38 @@ class Hops(ABC):
     @property
     @abstractmethod
     def transmission_factor(self) -> float:
-        """Grote and Hynes's κ, by which the solid's motion changes that rate."""
+        """The Grote–Hynes factor κ, by which the motion of the solid changes that rate."""
 
     def flux(self, temperature: float) -> float:
         """The crossings in both directions, per unit time and energy, just above the barrier."""
         return 2 * self.transmission_factor * self.escape_rate(temperature) / temperature
 
-    # Validity. Each check warns where its result may be wrong.
+    # The flights that follow a hop.
 
     @abstractmethod
-    def check_loss(self, speed: Array, moments: Moments) -> None:
-        """Of the loss at these speeds."""
+    def crossing_time(self, energy: Array) -> Array:
+        """The time of a hop. Like the moments, it is constant near and below the barrier."""
 
     @abstractmethod
-    def check_launch(self, table: Table, speed: Array) -> None:
-        """Of the ranges from these speeds."""
+    def depth(self, recoil: float) -> float:
+        """How far below the barrier the energy grid reaches, if a hop costs about `recoil`."""
+
+    # The same solid under other conditions.
+
+    @abstractmethod
+    def at_temperature(self, temperature: float) -> "ThermalHops":
+        """The same solid at another k_BT."""
+
+    @abstractmethod
+    def with_barrier(self, migration_barrier: float) -> "ThermalHops":
+        """The same solid with another migration barrier."""
+
+    @property
+    def classical(self) -> "ThermalHops":
+        """The same solid without zero-point motion."""
+        return self
+
+    # Validity.
 
     @abstractmethod
     def check_wells(self) -> None:
@@ -164,8 +219,12 @@ class Hops(ABC):
 
     @abstractmethod
     def check_diffusion(self, crossings: Crossings) -> None:
-        """Of D."""
+        """Warn wherever D may be wrong."""
+
+
+class TimedHops(ThermalHops):
+    """Hops for which the walk can also be sampled in time, under a bias."""
 
     @abstractmethod
     def check_timed_walk(self, table: Table) -> None:
-        """Of any walk in time, whatever energies it visits."""
+        """Warn of what would spoil any walk in time, whatever energies it visits."""

@@ -7,11 +7,9 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .checks import Values, speeds
 from .hops import Hops
-from .models.chain_hops import hops_of
-from .results import Tabular, amended
-from .system import System
+from .support.results import Tabular, amended
+from .support.validation import Values, speeds
 
 
 @dataclass(frozen=True)
@@ -51,53 +49,10 @@ class PassLoss(Tabular):
         )
 
 
-def single_pass(system: System | Hops, speed: ArrayLike, model: str = "paper") -> PassLoss:
-    """Mean and variance of the energy lost in passing one mass.
-
-    Parameters
-    ----------
-    system
-        The ion, chain and potential.
-    speed
-        The speed midway between two masses, before the pass. It broadcasts.
-    model
-        ``"paper"`` holds the speed constant during the pass. For a Gaussian, with s = λ² + C̃(τ)
-        and F = (√π Φ₀²λ²/4v) (2s − v²τ²) exp(−v²τ²/4s)/s^(5/2), it is
-        ⟨Δ⟩ = 2π² ∫⟨cos 2πωτ⟩ F dτ and Var = v² ∫F dτ.
-        ``"refined"`` follows the ion's path over the thermally averaged potential and adds its
-        response to the noise. Below 0.02 max|Φ| above the capture energy it holds the moments at
-        their values there.
-        ``"lattice"`` adds the correlation between successive passes and the overlap of the
-        potentials. It gives the moments per pass of a long run, and is the accurate one.
-
-    Warns
-    -----
-    ValidityWarning
-        Wherever the mean may be more than 15% from the true loss per pass along a trajectory.
-
-    Examples
-    --------
-    >>> from chaindrag.analytics import Chain, Gaussian
-    >>> system = System(Chain(10, 40, 10), Gaussian(amplitude=2, width=4))
-    >>> loss = single_pass(system, 120)
-    >>> print(f"{loss.mean:.8f} {loss.variance:.8f}")
-    0.00614594 0.12706853
-    """
-    hops, speed = hops_of(system, model), speeds(speed)
+def pass_loss(hops: Hops, speed: ArrayLike) -> PassLoss:
+    """The moments of the loss in one hop at these speeds, with the solid's warnings."""
+    speed = speeds(speed, bounds=hops.speed_limits)
     moments = hops.moments(speed)
     hops.check_loss(speed, moments)
     loss = PassLoss(moments.mean, moments.variance, moments.mean_error, moments.variance_error)
     return amended(loss, speed=speed.copy()[()])
-
-
-def stopping_power(system: System | Hops, speed: ArrayLike, model: str = "paper") -> Values:
-    """Mean energy lost per unit length, ⟨Δ⟩/α. See `single_pass`, and prefer the lattice model.
-
-    Examples
-    --------
-    >>> from chaindrag.analytics import Chain, Gaussian
-    >>> print(f"{stopping_power(System(Chain(10, 40, 10), Gaussian(2, 4)), 120):.6e}")
-    1.536486e-04
-    """
-    hops = hops_of(system, model)
-    return single_pass(hops, speed).mean / hops.length

@@ -54,7 +54,7 @@ def cap():
 def run(command):
     start = time.perf_counter()
     process = subprocess.run(
-        [sys.executable, "-m", "chaindrag.report", *command],
+        [sys.executable, "-m", "chaindrag", *command],
         stdout=subprocess.DEVNULL,
         stderr=subprocess.PIPE,
         text=True,

@@ -13,7 +13,7 @@ import numpy as np
 from survey_stopping import append
 from survey_systems import built, drawn
 
-from chaindrag.analytics.checks import collected_warnings
+from chaindrag.analytics.support.warnings import collected_warnings
 from chaindrag.random_walk import diffusion
 from chaindrag.verify.simulation.integrator import default_step
 from chaindrag.verify.simulation.rare_events import from_the_top

@@ -14,8 +14,8 @@ import numpy as np
 from survey_systems import built
 
 from chaindrag.analytics import single_pass
-from chaindrag.analytics.checks import Note, collected_warnings
-from chaindrag.analytics.models.registry import MODELS
+from chaindrag.analytics.chain.models.registry import MODELS
+from chaindrag.analytics.support.warnings import Note, collected_warnings
 from chaindrag.random_walk import diffusion, stopping_range
 from chaindrag.verify.checks import channel_checks
 from chaindrag.verify.checks.published import load

@@ -14,7 +14,7 @@ import numpy as np
 from survey_systems import built, drawn, log_uniform
 
 from chaindrag.analytics import single_pass
-from chaindrag.analytics.checks import collected_warnings
+from chaindrag.analytics.support.warnings import collected_warnings
 from chaindrag.random_walk import stopping_range
 from chaindrag.verify import simulate_trajectories
 from chaindrag.verify.simulation.integrator import default_step, neighbours

@@ -3,7 +3,7 @@
 import numpy as np
 
 from chaindrag.analytics import Chain, Gaussian, System, Yukawa
-from chaindrag.report import Laboratory
+from chaindrag.interface import Laboratory
 
 ION_MASSES = [6.94, 22.99, 107.87]  # Li, Na and Ag, in u
 PARAMETERS = ["amplitude", "width", "screening", "spacing", "omega_fast", "temperature", "mass"]

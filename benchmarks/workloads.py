@@ -19,7 +19,7 @@ from crystal_workloads import WORKLOADS
 from scipy.integrate import quad
 
 from chaindrag.analytics import Chain, Gaussian, System, Yukawa, single_pass
-from chaindrag.analytics.models.chain_hops import hops_of
+from chaindrag.analytics.chain.hops import ChainHops
 from chaindrag.random_walk import diffusion, stopping_range, walk
 from chaindrag.verify import simulate_diffusion, simulate_passes, simulate_trajectories
 from chaindrag.verify.checks.published import paper_system
@@ -45,7 +45,7 @@ def table(count, model="paper", slowest=10):
 
 def bare_table(count):
     """The numbers of `table` without the search for reasons to warn, which the baseline lacks."""
-    return hops_of(paper_system(), "paper").moments(np.linspace(10, 130, count))
+    return ChainHops(paper_system(), "paper").moments(np.linspace(10, 130, count))
 
 
 def plain_numpy(count):

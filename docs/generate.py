@@ -9,10 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
-from chaindrag.report.cli import main
-from chaindrag.report.plots.paper.schematic import schematic
-from chaindrag.report.plots.style import BLUE, new_figure, save
-from chaindrag.report.proofs import as_text
+from chaindrag.interface.cli import main
+from chaindrag.interface.files.derivations import as_text
+from chaindrag.interface.plots.paper.schematic import schematic
+from chaindrag.interface.plots.style import BLUE, new_figure, save
 from chaindrag.verify import derive
 
 DOCS = Path(__file__).resolve().parent

@@ -2,7 +2,7 @@
 
 The everyday names are here. Each is loaded when it is first used, so this import takes no time.
 The rest are in `chaindrag.analytics`, `chaindrag.random_walk`, `chaindrag.verify` and
-`chaindrag.report`.
+`chaindrag.interface`.
 
 Examples
 --------
@@ -34,16 +34,7 @@ if TYPE_CHECKING:
         single_pass,
         stopping_power,
     )
-    from .random_walk import (
-        arrhenius,
-        diffusion,
-        launch_speed,
-        stopping_range,
-        sweep,
-        transmission,
-        walk,
-    )
-    from .report import (
+    from .interface import (
         Channel,
         Laboratory,
         load_system,
@@ -53,6 +44,15 @@ if TYPE_CHECKING:
         plot_loss,
         plot_range,
         read_table,
+    )
+    from .random_walk import (
+        arrhenius,
+        diffusion,
+        launch_speed,
+        stopping_range,
+        sweep,
+        transmission,
+        walk,
     )
     from .verify import check_formula, closed_forms, derive
 
@@ -96,7 +96,7 @@ __all__ = [
     "walk",
 ]
 
-_PACKAGES = ("analytics", "random_walk", "report", "verify")  # the lightest first
+_PACKAGES = ("analytics", "random_walk", "interface", "verify")  # the lightest first
 
 
 def __getattr__(name: str) -> Any:
@@ -104,7 +104,7 @@ def __getattr__(name: str) -> Any:
         from importlib.metadata import version
 
         return version("chaindrag")
-    if name in _PACKAGES:
+    if name in (*_PACKAGES, "report"):
         return import_module(f".{name}", __name__)
     if name in __all__:
         packages = (import_module(f".{package}", __name__) for package in _PACKAGES)
@@ -113,4 +113,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return [*__all__, *_PACKAGES, "__version__"]
+    return [*__all__, *_PACKAGES, "report", "__version__"]

@@ -1,13 +1,23 @@
 """The ion's random walk in speed: sampled, and solved for its range and its diffusion."""
 
-from .activation import Arrhenius, arrhenius
-from .barrier_fit import BarrierFit, fit_barrier
-from .diffusive import DiffusionResult, diffusion
+from .in_energy.adapter import (
+    arrhenius,
+    csda_range,
+    diffusion,
+    fit_barrier,
+    launch_speed,
+    stopping_range,
+    transmission,
+    walk,
+)
+from .in_energy.arrhenius import Arrhenius
+from .in_energy.barrier_fit import BarrierFit
+from .in_energy.diffusion import DiffusionResult
+from .in_energy.ranges import Range
+from .in_energy.sampling import Walk
+from .in_energy.tally import BinnedLoss
+from .in_energy.transmission import Transmission
 from .parallel import sweep
-from .ranges import Range, csda_range, launch_speed, stopping_range
-from .sampling import Walk, walk
-from .tally import BinnedLoss
-from .transmission import Transmission, transmission
 
 __all__ = [
     "Arrhenius",

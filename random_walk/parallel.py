@@ -9,10 +9,10 @@ from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
-from ..analytics import limits
-from ..analytics.checks import collected_warnings, within
-from ..analytics.doubts import warn_of_each
-from ..analytics.progress import showing_progress, watched
+from ..analytics.support import limits
+from ..analytics.support.progress import showing_progress, watched
+from ..analytics.support.validation import within
+from ..analytics.support.warnings import collected_warnings, warn_of_each
 
 Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
 Task = TypeVar("Task")

@@ -1,8 +1,8 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
-from chaindrag.analytics.checks import collected_warnings
-from chaindrag.report.cli import main
+from chaindrag.analytics.support.warnings import collected_warnings
+from chaindrag.interface.cli import main
 
 settings.register_profile(
     "seeded",

@@ -21,7 +21,7 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 PACKAGES = [
     importlib.import_module(f"chaindrag.{name}")
-    for name in ("analytics", "random_walk", "verify", "report")
+    for name in ("analytics", "random_walk", "verify", "interface")
 ]
 MODULES = [importlib.import_module("chaindrag")] + [
     importlib.import_module(module.name)
@@ -106,11 +106,18 @@ def test_the_reference_has_every_public_name_with_its_true_arguments(package):
             assert list(inspect.signature(getattr(package, name)).parameters)[: len(shown)] == shown
 
 
-def test_the_map_of_the_code_has_every_folder():
+def test_the_map_of_the_code_has_every_folder_and_no_other():
     page = (ROOT / "docs" / "contributing.md").read_text("utf-8")
-    folders = [m.__name__.rpartition(".")[2] for m in MODULES[1:] if hasattr(m, "__path__")]
-    assert folders
-    assert not [name for name in folders if f"{name}/`" not in page]
+    tops = ("analytics", "random_walk", "verify", "interface", "entry")
+    folders = {
+        f"{path.parent.relative_to(ROOT).as_posix()}/"
+        for top in tops
+        for path in (ROOT / top).rglob("__init__.py")
+    }
+    assert set(re.findall(r"^\| `([\w/]+/)` \|", page, re.M)) == folders
+    assert not [
+        name for name in re.findall(r"`(\w+/[\w/]+\.py)`", page) if not (ROOT / name).exists()
+    ]
 
 
 @pytest.mark.parametrize("name", ["crystal", "stopping", "derivations", "paper"])

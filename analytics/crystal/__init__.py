@@ -1,7 +1,6 @@
-"""An ion in a channel of a real crystal. Units here are meV, Å and ps.
+"""A real crystal: its structure and phonons, and what an ion feels in it.
 
-Read the modules in this order: `crystal`, `column`, `response`, `passage`, `recoil`, `ladder`,
-`relaxed` and `channel_hops`. ``docs/crystal-theory.md`` has the equations.
+Units in this package are meV, Å and ps.
 """
 
 #: One atomic mass unit, in meV ps²/Å² (CODATA).

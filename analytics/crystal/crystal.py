@@ -6,13 +6,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..checks import Array, real
-from ..units.quantities import in_unit
-from . import geometry, search
+from ..support.units.quantities import in_unit
+from ..support.validation import Array, real
+from . import geometry
+from .channel import search
+from .cubic import NO_ELEMENT, Springs
 from .elements import element as find_element
 from .phonons import eigenmodes, mesh
 from .phonopy_files import read_structure
-from .springs import NO_ELEMENT, Springs
 from .structure import Structure
 
 Kept = TypeVar("Kept")

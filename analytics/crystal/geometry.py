@@ -7,7 +7,7 @@ from math import gcd, lcm
 import numpy as np
 from numpy.typing import NDArray
 
-from ..checks import Array, Indices
+from ..support.validation import Array, Indices
 
 #: In Å. Places that are closer than this are the same place.
 SAME_PLACE = 0.01

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..checks import Array, real
-from ..units.quantities import has_units, in_unit
-from ..units.table import size_of
+from ..support.units.quantities import has_units, in_unit
+from ..support.units.table import size_of
+from ..support.validation import Array, real
+from .cubic import NO_ELEMENT
 from .elements import Element, element
-from .springs import NO_ELEMENT
 
 _LENGTHS = 0.05, 2.0  # in Å, of a decay or a screening
 _COULOMB = 14_399.645  # e²/4πε₀, in meV Å

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..checks import Array
+from ..support.validation import Array
 from .structure import Structure
 
 #: In THz. Numerical noise leaves imaginary frequencies near Γ, but none as large as this.

@@ -17,8 +17,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import limits
-from ..checks import Array, warn, within
+from ..support import limits
+from ..support.validation import Array, within
+from ..support.warnings import warn
 from .structure import Structure
 
 _DECOMPRESSORS: dict[bytes, Callable[..., Any]] = {

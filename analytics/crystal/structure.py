@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ..checks import Array
+from ..support.validation import Array
 
 
 @dataclass(frozen=True, eq=False)

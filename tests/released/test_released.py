@@ -14,6 +14,7 @@ from functools import reduce
 from pathlib import Path
 
 import pytest
+from matplotlib.figure import Figure
 
 HERE = Path(__file__).parent
 
@@ -42,10 +43,41 @@ def test_a_released_call_still_binds(release, name, old):
         return
     parameters = [p for p in inspect.signature(target).parameters.values() if p.name[0] != "_"]
     now = [described(parameter) for parameter in parameters]
+    # `None` now stands for the released default model. The next test shows that it still is that.
+    if "model:POSITIONAL_OR_KEYWORD=None" in now:
+        old = [re.sub(r"(?<=^model:POSITIONAL_OR_KEYWORD=).*", "None", entry) for entry in old]
     positional = [entry for entry in old if "POSITIONAL" in entry]
     assert now[: len(positional)] == positional
     assert set(old) <= set(now)
     assert all("=" in entry for entry in set(now) - set(old))  # new ones are optional
+
+
+def test_a_call_without_a_model_has_the_released_one(stretched):
+    import chaindrag
+
+    solid = chaindrag.load_system(HERE / "version1" / "files" / "illustrative.toml")
+    measured = [300, 400], [1e-4, 3e-4]
+    for model, answer in (
+        ("paper", lambda **m: solid.single_pass(3000, **m).mean),
+        ("paper", lambda **m: solid.stopping_power(3000, **m)),
+        ("paper", lambda **m: solid.stopping_range(3000, **m).mean_passes),
+        ("paper", lambda **m: solid.csda_range(3000, **m)),
+        ("paper", lambda **m: solid.launch_speed(300, **m)),
+        ("paper", lambda **m: solid.transmission(3000, 90, **m).mean_speed),
+        ("lattice", lambda **m: solid.diffusion(**m).constant),
+        ("lattice", lambda **m: solid.arrhenius(measured[0], **m).fit_prefactor),
+        ("lattice", lambda **m: solid.fit_barrier(*measured, **m).migration_barrier),
+    ):
+        assert answer() == answer(model=model)
+    for plot in chaindrag.plot_loss, chaindrag.plot_range:
+        ax = plot(solid, [3000, 3500], ax=Figure().subplots())
+        assert "paper model" in ax.get_legend_handles_labels()[1][0]
+
+
+def test_the_command_is_at_its_released_address():
+    from chaindrag.report.cli import main
+
+    assert main(["--version"]) == 0
 
 
 @pytest.mark.parametrize(("release", "command", "old"), pinned("flags"))

@@ -6,14 +6,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...analytics import BornMayer, Crystal, ScreenedCoulomb
-from ...analytics.checks import Array, collected_warnings
 from ...analytics.crystal import ATOMIC_MASS, BOLTZMANN
-from ...analytics.crystal.channel_hops import ChannelHops, Walls
-from ...analytics.crystal.column import Column, Line
+from ...analytics.crystal.channel.column import Column, Line
+from ...analytics.crystal.channel.hops import ChannelHops, Environment
+from ...analytics.crystal.channel.response import Resolution
 from ...analytics.crystal.pairs import repulsions
-from ...analytics.crystal.response import Resolution
-from ...analytics.doubts import any_warning
-from ...random_walk import diffusion, stopping_range
+from ...analytics.support.validation import Array
+from ...analytics.support.warnings import any_warning, collected_warnings
+from ...random_walk.in_energy.diffusion import diffusion
+from ...random_walk.in_energy.ranges import stopping_range
 from ..simulation.cubic import Box, Case, first_turn, free_diffusion
 from .check import SIGMAS, Check
 from .published import load
@@ -38,8 +39,8 @@ def hops_for(case: Case) -> ChannelHops:
     potential = (ScreenedCoulomb if case.power else BornMayer)(case.amplitude, case.decay)
     line = Line.of(crystal._structure, np.array([0.0, 0, 1]), np.array([0.5, 0.5, 0]))
     column = Column.of(line, repulsions(potential, None, crystal.elements, "meV"))
-    walls = Walls(column, Resolution())
-    return ChannelHops(walls, ATOMIC_MASS * case.ion_mass, BOLTZMANN * case.temperature)
+    environment = Environment(column, Resolution())
+    return ChannelHops(environment, ATOMIC_MASS * case.ion_mass, BOLTZMANN * case.temperature)
 
 
 def compare(table: Any) -> Comparison:
@@ -52,7 +53,7 @@ def compare(table: Any) -> Comparison:
                 ours = stopping_range(hops, hops.speed(row["energy"])).mean_distance
                 ratios = ours / row["distance"], np.nan
             else:
-                result = diffusion(hops)
+                result = diffusion(hops.free())
                 ratios = (
                     result.constant / row["diffusion_constant"],
                     result.hop_rate / row["hop_rate"],
@@ -109,7 +110,7 @@ def simulated_diffusion(full: bool) -> Iterator[Check]:
     """The same for free ions in equilibrium, in a crystal where they hop often."""
     row = load("channel_diffusion")[16]
     constant, rate = free_diffusion(Case.of(row), 1000 if full else 30, rng=1)
-    result = diffusion(hops_for(Case.of(row)))
+    result = diffusion(hops_for(Case.of(row)).free())
     for name, ours, stored_value, (value, error), aim in (
         ("hop rate", result.hop_rate, row.hop_rate, rate, _RATE_AIM),
         ("D", result.constant, row.diffusion_constant, constant, _DIFFUSION_AIM),

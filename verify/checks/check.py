@@ -8,7 +8,7 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...analytics.results import Tabular
+from ...analytics.support.results import Tabular
 
 #: Standard errors allowed to a sampled value. By chance, one check in 16,000 would exceed it.
 SIGMAS = 4.0

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...analytics import Chain, Gaussian, System
-from ...analytics.checks import Note, collected_warnings
+from ...analytics.support.warnings import Note, collected_warnings
 from ...random_walk import diffusion, walk
 from ..simulation.diffusion import simulate_diffusion
 from ..simulation.rare_events import from_the_top

@@ -13,7 +13,7 @@ from ...analytics import (
     steady_loss,
     truncate,
 )
-from ...analytics.models.registry import MODELS
+from ...analytics.chain.models.registry import MODELS
 from ...random_walk import stopping_range, walk
 from .check import APPROXIMATION, SIGMAS, Check, chi_square, worst
 from .published import load, paper_system, system_of

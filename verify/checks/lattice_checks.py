@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...analytics import Chain, Gaussian, System, single_pass, steady_loss
-from ...analytics.checks import collected_warnings
-from ...analytics.models.lattice import lattice_moments
+from ...analytics.chain.models.lattice import lattice_moments
+from ...analytics.support.warnings import collected_warnings
 from ...random_walk import stopping_range
 from ..simulation.stopping import simulate_stopping
 from .check import APPROXIMATION, PROMISE, SIGMAS, Check, worst

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 import mpmath
 
-from ...analytics import limits
-from ...analytics.checks import real, whole, within
-from ...analytics.potentials.gaussian import Gaussian
-from ...analytics.system import System, require_system
+from ...analytics.chain.potentials.gaussian import Gaussian
+from ...analytics.chain.system import System, require_system
+from ...analytics.support import limits
+from ...analytics.support.validation import real, whole, within
 
 
 class Moments(NamedTuple):

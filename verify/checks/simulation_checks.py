@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...analytics import Chain, System, Yukawa, drift_velocities, single_pass
-from ...analytics.models.validity import coupling_of
+from ...analytics.chain.validity.loss import coupling_of
 from ..simulation.diffusion import simulate_diffusion
 from ..simulation.drift import DRIFT_RING, simulate_drift
 from ..simulation.integrator import Simulation

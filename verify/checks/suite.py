@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from functools import partial
 
-from ...analytics.checks import collected_warnings
+from ...analytics.support.warnings import collected_warnings
 from ...random_walk.parallel import run_tasks
 from . import channel_checks, diffusion_checks, formula_checks, lattice_checks, simulation_checks
 from .check import Check

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...analytics import limits
-from ...analytics.checks import Array, Indices, within
 from ...analytics.crystal import ATOMIC_MASS, BOLTZMANN
+from ...analytics.support import limits
+from ...analytics.support.validation import Array, Indices, within
 from .diffusion_sample import Estimate
 
 BOX = (12, 12, 48)  #: in atoms

@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...analytics import limits
-from ...analytics.checks import Array, real, warn, whole, within
-from ...analytics.system import System, require_system
-from ...analytics.units.unit_system import quoted
+from ...analytics.chain.system import System, require_system
+from ...analytics.support import limits
+from ...analytics.support.units.unit_system import quoted
+from ...analytics.support.validation import Array, real, whole, within
+from ...analytics.support.warnings import warn
 from ...random_walk.parallel import Seed, run_tasks, split
 from .diffusion_sample import EVEN_TIMES, Diffusion
 from .integrator import Simulation, neighbours

@@ -8,8 +8,9 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...analytics.checks import Array, warn
-from ...analytics.results import Tabular
+from ...analytics.support.results import Tabular
+from ...analytics.support.validation import Array
+from ...analytics.support.warnings import warn
 
 # The mean square displacement grows at its final rate between these shares of the run, if the run
 # is long enough. Longer lags would leave too few independent stretches to average.

@@ -10,10 +10,10 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...analytics import limits
-from ...analytics.checks import Array, real, speeds, whole
-from ...analytics.results import Tabular
-from ...analytics.system import System, require_system
+from ...analytics.chain.system import System, require_system
+from ...analytics.support import limits
+from ...analytics.support.results import Tabular
+from ...analytics.support.validation import Array, real, speeds, whole
 from ...random_walk.parallel import Seed, run_tasks, split
 from .integrator import Simulation
 from .tracks import midway_crossings, plan, stretches

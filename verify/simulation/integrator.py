@@ -12,10 +12,11 @@ from collections import deque
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ...analytics import limits
-from ...analytics.checks import Array, real, real_array, warn, whole, within
-from ...analytics.system import System, fourier_form, require_system
-from ...analytics.units.unit_system import quoted
+from ...analytics.chain.system import System, fourier_form, require_system
+from ...analytics.support import limits
+from ...analytics.support.units.unit_system import quoted
+from ...analytics.support.validation import Array, real, real_array, whole, within
+from ...analytics.support.warnings import warn
 from ...random_walk.parallel import Seed
 from .ring import Ring
 

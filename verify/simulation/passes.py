@@ -10,12 +10,13 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ...analytics import limits
-from ...analytics.checks import Array, real, warn, whole
-from ...analytics.results import Tabular
-from ...analytics.system import System, require_system
+from ...analytics.chain.system import System, require_system
+from ...analytics.support import limits
+from ...analytics.support.results import Tabular
+from ...analytics.support.validation import Array, real, whole
+from ...analytics.support.warnings import warn
+from ...random_walk.in_energy.tally import BinnedLoss, bin_losses
 from ...random_walk.parallel import Seed, run_tasks, split
-from ...random_walk.tally import BinnedLoss, bin_losses
 from .integrator import Simulation
 from .tracks import midway_crossings, plan, quiet_ring
 

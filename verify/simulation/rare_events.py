@@ -13,8 +13,8 @@ import math
 
 import numpy as np
 
-from ...analytics.checks import Array
-from ...analytics.system import System
+from ...analytics.chain.system import System
+from ...analytics.support.validation import Array
 from .diffusion import rigid_cell
 from .diffusion_sample import Estimate
 from .integrator import Simulation, default_step, neighbours

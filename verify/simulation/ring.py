@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ...analytics.chain import Chain
-from ...analytics.checks import Array
+from ...analytics.chain.modes import Chain
+from ...analytics.support.validation import Array
 
 
 class Ring:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...analytics.system import System
+from ...analytics.chain.system import System
 from ...random_walk.parallel import Seed, split
 from .passes import fly, paired_mean
 from .tracks import plan, quiet_ring

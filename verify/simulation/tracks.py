@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from ...analytics import limits
-from ...analytics.checks import Array, real, whole, within
-from ...analytics.progress import watched
-from ...analytics.system import System
+from ...analytics.chain.system import System
+from ...analytics.support import limits
+from ...analytics.support.progress import watched
+from ...analytics.support.validation import Array, real, whole, within
 from .integrator import Simulation, default_step, neighbours
 
 Index = tuple[NDArray[np.intp], ...]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from ...analytics.checks import warn
+from ...analytics.support.warnings import warn
 from .evaluation import context, evaluate
 
 _DRAWS = 3  # of the parameters

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from ...analytics.checks import warn
+from ...analytics.support.warnings import warn
 from .calculus import gaussian_integral
 from .comparison import proved_equal
 from .deadline import attempt

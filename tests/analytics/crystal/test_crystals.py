@@ -14,7 +14,7 @@ from phonopy.structure.atoms import PhonopyAtoms
 from scipy.spatial.transform import Rotation
 
 from chaindrag import Channel, Crystal, ScreenedCoulomb
-from chaindrag.analytics import limits
+from chaindrag.analytics.support import limits
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 FIRST, SECOND = 0.52, 0.17  # in eV/Å²

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from chaindrag import Chain, Gaussian, System
-from chaindrag.analytics.checks import collected_warnings
+from chaindrag.analytics.support.warnings import collected_warnings
 from chaindrag.verify import simulate_diffusion
 from chaindrag.verify.checks.suite import routes
 from chaindrag.verify.simulation.rare_events import from_the_top

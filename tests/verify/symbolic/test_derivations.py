@@ -9,12 +9,12 @@ import sympy
 
 from chaindrag import Chain, Channel, Crystal, Gaussian, ScreenedCoulomb, System, diffusion
 from chaindrag.analytics import fast_asymptote, single_pass, slow_prefactor, steady_loss, truncate
-from chaindrag.analytics.chain import mode_variance
-from chaindrag.analytics.crystal.recoil import two_phonon
-from chaindrag.analytics.crystal.relaxed import RelaxedHop
-from chaindrag.analytics.models.flux import transmission_factor
-from chaindrag.analytics.models.path import MeanField, Path
-from chaindrag.analytics.models.resonances import Resonances
+from chaindrag.analytics.chain.models.path import MeanField, Path
+from chaindrag.analytics.chain.models.resonances import Resonances
+from chaindrag.analytics.chain.modes import mode_variance
+from chaindrag.analytics.chain.transition_state import transmission_factor
+from chaindrag.analytics.crystal.channel.recoil import two_phonon
+from chaindrag.analytics.crystal.channel.relaxed_path import RelaxedPath
 from chaindrag.random_walk import walk
 from chaindrag.verify import derive, reference_moments, reference_truncated
 from chaindrag.verify.checks.published import load, paper_system, system_of
@@ -118,7 +118,7 @@ def test_the_crystals_formulas_are_the_numerics():
         crystal, ion_mass=7, temperature=300, potential=ScreenedCoulomb(1e4, 0.5)
     )._on_axis
     two_atoms = SimpleNamespace(_unit=np.ones((2, 1)))
-    stiffness = RelaxedHop._stiffness(
+    stiffness = RelaxedPath._stiffness(
         two_atoms, np.diag([3, -1]), np.array([[0.4, 0.1], [0.1, 0.2]])
     )
     assert evaluate(
@@ -126,9 +126,9 @@ def test_the_crystals_formulas_are_the_numerics():
     ) == pytest.approx(stiffness[0, 0])
 
     # An atom's cloud is nearly round here, so each entry of its Hessian counts like a single one.
-    passage, response = hops.ladder.rungs[0], hops.walls.response
-    rates = np.gradient(passage.hessian[0], passage.step, axis=0).reshape(-1, 9)
-    lags = passage.step * (np.arange(len(rates)) - np.arange(len(rates))[:, None])
+    motion, response = hops.continuation.motions[0], hops.environment.response
+    rates = np.gradient(motion.hessian[0], motion.step, axis=0).reshape(-1, 9)
+    lags = motion.step * (np.arange(len(rates)) - np.arange(len(rates))[:, None])
     cloud = (
         hops.temperature
         * np.cos(lags[..., None] * response.frequencies)
@@ -143,8 +143,8 @@ def test_the_crystals_formulas_are_the_numerics():
         Theta=hops.temperature,
     )
     # The differences that stand for the rates are good to about 1%.
-    assert 4 * terms.sum() * passage.step**2 == pytest.approx(
-        two_phonon(hops.ladder.passages, passage), 0.02
+    assert 4 * terms.sum() * motion.step**2 == pytest.approx(
+        two_phonon(hops.continuation.solver, motion), 0.02
     )
 
 

@@ -20,7 +20,7 @@ from chaindrag.analytics import (
     fast_asymptote,
     single_pass,
 )
-from chaindrag.report.proofs import plain
+from chaindrag.interface.files.derivations import plain
 from chaindrag.verify import check_formula, closed_forms, derive
 from chaindrag.verify.symbolic.deadline import attempt
 from chaindrag.verify.symbolic.formulas import FORMULAS, NAMES, QUANTITIES

@@ -5,15 +5,7 @@ from functools import cache
 import sympy as sp
 
 from ..calculus import Expr, Step, Steps
-from ..formulas import (
-    centre,
-    loss,
-    mass,
-    sigma,
-    speed,
-    x,
-    xi,
-)
+from ..formulas import centre, loss, mass, sigma, speed, x, xi
 
 _EXCLUSION = "appendix on the exclusion zone"
 

@@ -1,0 +1,1 @@
+"""The three models of a pass along the chain. Read `paper` first."""

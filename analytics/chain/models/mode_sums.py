@@ -1,0 +1,75 @@
+"""Sums over the chain's modes on a uniform grid of times.
+
+The error is a few units of rounding in the sum of the |weights|, by either of two methods. Short
+sums are matrix products. A slow ion needs 10⁵ modes at 10⁶ times, which takes a non-uniform FFT.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...support.numerics.waves import waves
+from ...support.validation import Array
+
+_MOST_MODES, _MOST_TIMES = 256, 2**11  # up to which the matrix product is the faster
+_OVERSAMPLING = 3
+_SPREAD = 15  # grid points on each side of a mode
+# The Gaussian exp(−_SHARPNESS x²) that makes its truncation and its aliasing equal, at e⁻³⁸.
+_SHARPNESS = np.pi * (1 - 0.5 / _OVERSAMPLING) / _SPREAD
+
+
+def mode_sums(
+    omega: Array, weights: NDArray[np.complex128], step: float, count: int
+) -> Iterator[tuple[Array, Array]]:
+    """Yield times τ and Re Σ_j weights[:, j] exp(2πiω_jτ), in blocks, for τ = 0, step, 2·step….
+
+    `weights` has axes (function, mode), and each block of sums has axes (function, time).
+    """
+    if omega.size <= _MOST_MODES and count <= _MOST_TIMES:
+        yield step * np.arange(count, dtype=float), _by_products(omega, weights, step, count)
+    else:
+        yield from _by_transform(omega, weights, step, count)
+
+
+def _by_products(omega: Array, weights: NDArray[np.complex128], step: float, count: int) -> Array:
+    """Each time is a multiple of a long step plus a few short ones, so its phase is a product."""
+    # Each function needs its own table of long steps, so more functions get more short ones.
+    size = math.isqrt(count * math.ceil(len(weights) / 2)) + 1
+    long, short = waves(np.outer([size, -1], 2 * np.pi * step * omega), size).swapaxes(0, 1)
+    weighted = (weights[:, None] * long[: math.ceil(count / size)]).reshape(-1, omega.size)
+    # Re(ab) is the scalar product of a and the conjugate of b, as pairs of real numbers.
+    sums = weighted.view(float) @ short.view(float).T
+    return np.asarray(sums.reshape(len(weights), -1)[:, :count])
+
+
+def _by_transform(
+    omega: Array, weights: NDArray[np.complex128], step: float, count: int
+) -> Iterator[tuple[Array, Array]]:
+    """Smear each mode onto even frequencies by a Gaussian, transform, and divide that out again."""
+    block = min(count, max(2**15, min(8 * omega.size, 2**20)))
+    half = 1 << max(4, (block - 1).bit_length() - 1)
+    size = 2 * half * _OVERSAMPLING
+    # Both phases start from the turns per step, so that each mode is rounded in its own way. A
+    # rounded multiple of the step would shift the time alike for all, and those errors add up.
+    turns = omega * step
+    position = turns[:, None] * size
+    cells = np.rint(position) + np.arange(-_SPREAD, _SPREAD + 1)  # (mode, neighbour)
+    smear = np.exp(-_SHARPNESS * (cells - position) ** 2)
+    # Only the real part is wanted, so a negative frequency is the conjugate of a positive one.
+    cell = (cells.astype(np.intp) + size // 2) % size - size // 2
+    index, smear_imag = np.abs(cell).ravel(), smear * np.sign(cell)
+    offsets = np.arange(-half, half)
+    unsmear = np.sqrt(_SHARPNESS / np.pi) * np.exp((np.pi * offsets / size) ** 2 / _SHARPNESS)
+
+    for start in range(0, count, 2 * half):
+        centred = weights * np.exp(2j * np.pi * (turns * (start + half) % 1))
+        grid = np.empty((len(weights), size // 2 + 1), dtype=complex)
+        for row, weight in zip(grid, centred, strict=True):
+            row.real = np.bincount(index, (weight.real[:, None] * smear).ravel(), row.size)
+            row.imag = np.bincount(index, (weight.imag[:, None] * smear_imag).ravel(), row.size)
+        grid[:, [0, -1]] *= 2  # the inverse transform counts every other frequency twice
+        kept = slice(count - start)
+        sums = np.fft.irfft(grid, norm="forward")[:, offsets[kept]] * (unsmear[kept] / 2)
+        yield (start + half + offsets[kept].astype(float)) * step, sums

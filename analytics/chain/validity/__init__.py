@@ -1,0 +1,1 @@
+"""Where each model of the chain can be trusted, and the warnings for where it cannot."""

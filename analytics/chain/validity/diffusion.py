@@ -1,0 +1,82 @@
+"""Where the chain's diffusion can be trusted.
+
+The limits aim at no error above 20% without a warning. They were set at low barriers, and
+``docs/accuracy.md`` has how they fare at high ones.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...hops import Crossings, Table
+from ...support.units.unit_system import quoted
+from ...support.validation import Array
+from ...support.warnings import warn_all
+from ..models.registry import SIMULATE, USE_LATTICE, Model
+from ..system import System, fourier_form
+from ..transition_state import transmission_factor
+from . import loss as validity
+
+MOST_RECOIL = 0.2  #: in one pass, as a share of the barrier, for a result without a warning
+_SIMULATE = "Check the result with simulate_diffusion()."
+_MOST_LOCKED = 0.3  # the share of crossings that may be slow enough to lock to the slowest mode
+# The recoil at which a walk in time refuses many steps, as a share of the energy in the well.
+_MOST_TIMED_RECOIL = 0.5
+_MOST_GIVE = 1.12  # of Grote and Hynes's factor
+_HOTTEST = 2.0  # the thermal energy over the barrier, beyond which there are no wells to speak of
+
+
+def check_diffusion(system: System, model: Model, crossings: Crossings, time: Array) -> None:
+    """Warn of every reason to doubt D."""
+    warn_all(_warnings(system, model, crossings, time))
+
+
+def check_timed_walk(system: System, model: Model, table: Table) -> None:
+    """Warn of what would make any walk in time doubtful, whatever energies it visits."""
+    if fourier_form(system).strength:
+        warn_all(_timed_warnings(system, model, table))
+
+
+def _timed_warnings(system: System, model: Model, table: Table) -> Iterator[str]:
+    yield from _system_warnings(system, model)
+    recoil = float(table.recoil(np.array(table.floor)))
+    room = system.migration_barrier + validity.thermal_energy(system)
+    if not system.chain.at_rest and recoil > _MOST_TIMED_RECOIL * room:
+        yield (
+            f"One slow pass costs the ion {quoted(recoil, 'energy')}, against a barrier of "
+            f"{quoted(system.migration_barrier, 'energy')}. The walk cannot take it below the "
+            f"bottom of the well, so its flights may be far too long. {_SIMULATE}"
+        )
+
+
+def _system_warnings(system: System, model: Model) -> Iterator[str]:
+    if model.domain.most_interference is not None:
+        yield (
+            f"The {model.name} model takes each pass to be independent of the last, which is "
+            f"rarely so for a thermal or drifting ion. {USE_LATTICE}"
+        )
+    for text in validity.motion_warnings(system, model):
+        yield text.replace(SIMULATE, _SIMULATE)
+
+
+def _warnings(system: System, model: Model, crossings: Crossings, time: Array) -> Iterator[str]:
+    yield from _system_warnings(system, model)
+    barrier = quoted(system.migration_barrier, "energy")
+    if crossings.temperature > _HOTTEST * system.migration_barrier:
+        yield (
+            f"The barrier of {barrier} is below half the thermal energy, so the ion flows more "
+            f"than it hops, and D may be too large. {_SIMULATE}"
+        )
+    recoil = float(crossings.share @ crossings.recoil)
+    if recoil > MOST_RECOIL * system.migration_barrier or transmission_factor(system) > _MOST_GIVE:
+        yield (
+            f"The ion drags the masses along: one pass costs it {quoted(recoil, 'energy')}, "
+            f"against a barrier of {barrier}. D may be off by half. {_SIMULATE}"
+        )
+    # An ion that falls through attractive wells was not seen to lock.
+    locked = crossings.share @ (time > validity.LOCKING_TIME)
+    if system.landscape.top and locked > _MOST_LOCKED:
+        yield (
+            f"About {locked:.0%} of the hops take a period of the slowest mode or nearly so. The "
+            f"ion can lock to that mode, and D may be off by a third or more. {_SIMULATE}"
+        )

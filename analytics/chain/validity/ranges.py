@@ -1,0 +1,119 @@
+"""Where a model's range can be trusted. The ion passes through every energy below its launch."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...hops import Moments, Table
+from ...support.units.unit_system import quoted
+from ...support.validation import Array
+from ...support.warnings import row_warning, warn_of_rows
+from ..models.registry import SIMULATE, USE_LATTICE, Model
+from ..system import System, fourier_form
+from . import loss as validity
+from .correlation import lattice_factor
+
+_FEWEST_PASSES = 7.0  # below this, one pass more or less is an error of 15%
+# The share of the passes that may be slow enough to lock to the slowest mode. An ion that creeps
+# over a hump stays locked for longer than one that falls through a well.
+_MOST_LOCKED_REPULSIVE, _MOST_LOCKED_ATTRACTIVE = 0.12, 0.25
+_SAMPLES_PER_OCTAVE, _MOST_SAMPLES = 6, 96  # energies at which the correlation is estimated
+
+
+def check_launch(system: System, model: Model, table: Table, speed: Array) -> None:
+    """Warn of ions that cannot cross, and of every other reason to doubt the range."""
+    speed = np.ravel(speed)
+    if fourier_form(system).strength:
+        speed = speed[validity.check_crossing(system, model, "From", speed)]
+        if speed.size:
+            warnings = range_warnings(system, model, table, speed)
+            warn_of_rows(warnings, "From", system.kinetic_energy(speed), speed)
+
+
+def range_warnings(system: System, model: Model, table: Table, speed: Array) -> Iterator[str]:
+    """The reasons to doubt the ranges from these speeds, all of them above the barrier."""
+    domain, launch = model.domain, system.kinetic_energy(speed)
+
+    def start(where: NDArray[np.bool_], text: str) -> str:
+        return row_warning("From", launch, speed, where, text)
+
+    yield from validity.motion_warnings(system, model)
+    yield from validity.overlap_warnings(system, model)
+    least = max(
+        domain.least_launch_height * fourier_form(system).strength,
+        domain.least_launch_heat * validity.thermal_energy(system),
+    )
+    margin = validity.LEAST_MARGIN * np.sqrt(table.variance(launch))
+    needed = model.barrier(system) + np.maximum(least, margin)
+    if (low := launch < needed).any():
+        yield start(
+            low,
+            f"much of the ion's way lies near capture, where the {model.name} model is stretched. "
+            f"It needs a launch above about {quoted(needed[low].max(), 'energy')}. "
+            f"{USE_LATTICE if domain.most_interference else SIMULATE}",
+        )
+
+    count, share = _counts(system, table, launch)
+    if (few := count < _FEWEST_PASSES).any():
+        yield start(few, f"the ion stops within a few passes, too few for a model. {domain.remedy}")
+    most = _MOST_LOCKED_REPULSIVE if system.landscape.top else _MOST_LOCKED_ATTRACTIVE
+    if (locked := share > most).any():
+        yield start(
+            locked,
+            f"{validity.span(100 * share[locked])}% of the passes take a period of the slowest "
+            "mode or nearly so. The ion can then lock to that mode and go much further than any "
+            f"model here predicts. {domain.remedy}",
+        )
+
+    if domain.most_interference is not None:
+        try:
+            stretch = _stretch(system, model, table, launch)
+        except ValueError:  # past a limit of the estimate
+            yield f"The correlation of successive passes could not be estimated. {USE_LATTICE}"
+            return
+        if (apart := np.abs(1 / stretch - 1) > domain.most_interference).any():
+            yield start(
+                apart,
+                f"successive passes are correlated, so the range is "
+                f"{validity.span(stretch[apart])} times that of independent passes. {USE_LATTICE}",
+            )
+
+
+def _counts(system: System, table: Table, launch: Array) -> tuple[Array, Array]:
+    """Roughly the passes from each launch, and the share of them that are slow enough to lock."""
+    tried = validity.spread(np.unique(launch), _MOST_SAMPLES)
+    edges = np.union1d(table.nodes(tried[-1]), tried)
+    slow = validity.may_lock(system, edges[1:], table.recoil(edges[1:]), table.variance(edges[1:]))
+    passes = _passes(table, edges, tried[:, None]) * (edges[1:] <= tried[:, None])
+    count, locked = (np.interp(launch, tried, n) for n in (passes.sum(axis=1), passes @ slow))
+    return count, locked / count
+
+
+def _passes(table: Table, edges: Array, launch: Array | float) -> Array:
+    """Roughly the passes made between each pair of energies, by recoil and by noise."""
+    middle = (edges[1:] + edges[:-1]) / 2
+    rate = table.recoil(middle) + table.variance(middle) / (launch - table.floor)
+    passes: Array = np.diff(edges) / np.maximum(rate, 1e-16 * middle)
+    return passes
+
+
+def _stretch(system: System, model: Model, table: Table, launch: Array) -> Array:
+    """Roughly the factor by which the correlation of passes lengthens each range."""
+    barrier = model.barrier(system)
+    heights = (launch - barrier)[:, None]
+    # The energies are fixed ones, so that a launch fares the same alone as among others.
+    low, high = _SAMPLES_PER_OCTAVE * np.log2([heights.min() / 16, heights.max()])
+    steps = np.arange(
+        np.floor(low), high + (stride := np.ceil((high - low) / _MOST_SAMPLES)), stride
+    )
+    edges = barrier + 2 ** (steps / _SAMPLES_PER_OCTAVE)
+    middle = np.minimum((edges[1:] + edges[:-1]) / 2, launch.max())
+    known = Moments.zeros(middle.size)._replace(
+        recoil=table.recoil(middle), variance=table.variance(middle)
+    )
+    factor = lattice_factor(system, system.speed(middle), known)
+    # Axes (launch, stretch). The last sixteenth of the height adds few passes, and is left out.
+    visited = np.diff(np.clip(edges - barrier, heights / 16, heights))
+    passes = visited / np.maximum(known.recoil + known.variance / heights, 1e-16 * middle)
+    return np.asarray(passes @ (1 / np.maximum(factor, 1e-6)) / passes.sum(axis=1))

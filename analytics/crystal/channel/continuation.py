@@ -1,0 +1,147 @@
+"""The ladder of steady passages, from fast to slow, and the recoil between its rungs.
+
+Each rung takes a fixed factor longer than the one before. The rungs depend on nothing but the ion,
+the column and the temperature, so a result does not depend on what was asked before it.
+"""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...support import limits
+from ...support.progress import watched
+from ...support.validation import Array, within
+from .steady_motion import MotionSolver, SteadyMotion
+
+_RATIO = 1.12  # of the times of neighbouring rungs
+_FIRST_ENERGY = 30.0  # in the largest pair energy; so fast an ion hardly moves the atoms
+_MOST_STEPS = 60  # in either direction from the first; that is a factor of 10⁶ in the energy
+
+
+class Continuation:
+    """The passages that have been solved so far, the fastest first."""
+
+    def __init__(self, solver: MotionSolver) -> None:
+        self.solver, self._ended = solver, False
+        self.motions = [self._first()]
+
+    def down_to(self, is_last: Callable[[SteadyMotion], bool]) -> list[SteadyMotion]:
+        """The rungs as far as the first that `is_last`, or else to the slowest that is steady."""
+        for _ in watched(range(_MOST_STEPS), "passage", delay=1):
+            if self._ended or any(map(is_last, self.motions)):
+                break
+            # A passage that lasts longer than 1/Δω would resolve the bins of the spectrum.
+            too_long = self.motions[-1].period_time * self.solver.response.bin_width > 2
+            if not too_long and (motion := self._next(self.motions, _RATIO)):
+                self.motions.append(motion)
+            else:
+                self._ended = True
+        last = next(
+            (i for i, motion in enumerate(self.motions) if is_last(motion)), len(self.motions)
+        )
+        return self.motions[: last + 1]
+
+    def climb(self) -> None:
+        """Add a faster passage."""
+        fastest = self.motions[0]
+        within("the ion's energy", fastest.well_energy, limits.CHANNEL_ENERGY, dimension="energy")
+        if (motion := self._next(self.motions[::-1], 1 / _RATIO)) is None:
+            raise _unsteady()
+        self.motions.insert(0, motion)
+
+    def _first(self) -> SteadyMotion:
+        solver, column = self.solver, self.solver.column
+        pairs = zip(column.repulsions, column.distances, strict=True)
+        energy = _FIRST_ENERGY * max(solver.temperature, *(float(v(r)) for v, r in pairs))
+        time = column.line.period / math.sqrt(2 * energy / solver.mass)
+        for faster in (1, 2, 4, 8, 16):
+            if motion := solver.solve(time / faster, solver.rigid):
+                return motion
+        raise _unsteady()
+
+    def _next(self, motions: list[SteadyMotion], ratio: float) -> SteadyMotion | None:
+        """The passage after the last of these, from a guess that continues them."""
+        states = [motion.state for motion in motions[-2:]]
+        return self.solver.solve(motions[-1].period_time * ratio, 2 * states[-1] - states[0])
+
+
+class RecoilNodes(NamedTuple):
+    """The passages that one set of moments rests on, the slowest first."""
+
+    energy: Array
+    recoil: Array  #: of one hop
+    time: Array  #: of one hop
+    push: Array
+
+
+class RecoilCurve:
+    """R against the `energy` of a passage, which is the one in the well or the one on the top.
+
+    Near the slow end that energy need not fall from rung to rung. Only the passages whose energy is
+    below that of every faster one are kept, and below the slowest of them R is held.
+    """
+
+    def __init__(
+        self,
+        continuation: Continuation,
+        energy: Callable[[SteadyMotion], float],
+        recoil: Callable[[MotionSolver, SteadyMotion], float],
+        is_last: Callable[[SteadyMotion], bool],
+    ) -> None:
+        self._is_last = is_last
+        self._continuation, self._energy, self._recoil = continuation, energy, recoil
+        self.solver = continuation.solver
+        self._recoils: dict[SteadyMotion, float] = {}
+
+    @cached_property
+    def slowest(self) -> SteadyMotion:
+        """The slowest passage that is kept."""
+        return self._kept()[0]
+
+    @property
+    def ends_early(self) -> bool:
+        """Whether the passages have stopped being steady before they were slow enough."""
+        return not any(map(self._is_last, self._continuation.down_to(self._is_last)))
+
+    def nodes(self, highest: float) -> RecoilNodes:
+        """The kept passages up to two beyond this energy, so that more would change nothing."""
+        while sum(self._energy(p) > highest for p in self._kept()) < 3:
+            self._continuation.climb()
+        kept = self._kept()
+        kept = kept[: sum(self._energy(p) <= highest for p in kept) + 3]
+        for motion in kept:
+            if motion not in self._recoils:
+                self._recoils[motion] = max(self._recoil(self.solver, motion), 1e-200)
+        wells = self.solver.column.wells
+        rows = [(self._energy(p), self._recoils[p], p.period_time / wells, p.push) for p in kept]
+        return RecoilNodes(*np.transpose(rows))
+
+    def __call__(self, energy: Array) -> tuple[Array, Array, Array]:
+        """R, dR/dE and the error of interpolating R, which is by PCHIP in the logarithms."""
+        from scipy.interpolate import PchipInterpolator, make_interp_spline
+
+        nodes = self.nodes(energy.max(initial=0))
+        x, y = np.log(nodes.energy), np.log(nodes.recoil)
+        at = np.log(np.maximum(energy, nodes.energy[0]))
+        curve: Any = PchipInterpolator(np.r_[x[0] - 1, x], np.r_[y[0], y])  # it starts level
+        recoil = np.exp(curve(at))
+        error = recoil * np.minimum(np.abs(make_interp_spline(x, y, k=2)(at) - curve(at)), 1)
+        return recoil, recoil * curve(at, 1) / np.exp(at), error
+
+    def _kept(self) -> list[SteadyMotion]:
+        motions = self._continuation.down_to(self._is_last)
+        kept = motions[:1]
+        for motion in motions:
+            if self._energy(motion) < self._energy(kept[-1]):
+                kept.append(motion)
+        return kept[::-1]
+
+
+def _unsteady() -> ValueError:
+    return ValueError(
+        "not even a fast ion has a steady passage along this axis: the potential is too strong for "
+        "so soft a crystal"
+    )

@@ -1,0 +1,217 @@
+"""A channel, as the walk sees it.
+
+A channel has two sets of moments. Stopping takes those of an ion that is held on the axis, and
+diffusion those of a free one. In both, Var = 2kT R, and the mean loss is R − kT dR/dE.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from operator import attrgetter
+
+import numpy as np
+
+from ...hops import Crossings, Fluctuation, Hops, Moments, Table, ThermalHops
+from ...support import limits
+from ...support.validation import Array, within
+from ...support.warnings import warn_all, warn_of_rows
+from . import recoil, validity
+from .column import Column
+from .continuation import Continuation, RecoilCurve
+from .relaxed_path import RelaxedPath
+from .response import Resolution, Response
+from .steady_motion import MotionSolver, SteadyMotion
+
+CALCULATED_BARRIER = (
+    "The barrier comes from the pair potential, which is too crude for an exponent. For a useful "
+    "D, give a known one with migration_barrier=."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Environment:
+    """What the crystal offers an ion of any mass at any temperature. Each part is made once."""
+
+    column: Column
+    resolution: Resolution
+
+    @cached_property
+    def response(self) -> Response:
+        """The phonons, as the column takes part in them."""
+        return Response(self.column, self.resolution)
+
+    @cached_property
+    def relaxed(self) -> RelaxedPath:
+        """The profile of a hop."""
+        return RelaxedPath(self.response)
+
+
+class ChannelHops(Hops):
+    """An ion on the axis. Its energy is the kinetic energy in a well."""
+
+    name = "channel"
+    overshoot = 1.3  # the capturing hop, and the climb after it
+    speed_limits = limits.CRYSTAL_SPEED
+    # The passages end where ε falls below these shares of k_BT or of E. Slower ones all have nearly
+    # the same E, so they would add nothing to a range but a spike in dR/dE.
+    _LAST_THERMAL, _LAST_SHARE = 1.0, 0.1
+    range_note = (
+        "This is the maximum range: that of an ion which stays on the axis and loses energy to "
+        "phonons alone. A free ion turns sooner, and electrons take energy too."
+    )
+
+    def __init__(self, environment: Environment, mass: float, temperature: float) -> None:
+        self.environment = environment
+        self.length, self.mass = environment.column.hop_length, mass
+        self.temperature = self.thermal_energy = temperature
+        self.deterministic = not temperature
+
+    @cached_property
+    def continuation(self) -> Continuation:
+        """The steady passages."""
+        return Continuation(MotionSolver(self.environment.response, self.mass, self.temperature))
+
+    @cached_property
+    def curve(self) -> RecoilCurve:
+        """The recoil of one hop."""
+        return RecoilCurve(
+            self.continuation, attrgetter("well_energy"), recoil.on_axis, self.is_last
+        )
+
+    def is_last(self, motion: SteadyMotion) -> bool:
+        slowest = max(self._LAST_THERMAL * self.temperature, self._LAST_SHARE * motion.well_energy)
+        return motion.top_energy < slowest
+
+    @property
+    def barrier(self) -> float:
+        return self.curve.slowest.well_energy - self.curve.slowest.top_energy
+
+    @property
+    def hold_energy(self) -> float:
+        """Halfway to the slowest passage, so that a table has room to become level."""
+        return self.barrier + self.curve.slowest.top_energy / 2
+
+    def moments(self, speed: Array) -> Moments:
+        work, slope, error = self._recoil(np.asarray(self.kinetic_energy(speed)))
+        noise = 2 * self.temperature
+        return Moments(work - noise / 2 * slope, noise * work, work, error, noise * error, error)
+
+    @property
+    def fluctuation(self) -> Callable[[Array], Fluctuation]:
+        return self._fluctuation
+
+    def _fluctuation(self, energy: Array) -> Fluctuation:
+        work = self._recoil(energy)[0]
+        return Fluctuation(work, 2 * self.temperature * work, 0 * work, 0 * work)
+
+    def _recoil(self, energy: Array) -> tuple[Array, Array, Array]:
+        within("the ion's energy", energy.max(initial=0), limits.CHANNEL_ENERGY, dimension="energy")
+        return self.curve(self._on_curve(energy))
+
+    def _on_curve(self, energy: Array) -> Array:
+        return energy
+
+    def free(self, known_barrier: float | None = None) -> "FreeHops":
+        """The same ion when it is thermal and free to move sideways."""
+        free = FreeHops(self.environment, self.mass, self.temperature, known_barrier)
+        free.continuation = self.continuation
+        return free
+
+    def excitations(self) -> Iterator[tuple[float, Array]]:
+        """For a fast and a slow ion: its energy, and the work on the phonons of each bin."""
+        motions = self.continuation.down_to(self.is_last)
+        for motion in motions[0], motions[len(motions) // 2]:
+            work = self.environment.response.work(motion.force, motion.step, motion.period_time)
+            yield motion.well_energy, work
+
+    def check_loss(self, speed: Array, moments: Moments) -> None:
+        warnings = validity.loss_warnings(
+            self, self.curve, speed.ravel(), Moments(*map(np.ravel, moments))
+        )
+        warn_of_rows(warnings, "At", self.kinetic_energy(speed.ravel()), speed.ravel())
+
+    def check_launch(self, table: Table, speed: Array) -> None:
+        speed = np.ravel(speed)
+        warnings = validity.range_warnings(self, self.curve, table, speed)
+        warn_of_rows(warnings, "From", self.kinetic_energy(speed), speed)
+
+
+class FreeHops(ChannelHops, ThermalHops):
+    """A thermal ion that may move sideways. Its energy is the migration barrier plus ε."""
+
+    diffusion_accuracy = 0.10
+    # Where one hop costs many times k_BT, the density of a step is far from summing to one. An ion
+    # that kept its energy instead would fly on just where the friction is strongest.
+    normalised_steps = True
+    _LAST_THERMAL, _LAST_SHARE = 0.15, 0.003
+
+    def __init__(
+        self,
+        environment: Environment,
+        mass: float,
+        temperature: float,
+        known_barrier: float | None = None,
+    ) -> None:
+        super().__init__(environment, mass, temperature)
+        self.known_barrier = known_barrier
+        if not known_barrier:
+            self.diffusion_note = CALCULATED_BARRIER
+
+    @cached_property
+    def curve(self) -> RecoilCurve:
+        return RecoilCurve(self.continuation, attrgetter("top_energy"), recoil.free, self.is_last)
+
+    @property
+    def barrier(self) -> float:
+        return self.migration_barrier
+
+    def _on_curve(self, energy: Array) -> Array:
+        """ε, held at the value where the motions are meant to end, wherever the last one falls."""
+        return np.maximum(energy - self.barrier, self._LAST_THERMAL * self.temperature)
+
+    @property
+    def migration_barrier(self) -> float:
+        return self.known_barrier or self.environment.relaxed.barrier
+
+    def escape_rate(self, temperature: float) -> float:
+        free_energy = self.environment.relaxed.free_energy(temperature, self.migration_barrier)
+        well = self.length * np.exp(-free_energy / temperature).mean()
+        thermal_speed = math.sqrt(temperature / (2 * np.pi * self.mass))
+        return float(thermal_speed * math.exp(-free_energy.max() / temperature) / well)
+
+    @cached_property
+    def transmission_factor(self) -> float:
+        return self.environment.relaxed.transmission_factor(self.mass)
+
+    def crossing_time(self, energy: Array) -> Array:
+        nodes = self.curve.nodes(self._on_curve(energy).max())
+        at = np.log(np.maximum(self._on_curve(energy), nodes.energy[0]))
+        return np.asarray(np.exp(np.interp(at, np.log(nodes.energy), np.log(nodes.time))))
+
+    def depth(self, recoil: float) -> float:
+        """The energy grid has no lower limit here.
+
+        One hop can cost more than the well is deep, and a grid that stopped at the bottom would
+        overestimate D.
+        """
+        return math.inf
+
+    def at_temperature(self, temperature: float) -> "FreeHops":
+        return FreeHops(self.environment, self.mass, temperature, self.known_barrier)
+
+    def with_barrier(self, migration_barrier: float) -> "FreeHops":
+        other = FreeHops(self.environment, self.mass, self.temperature, migration_barrier)
+        other.continuation = self.continuation
+        return other
+
+    def check_wells(self) -> None:
+        if not self.temperature:
+            raise ValueError(
+                "an ion does not diffuse in a cold crystal; give a temperature above 0"
+            )
+        self.environment.relaxed.free_energy(self.temperature, self.migration_barrier)
+
+    def check_diffusion(self, crossings: Crossings) -> None:
+        relaxed = self.environment.relaxed
+        warn_all(validity.diffusion_warnings(self, self.curve, relaxed, crossings))

@@ -1,0 +1,130 @@
+"""The recoil of one hop: the energy that a steady passage hands to the crystal.
+
+Besides the work done on the atoms, the passage changes the stiffness H(t) that couples their
+thermal motion to the ion. That makes and scatters pairs of vibrations. Each such term is a double
+integral over Ḣ(t) Ḣ(t′) and two covariances. Those are sums of cosines, so it is summed here over
+their frequencies.
+"""
+
+import numpy as np
+
+from ...support.validation import Array
+from .steady_motion import MotionSolver, SteadyMotion
+
+_SUBSTEPS = 4  # of each sample, in which the sideways motion is followed
+_THERMAL = 15.0  # in k_BT; fewer than one crossing in a million has more energy on the top
+
+
+class OffAxisError(ValueError):
+    """The refusal of D for an ion that does not follow the axis. Its argument says where."""
+
+    def __str__(self) -> str:
+        return (
+            f"the ion is unstable on this axis: {self.args[0]}, it would slide off sideways. "
+            "It does not diffuse along this line, so there is no D for it; try another channel"
+        )
+
+
+def on_axis(solver: MotionSolver, motion: SteadyMotion) -> float:
+    """R for one hop of an ion that is held on the axis."""
+    return (motion.one_phonon + two_phonon(solver, motion)) / solver.column.wells
+
+
+def free(solver: MotionSolver, motion: SteadyMotion) -> float:
+    """R for one hop of an ion that is free to move sideways.
+
+    An ion that is unstable on the axis is refused, unless no thermal ion makes so fast a passage.
+    """
+    held = on_axis(solver, motion)
+    try:
+        mixed = phonon_and_sideways(solver, motion) / solver.column.wells
+        return held + mixed + sideways(solver, motion)
+    except OffAxisError:
+        if motion.top_energy < _THERMAL * solver.temperature:
+            raise
+        return held
+
+
+def two_phonon(solver: MotionSolver, motion: SteadyMotion) -> float:
+    """(1/4kT) Σ_i ∬ Ḣ_ab(t) Ḣ_cd(t′) C_ac(t − t′) C_bd(t − t′) dt dt′, for one period."""
+    frequencies, weights = solver.response.pair_spectrum
+    hessian = motion.hessian.reshape(*motion.hessian.shape[:2], 9)
+    power = _power(solver, motion, hessian, frequencies, weights)
+    return solver.temperature / 4 * power
+
+
+def phonon_and_sideways(solver: MotionSolver, motion: SteadyMotion) -> float:
+    """(1/2kT) Σ_i ∬ Ḣ_ab Ḣ′_cd Y_ac C_bd, for one period.
+
+    Y is the covariance of the ion's sideways motion in the mean stiffness, an undamped cosine.
+    """
+    response, total = solver.response, 0.0
+    stiffnesses, directions = _stable(sideways_stiffness(solver, motion).mean(axis=0))
+    for stiffness, direction in zip(stiffnesses, directions.T, strict=True):
+        coupling, own = direction @ motion.hessian[..., :2, :], np.sqrt(stiffness / solver.mass)
+        for frequencies in response.frequencies + own, np.abs(response.frequencies - own):
+            total += _power(solver, motion, coupling, frequencies, response.own) / stiffness
+    return solver.temperature / 4 * total
+
+
+def sideways(solver: MotionSolver, motion: SteadyMotion) -> float:
+    """kT(‖T‖²/2 − 2), where T carries (√k y, √M ẏ) from one top to the next."""
+    from scipy.interpolate import CubicSpline
+
+    samples, mass = sideways_stiffness(solver, motion), solver.mass
+    times = motion.step * np.arange(len(samples) + 1)
+    stiffness = CubicSpline(times, np.concatenate([samples, samples[:1]]), bc_type="periodic")
+    count, step = _SUBSTEPS * len(samples) // solver.column.wells, motion.step / _SUBSTEPS
+
+    # Through each short step k is held, and the motion is then known. A negative k is allowed.
+    values, axes = np.linalg.eigh(stiffness(motion.top_time + step * (np.arange(count) + 0.5)))
+    angle = np.sqrt(values / mass + 0j) * step
+    cosine, drift = np.cos(angle).real, step * np.sinc(angle / np.pi).real
+    blocks = [[cosine, drift], [-values / mass * drift, cosine]]
+    steps = np.block([[axes * b[:, None] @ axes.transpose(0, 2, 1) for b in row] for row in blocks])
+    carried = np.eye(4)
+    for matrix in steps:
+        carried = matrix @ carried
+
+    def scale(time: float) -> Array:
+        values, axes = _stable(stiffness(time))
+        matrix: Array = np.sqrt(mass) * np.eye(4)
+        matrix[:2, :2] = axes * np.sqrt(values) @ axes.T
+        return matrix
+
+    start = motion.top_time
+    transfer = scale(start + count * step) @ carried @ np.linalg.inv(scale(start))
+    return solver.temperature * float(np.sum(transfer**2) / 2 - 2)
+
+
+def sideways_stiffness(solver: MotionSolver, motion: SteadyMotion) -> Array:
+    """k(t) from the atoms of all periods, with axes (sample of one period, xy, xy)."""
+    column = solver.column
+    stiffness = np.zeros((solver.per_period, 2, 2))
+    families = np.tensordot(column.families[1], motion.hessian[..., :2, :2], 1)
+    np.add.at(stiffness, solver.phase, families)
+    rotations = column.symmetries[0][:, None, :2, :2]  # they give the rest of each family
+    mean: Array = np.mean(rotations @ stiffness @ rotations.swapaxes(2, 3), axis=0)
+    return mean
+
+
+def _stable(stiffness: Array) -> tuple[Array, Array]:
+    values, axes = np.linalg.eigh(stiffness)
+    if values[0] <= 0:
+        raise OffAxisError("while it passes")
+    return values, axes
+
+
+def _power(
+    solver: MotionSolver, motion: SteadyMotion, signal: Array, frequencies: Array, weights: Array
+) -> float:
+    """Σ Ω² Re[h(Ω)† weights h(Ω)] over the frequencies and all atoms, for the transform h.
+
+    The signal has axes (family, sample, entry), and the weights (frequency, family, entry, entry).
+    """
+    resolved = frequencies * motion.step < np.pi  # the signal has nothing above this
+    frequencies, weights = frequencies[resolved], weights[resolved].swapaxes(0, 1)
+    waves = np.vander(np.exp(1j * frequencies * motion.step), signal.shape[1])
+    transform = np.stack([waves.real.copy() @ signal, waves.imag.copy() @ signal], axis=-1)
+    power = np.sum(transform * (weights @ transform), axis=(2, 3))
+    return float(solver.column.families[1] @ power @ (frequencies * motion.step) ** 2)

@@ -1,0 +1,195 @@
+"""Where a channel's results can be trusted, and the warnings for where they cannot.
+
+Each limit is on a physical quantity. They were set on the reference figures, so that no range is
+15% off and no D 30% off without a warning, and then tried on fresh crystals. ``docs/accuracy.md``
+has the outcome.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...hops import Crossings, Hops, Moments, Table, ThermalHops
+from ...support.numerics.dips import dip_depths
+from ...support.units.unit_system import quoted
+from ...support.validation import Array
+from ...support.warnings import row_warning
+from .. import ATOMIC_MASS
+from .column import Column
+from .continuation import RecoilCurve
+from .relaxed_path import RelaxedPath
+
+# Of the shortest bond. A tenth is Lindemann's criterion for melting. A range rests on fast
+# passages, which are over before the bonds have much to say, and so it bears twice that.
+_MOST_STATIC_PUSH, _MOST_PASSING_PUSH = 0.1, 0.2
+_MOST_SIDEWAYS = 0.15  # of the radius, for the relaxed path
+_MOST_SPREAD = 0.16  # of the radius, for an atom's thermal motion
+_LEAST_DIP = 0.05  # of the barrier, for a dip in the profile to be a well of its own
+_MOST_SPOILT = 0.002  # the share of the modes that may be imaginary
+# The ion's mass over that of the atoms that it pushes. A heavy ion is slow beside the phonons, and
+# then loses less than a steady passage does. That shows sooner where the loss is faint.
+_HEAVY, _FAINT = 2.0, 0.1  # the second is the mean loss per hop, in k_BT
+_FEWEST_HOPS = 7.0  # below this, one hop more or less is an error of 15%
+_LEAST_LAUNCH = 12.0  # above the barrier, in k_BT
+_MOST_HELD = 0.1  # the share of the hops that may be slower than the slowest steady passage
+_LEAST_MARGIN = 4.0  # of the height above the barrier, in what one hop may cost
+_ELECTRONIC = 1e6  # in meV; from about here electrons take far more than phonons in any solid
+# In k_BT: the lowest barrier, the largest recoil of a thermal hop, and the most energy on the top
+# that the slowest steady passage may have.
+_LOWEST_BARRIER, _MOST_RECOIL, _MOST_UNSTEADY = 2.0, 20.0, 2.0
+
+
+def loss_warnings(hops: Hops, curve: RecoilCurve, speed: Array, loss: Moments) -> Iterator[str]:
+    """The reasons to doubt the loss at these speeds."""
+    energy = hops.kinetic_energy(speed)
+    nodes, crossing = curve.nodes(energy.max(initial=0)), energy > hops.barrier
+    margin = _LEAST_MARGIN * (np.sqrt(loss.variance) + loss.recoil)
+    near = crossing & ((energy - hops.barrier < margin) | (energy < nodes.energy[0]))
+    push = np.asarray(np.interp(energy, nodes.energy, nodes.push))
+    yield from _any_speed(hops, curve, "At", speed, push)
+    if near.any():
+        yield row_warning(
+            "At", energy, speed, near, "a hop or two may trap the ion, so no loss is steady."
+        )
+
+
+def range_warnings(hops: Hops, curve: RecoilCurve, table: Table, speed: Array) -> Iterator[str]:
+    """The reasons to doubt the ranges from these speeds."""
+    launch = hops.kinetic_energy(speed)
+    edges = table.nodes(max(launch.max(initial=0), hops.hold_energy))
+    nodes, crossing = curve.nodes(edges[-1]), launch > hops.barrier
+    between = np.diff(edges) / table.recoil(edges[1:])  # the hops between neighbouring energies
+
+    def summed(per_hop: Array, up_to: Array) -> Array:
+        return np.asarray(np.interp(up_to, edges, np.r_[0, np.cumsum(per_hop * between)]))
+
+    count = summed(np.ones(1), launch) + 1e-12
+    push = summed(np.interp(edges[1:], nodes.energy, nodes.push), launch) / count
+    yield from _any_speed(hops, curve, "From", speed, push)
+    yield from _unequal_wells(_rigid_profile(curve.solver.column), "The range")
+
+    height, heat = launch - hops.barrier, hops.thermal_energy
+    faint = (height < _FAINT * heat * count) & (1 < _heaviness(hops, curve) <= _HEAVY)
+    for where, text in (
+        (count < _FEWEST_HOPS, "the ion stops within a few hops, too few for a steady passage."),
+        (
+            height < _LEAST_LAUNCH * heat,
+            "the ion is nearly thermal, and its range is uncertain. It needs a launch above about "
+            f"{quoted(hops.barrier + _LEAST_LAUNCH * heat, 'energy')}.",
+        ),
+        (
+            curve.ends_early
+            & (count >= _FEWEST_HOPS)
+            & (summed(np.ones(1), nodes.energy[:1]) > _MOST_HELD * count),
+            f"much of the way is below {quoted(nodes.energy[0], 'energy')}, where no passage is "
+            "steady and the loss is a guess.",
+        ),
+        (
+            faint,
+            "the ion, which is heavier than the atoms, loses so little in a hop that its range may "
+            "be a fifth too short.",
+        ),
+    ):
+        if (where & crossing).any():
+            yield row_warning("From", launch, speed, where & crossing, text)
+
+
+def diffusion_warnings(
+    hops: ThermalHops, curve: RecoilCurve, relaxed: RelaxedPath, crossings: Crossings
+) -> Iterator[str]:
+    """The reasons to doubt D."""
+    line, heat = curve.solver.column.line, hops.temperature
+    yield from _of_the_crystal(hops, curve, "D may be too low by half")
+    yield from _unequal_wells(relaxed.energy, "D")
+    if (sideways := max(s.sideways for s in relaxed.samples)) > _MOST_SIDEWAYS * line.radius:
+        yield (
+            f"The relaxed path runs up to {quoted(sideways, 'length', 2)} off the axis, but the "
+            "friction is that of an ion near the axis. D may be far off."
+        )
+    if (push := max(s.push for s in relaxed.samples)) > _MOST_STATIC_PUSH * line.shortest_bond:
+        yield (
+            f"The ion pushes atoms by {quoted(push, 'length', 2)}, which is beyond the harmonic "
+            "range of the crystal. The calculated barrier and the friction may be far off, and D "
+            "with them."
+        )
+    if hops.migration_barrier < _LOWEST_BARRIER * heat:
+        yield (
+            f"The barrier of {quoted(hops.migration_barrier, 'energy')} is below twice the thermal "
+            "energy, so the ion flows more than it hops, and D is uncertain."
+        )
+    recoil = float(crossings.share @ crossings.recoil)
+    if recoil > _MOST_RECOIL * heat or curve.slowest.top_energy > _MOST_UNSTEADY * heat:
+        yield (
+            f"One hop costs a thermal ion {quoted(recoil, 'energy', 2)}, and no passage at its "
+            "speed is steady. The friction may be far too strong, and D too low."
+        )
+
+
+def _any_speed(
+    hops: Hops, curve: RecoilCurve, word: str, speed: Array, push: Array
+) -> Iterator[str]:
+    """What the loss and the range have in common."""
+    energy = hops.kinetic_energy(speed)
+    crossing = energy > hops.barrier
+    harmonic = _MOST_PASSING_PUSH * curve.solver.column.line.shortest_bond
+    if crossing.any():
+        yield from _of_the_crystal(hops, curve, "the loss may be a fifth too large")
+    for where, text in (
+        (
+            ~crossing,
+            f"the ion cannot cross the barrier of {quoted(hops.barrier, 'energy')}. For thermal "
+            "ions, use diffusion().",
+        ),
+        (
+            crossing & (push > harmonic),
+            f"the ion pushes atoms by more than {quoted(harmonic, 'length', 2)}, which is beyond "
+            "the harmonic range of the crystal.",
+        ),
+        (energy > _ELECTRONIC, "the loss to electrons, which is left out, is by far the larger."),
+    ):
+        if where.any():
+            yield row_warning(word, energy, speed, where, text)
+
+
+def _of_the_crystal(hops: Hops, curve: RecoilCurve, if_heavy: str) -> Iterator[str]:
+    response = curve.solver.response
+    if (ratio := _heaviness(hops, curve)) > _HEAVY:
+        yield f"The ion is {ratio:.2g} times as heavy as the atoms that it pushes, so {if_heavy}."
+    spread = np.sqrt(hops.thermal_energy * np.linalg.eigvalsh(response.own.sum(axis=0)).max())
+    if spread > _MOST_SPREAD * response.column.line.radius:
+        yield (
+            f"The atoms vibrate by {quoted(spread, 'length', 2)}, which is much beside the "
+            "channel's radius. The crystal is too hot or too soft for the theory."
+        )
+    if response.spoilt > _MOST_SPOILT:
+        yield (
+            f"{response.spoilt:.1%} of the phonons are imaginary or nearly so, and are left out. "
+            "The soft modes, which give way most, are not to be trusted in this crystal."
+        )
+
+
+def _heaviness(hops: Hops, curve: RecoilCurve) -> float:
+    """The ion's mass over that of the atoms, each of which counts by the force on it."""
+    column = curve.solver.column
+    force = [v.force(r) for v, r in zip(column.repulsions, column.distances, strict=True)]
+    atoms = np.average(column.line.structure.masses[column.atoms], weights=force)
+    return float(hops.mass / ATOMIC_MASS / atoms)
+
+
+def _rigid_profile(column: Column) -> Array:
+    """The energy on the axis through one hop, with every atom in its place."""
+    period = column.line.period
+    images = period * np.arange(-(count := int(column.reach / period) + 2), count + 1)
+    along = np.linspace(0, column.hop_length, 200, endpoint=False) - images[:, None]
+    atoms = zip(column.repulsions, column.distances, column.sites[:, 2] % period, strict=True)
+    return np.asarray(sum(v(np.hypot(r, along - z)).sum(axis=0) for v, r, z in atoms))
+
+
+def _unequal_wells(profile: Array, result: str) -> Iterator[str]:
+    """A hop leads to the next equal well, so a further dip on the way is an unequal one."""
+    closed = np.r_[np.roll(profile, -profile.argmin()), profile.min()]
+    if dip_depths(closed).max() > _LEAST_DIP * np.ptp(profile):
+        yield (
+            "The channel has unequal wells, but the theory takes a hop as one "
+            f"climb from a deepest well to the next. {result} may be off."
+        )

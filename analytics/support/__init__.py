@@ -1,0 +1,1 @@
+"""What every solid needs: units, numerics, validation, limits, warnings and results."""

@@ -1,0 +1,68 @@
+"""Smooth, positive functions at many points, from their values at a few."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from ..validation import Array
+
+_DEGREE = 53
+_FEWEST_POINTS = 3 * _DEGREE  # fewer are computed one by one
+_LONGEST = 3.0  # of a stretch in log x, over which that degree usually reaches the tolerance
+_TOLERANCE = 5e-10  # of the last terms, for an error estimate below the 10⁻⁸ that is promised
+_NODES = chebyshev.chebpts1(_DEGREE + 1)
+# Values at those nodes, times this, are the coefficients of a series in Chebyshev polynomials.
+_TRANSFORM = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE)).T
+_ROUNDING = 1e-11  # of a logarithm of up to 700 that passes through the series
+_AMPLIFICATION = 4  # the most by which interpolation at the nodes magnifies an error in the values
+_BLOCK = 2**11  # points at a time, whose polynomials stay in the cache
+
+
+class Estimates(NamedTuple):
+    """Values and their absolute errors, each with axes (function, point)."""
+
+    values: Array
+    errors: Array
+
+
+def through_few_points(compute: Callable[[Array], Estimates], x: Array) -> Estimates:
+    """The functions at a flat array of positive x, by a Chebyshev series of ln f in ln x.
+
+    Wherever the series does not converge to rounding, the functions are computed directly.
+    """
+    if x.size < _FEWEST_POINTS:
+        return compute(x)
+    logs = np.log(x)
+    low, high = logs.min(), logs.max()
+    middle, half = (low + high) / 2, (high - low) / 2
+    if half < 1e-6:  # too narrow a stretch to spread the nodes over
+        distinct, inverse = np.unique(x, return_inverse=True)
+        return Estimates(*(rows[:, inverse] for rows in compute(distinct)))
+    if 2 * half <= _LONGEST:
+        values, errors = compute(np.exp(middle + half * _NODES))
+        used = values.any(axis=1)  # a function may vanish altogether
+        kept, kept_errors = values[used], errors[used]
+        if not kept.size or (kept <= 1e4 * kept_errors).any():
+            return compute(x)  # its logarithm would be noise
+        series = np.log(kept) @ _TRANSFORM
+        tail = np.abs(series[:, -4:]).sum(axis=1, keepdims=True)
+        if tail.max() <= _TOLERANCE:
+            result = _summed(series, (logs - middle) / half)
+            np.exp(result, out=result)
+            noise = (kept_errors / kept).max(axis=1, keepdims=True)
+            error = result * (_AMPLIFICATION * (noise + tail) + _ROUNDING)
+            if len(kept) < len(values):  # put the rows of zeros back
+                return Estimates(*(np.eye(len(values))[:, used] @ [result, error]))
+            return Estimates(result, error)
+    lower = logs < middle
+    parts = [through_few_points(compute, x[part]) for part in (lower, ~lower)]
+    both = np.empty((2, len(parts[0].values), x.size))
+    both[..., lower], both[..., ~lower] = parts
+    return Estimates(*both)
+
+
+def _summed(series: Array, t: Array) -> Array:
+    blocks = np.array_split(t, 1 + t.size // _BLOCK)
+    return np.hstack([series @ chebyshev.chebvander(block, _DEGREE).T for block in blocks])

@@ -1,0 +1,53 @@
+"""Harmonics of an angle and cosine series, with products in place of costly exponentials."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..validation import Array
+
+
+def waves(angle: Array, count: int) -> NDArray[np.complex128]:
+    """exp(i n angle) for n from 0 to `count` − 1, which is the first axis.
+
+    Each round doubles the table, so an entry is the product of at most log₂ `count` factors.
+    """
+    table = np.empty((count, *angle.shape), dtype=complex)
+    table[0], done = 1, 1
+    while done < count:
+        more = min(done, count - done)
+        np.multiply(table[:more], np.exp(1j * done * angle), out=table[done : done + more])
+        done += more
+    return table
+
+
+def cosine_series(coefficients: Array, angle: Array) -> Array:
+    """Σ_n c_n cos(n angle), for several sets of series that each have angles of their own.
+
+    The axes are (set, series, n) and (set, angle), and those of the result (set, series, angle).
+    Writing n = am + b leaves two short tables of waves and a matrix product.
+    """
+    sets, series, count = coefficients.shape
+    m = math.isqrt(count - 1) + 1
+    square = np.zeros((sets, series, m * m))
+    square[..., :count] = coefficients
+    # Axes (set, a or b, angle). Complex numbers are taken as pairs of real ones.
+    long, short = waves(np.multiply.outer([-m, 1], angle), m).view(float).transpose(1, 2, 0, 3)
+    inner = (square.reshape(sets, -1, m) @ short).reshape(sets, series, m, -1)
+    pairs: Array = np.einsum("sfax,sax->sfx", inner, long)
+    return pairs[..., ::2] + pairs[..., 1::2]
+
+
+def cosine_transform(samples: Array) -> Array:
+    """The discrete transform of the even, periodic extension of samples on x ≥ 0, the last axis.
+
+    This is SciPy's `dct` of type 1, whose import would add a twentieth to a command's start-up.
+    """
+    return np.fft.rfft(np.concatenate([samples, samples[..., -2:0:-1]], axis=-1)).real
+
+
+def polynomials(t: Array, degree: int) -> Array:
+    """Chebyshev's T_n(t), which is cos nx for t = cos x, with n to `degree` as the first axis."""
+    table = np.asarray(np.polynomial.chebyshev.chebvander(t, degree), float)
+    return np.moveaxis(table, -1, 0)

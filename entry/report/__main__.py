@@ -1,0 +1,6 @@
+"""``python -m chaindrag.report`` is the ``chaindrag`` command."""
+
+from ..interface.cli import main
+
+if __name__ == "__main__":
+    raise SystemExit(main())

@@ -1,0 +1,5 @@
+"""The ``chaindrag`` command, at its released address."""
+
+from ..interface.cli import main
+
+__all__ = ["main"]

@@ -1,0 +1,107 @@
+"""What a command is made of, and the usual way from its rows to its output."""
+
+import argparse
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, NamedTuple
+
+from ...analytics.support.progress import showing_progress
+from ...analytics.support.units.unit_system import REDUCED_UNITS
+from ...analytics.support.warnings import Note, collected_warnings, warn_all
+from ..files.output import Row, render
+from ..plots.style import new_figure, save
+from .request import Request
+
+
+class Printout(NamedTuple):
+    """The text that a command prints, and whether every check in it has passed."""
+
+    text: str
+    passed: bool = True
+
+
+Run = Callable[[argparse.Namespace, Executor | None], Printout]
+
+
+@dataclass(frozen=True)
+class Command:
+    """A subcommand of ``chaindrag``."""
+
+    name: str
+    place: int  #: in the list that ``--help`` prints
+    summary: str
+    examples: Sequence[str]  #: the words after its name; the tests run each of them
+    add_flags: Callable[[argparse.ArgumentParser], None]
+    run: Run
+
+
+class Results(NamedTuple):
+    """What a command found out about a system."""
+
+    rows: list[Row]  #: in the user's units
+    dimensions: Mapping[str, str]  #: of the columns that have one
+    draw: Callable[[Any], object]  #: draws the results on a Matplotlib figure
+    notes: Sequence[str] = ()  #: what the rows mean
+
+
+def about_a_system(calculate: Callable[[Request], Results], default_model: str = "paper") -> Run:
+    """Run a calculation on the system that the flags describe, and show it in the user's units."""
+    return partial(_run_on_system, calculate, default_model)
+
+
+def about_a_chain(calculate: Callable[[Request], Results], method: str | None = None) -> Run:
+    """The same for a calculation that needs a chain, and gives its rows in reduced units.
+
+    Its `method` is named in place of the model, if it uses none.
+    """
+    return partial(_run_on_system, partial(_converted, calculate), "paper", method=method)
+
+
+def _converted(calculate: Callable[[Request], Results], request: Request) -> Results:
+    if "crystal" in request.settings:
+        raise ValueError(
+            f"{request.args.command} needs a chain; for a crystal, use loss, range or diffusion"
+        )
+    units = request.unit_system
+    with units.in_messages():
+        rows, dimensions, draw, _ = calculate(request)
+    if units.scales:
+        factors = {name: units.factor(dimension) for name, dimension in dimensions.items()}
+        rows = [{n: x * factors[n] if n in factors else x for n, x in row.items()} for row in rows]
+    return Results(rows, dimensions, draw)
+
+
+def _run_on_system(
+    calculate: Callable[[Request], Results],
+    default_model: str,
+    args: argparse.Namespace,
+    executor: Executor | None,
+    method: str | None = None,
+) -> Printout:
+    request = Request.from_arguments(args, executor, default_model)
+    with showing_progress():
+        rows, dimensions, draw, notes = calculate(request)
+    if args.plot:
+        figure = new_figure()
+        with collected_warnings():  # the rows have given them already
+            draw(figure)
+        save(figure, args.plot)
+    if args.format != "json" and dimensions:  # JSON has the model and the notes beside its rows
+        warn_all(map(Note, notes))
+        rows = [{**row, "model": method or request.model} for row in rows]
+    units = request.unit_system if dimensions else REDUCED_UNITS
+    model = request.model if "model" in args else None
+    return Printout(
+        render(
+            rows,
+            args.format,
+            units,
+            dimensions,
+            request.built.settings,
+            model,
+            spell=args.spell,
+            notes=notes,
+        )
+    )

@@ -1,0 +1,218 @@
+"""``chaindrag simulate``: the paper's experiments on any system."""
+
+import argparse
+import math
+from typing import Any
+
+import numpy as np
+
+from ....analytics import single_pass
+from ....analytics.support import limits
+from ....analytics.support.validation import whole
+from ....analytics.support.warnings import collected_warnings
+from ...files.output import rows_of
+from ...plots import transport_plots
+from ...plots.loss import plot_comparison
+from .. import flags
+from ..command import Command, Results, about_a_chain
+from ..request import Request
+from ..sampled_ranges import sampled_ranges, speed_histogram
+
+_EXPERIMENTS = ("passes", "trajectories", "drift", "thermalisation", "diffusion", "flights")
+_DIMENSIONS = {
+    "time": "time",
+    **dict.fromkeys(["diffusion_constant", "diffusion_error"], "diffusivity"),
+    **dict.fromkeys(["hop_rate", "hop_rate_error"], "rate"),
+    **dict.fromkeys(["speed", "speed_from", "speed_to"], "speed"),
+    **dict.fromkeys(["rms_displacement", "rms_error"], "length"),
+    **dict.fromkeys(["energy", "mean", "mean_error", "std", "std_error"], "energy"),
+}
+_SPEEDS = ("speed", "energy", "speed_file")
+_THERMAL = ("duration", "equilibrium")
+# The flags that only some experiments take.
+_TAKES = {
+    "passes": _SPEEDS,
+    "trajectories": (*_SPEEDS, "max_passes", "bins"),
+    "drift": (*_SPEEDS, "bias", "duration", "bins"),
+}
+
+
+def _add_flags(parser: argparse.ArgumentParser) -> None:
+    flags.add(parser, flags.speeds, flags.model, flags.sampling, flags.workers, flags.calculation)
+    parser.add_argument(
+        "experiment", nargs="?", choices=_EXPERIMENTS, default="passes", help="(default: passes)"
+    )
+    for flag, meaning in {
+        "--samples": "per speed (default: 10000 passes, 100 trajectories, 20 or 256 ions)",
+        "--duration": "of a run of drift or of thermal ions (default: 100 periods)",
+        "--memory": "cut-off of the recoil; inf keeps it all",
+        "--step": "time step",
+        "--ring": "masses in the ring",
+    }.items():
+        parser.add_argument(flag, type=flags.number, help=meaning)
+    parser.add_argument(
+        "--equilibrium",
+        action="store_true",
+        default=None,
+        help="start thermal ions in equilibrium; diffusion then gives D and the hop rate",
+    )
+
+
+def _calculate(request: Request) -> Results:
+    """Run the experiment that the arguments name."""
+    name = request.args.experiment
+    for flag in {*_TAKES["trajectories"], *_TAKES["drift"], *_THERMAL} - {
+        *_TAKES.get(name, _THERMAL)
+    }:
+        if getattr(request.args, flag) is not None:
+            raise ValueError(f"--{flag.replace('_', '-')} does not apply to simulate {name}")
+    return {"passes": _passes, "trajectories": _trajectories, "drift": _drift}.get(name, _thermal)(
+        request
+    )
+
+
+def _options(request: Request) -> dict[str, Any]:
+    args = request.args
+    given = {"ring": args.ring, "max_passes": args.max_passes}
+    given |= {name: request.reduced(getattr(args, name), "time") for name in ("step", "memory")}
+    options = {name: value for name, value in given.items() if value is not None}
+    if options.get("memory") == math.inf:
+        options["memory"] = None
+    return options | request.sampling
+
+
+def _samples(request: Request, default: int) -> int:
+    return whole(
+        "samples",
+        default if request.args.samples is None else request.args.samples,
+        1,
+        limits.SAMPLES,
+    )
+
+
+def _duration(request: Request) -> float:
+    return (
+        100.0
+        if request.args.duration is None
+        else float(request.reduced(request.args.duration, "time"))
+    )
+
+
+def _passes(request: Request) -> Results:
+    from ....verify import simulate_passes
+
+    count = _samples(request, 10_000)
+    samples = [
+        simulate_passes(request.system, v, count, **_options(request))
+        for v in request.reduced_speed
+    ]
+    names = ("mean", "mean_error", "std", "std_error", "reflected")
+    columns = {name: [getattr(sample, name) for sample in samples] for name in names}
+    # The lattice model describes long runs, not one pass on a fresh chain, so it comes on request.
+    models, dimensions = list(dict.fromkeys(["paper", "refined", request.model])), dict(_DIMENSIONS)
+    with collected_warnings():  # the simulation beside them shows how well the models do
+        for model in models:
+            loss = single_pass(request.system, request.reduced_speed, model)
+            columns |= {f"{model}_mean": loss.mean, f"{model}_std": loss.std}
+            dimensions |= {f"{model}_mean": "energy", f"{model}_std": "energy"}
+
+    def draw(figure: Any) -> None:
+        figure.set_size_inches(10, 4.2)
+        for ax, quantity in zip(figure.subplots(1, 2), ("mean", "std"), strict=True):
+            speed = request.speed
+            options: dict[str, Any] = {
+                "quantity": quantity,
+                "models": models,
+                "against": request.abscissa,
+            }
+            plot_comparison(request.solid, speed, samples, ax=ax, **options)
+
+    rows = rows_of(speed=request.reduced_speed, **columns, **request.reduced_energy_column)
+    return Results(rows, dimensions, draw)
+
+
+def _trajectories(request: Request) -> Results:
+    from ....verify import simulate_trajectories
+
+    if request.args.bins is not None:
+        whole("bins", request.args.bins, 1, limits.GRID_POINTS)
+        if request.speed.size > 1:
+            raise ValueError("simulate trajectories --bins takes one launch speed")
+    count = _samples(request, 100)
+    runs = [
+        simulate_trajectories(request.system, v, count, **_options(request))
+        for v in request.reduced_speed
+    ]
+    passes, running = [run.passes for run in runs], [run.running for run in runs]
+    return sampled_ranges(request, passes, running, runs[0], not runs[-1].running.any())
+
+
+def _drift(request: Request) -> Results:
+    from ....verify import simulate_drift
+
+    if request.args.bias is None:
+        raise ValueError("simulate drift needs --bias")
+    count = whole(
+        "the number of ions", _samples(request, 20) * request.speed.size, 1, limits.SAMPLES
+    )
+    if request.args.bins is not None:  # before the run, which is long
+        whole("bins", request.args.bins, 1, limits.GRID_POINTS)
+    launch, bias = (
+        np.resize(request.reduced_speed, count),
+        request.reduced(request.args.bias, "energy"),
+    )
+    final = simulate_drift(
+        request.system, launch, bias, _duration(request), **_options(request)
+    ).velocity[-1]
+    return speed_histogram(request, final, 20, "final velocity")
+
+
+def _thermal(request: Request) -> Results:
+    from ....verify import simulate_diffusion
+
+    equilibrium = bool(request.args.equilibrium)
+    count = _samples(request, 256 if equilibrium else 20)
+    options = _options(request)
+    run = simulate_diffusion(
+        request.system, count, _duration(request), equilibrium=equilibrium, **options
+    )
+    if request.args.experiment == "thermalisation":
+        slope, error = run.boltzmann_slope()
+        rows = rows_of(
+            boltzmann_slope=slope, slope_error=error, crossings=sum(map(len, run.energies))
+        )
+        return Results(
+            rows, _DIMENSIONS, lambda figure: transport_plots.energies(figure.subplots(), [run])
+        )
+    if request.args.experiment == "flights":
+        slope, error = run.flight_slope()
+        rows = rows_of(flight_slope=slope, slope_error=error, flights=sum(map(len, run.flights)))
+        return Results(
+            rows, _DIMENSIONS, lambda figure: transport_plots.flights(figure.subplots(), [run])
+        )
+    rms, errors = run.rms_displacement()
+    chosen = np.unique(
+        np.searchsorted(run.time, np.geomspace(run.time[1], 0.9999 * run.time[-1], 20))
+    )
+    rows = rows_of(time=run.time[chosen], rms_displacement=rms[chosen], rms_error=errors[chosen])
+    if equilibrium:
+        names = ("diffusion_constant", "diffusion_error", "hop_rate", "hop_rate_error")
+        rows = [dict(zip(names, (*run.diffusion_constant(), *run.hop_rate()), strict=True))]
+    return Results(
+        rows,
+        _DIMENSIONS,
+        lambda figure: transport_plots.displacements(figure.subplots(), [run], request.unit_system),
+    )
+
+
+COMMAND = Command(
+    "simulate",
+    7,
+    "integrate the equations of motion",
+    [
+        "passes --speed 50 80 --amplitude 2 --samples 2000 --seed 1",
+        "thermalisation --width 1 --spacing 10 --temperature 25 --duration 20",
+    ],
+    _add_flags,
+    about_a_chain(_calculate, "simulation"),
+)

@@ -1,0 +1,102 @@
+"""The ``chaindrag`` command: results on stdout, everything else on stderr.
+
+It exits with 0 for success, 1 for a failed check, 2 for bad input, 3 if a worker was killed and
+130 when interrupted.
+"""
+
+import os
+import re
+import sys
+from collections.abc import Sequence
+from concurrent.futures import BrokenExecutor, Executor
+from contextlib import AbstractContextManager, nullcontext
+
+from ...analytics.support import limits
+from ...analytics.support.validation import whole
+from ...analytics.support.warnings import Note, collected_warnings
+from ..files.text import write_whole
+from .destinations import check_files
+from .parser import make_parser
+from .spelling import spelling_for
+
+_SPELLINGS = {
+    "classical=True": "--classical",
+    "equilibrium=True": "--equilibrium",
+    "migration_barrier=": "--migration-barrier-meV",
+    "relaxed=True": "--relaxed",
+    "relaxed=False": "--no-relaxed",
+    "fit_hop()": "--path",
+    "simulate_trajectories()": "`chaindrag simulate trajectories`",
+    "simulate_diffusion()": "`chaindrag simulate diffusion --equilibrium`",
+    "diffusion()": "`chaindrag diffusion`",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line and return its exit status."""
+    try:
+        parser = make_parser()
+        args = parser.parse_args(argv)
+        if args.version:
+            from importlib.metadata import version
+
+            print(f"chaindrag {version('chaindrag')}")
+            return 0
+        if args.command is None:
+            parser.error("give a command, such as 'loss' or 'range'; see --help")
+        check_files(args)
+        args.spell = str if args.output else spelling_for(sys.stdout)  # a file is always UTF-8
+        with collected_warnings() as messages, _pool(getattr(args, "workers", 1)) as executor:
+            text, passed = args.run(args, executor)
+        for message in dict.fromkeys(messages):
+            kind = "note" if isinstance(message, Note) else "warning"
+            _tell(f"{kind}: {message}")
+        _emit(text, args.output)
+        return 0 if passed else 1
+    except BrokenPipeError:  # the reader has what it wanted, as with `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except (ValueError, TypeError, OSError, MemoryError, ImportError) as error:
+        cause = str(error) or "out of memory"
+        if isinstance(error, OSError) and error.filename:
+            cause = f"{error.filename}: {error.strerror}"
+        _tell(f"chaindrag: error: {' '.join(cause.split())}")
+        return 2
+    except BrokenExecutor:
+        _tell(
+            "chaindrag: error: a worker process was killed, perhaps for lack of memory; use "
+            "fewer --workers"
+        )
+        return 3
+    except KeyboardInterrupt:
+        _tell("chaindrag: interrupted")
+        return 130
+
+
+def _tell(message: str) -> None:
+    print(spelling_for(sys.stderr)(_as_flags(message)), file=sys.stderr)
+
+
+def _as_flags(message: str) -> str:
+    """A message of the library, with its Python keywords spelt as this command's flags."""
+    message = re.sub(r'model="(\w+)"', r"--model \1", message)
+    for python, words in _SPELLINGS.items():
+        message = message.replace(python, words)
+    return message
+
+
+def _emit(text: str, output: str | None) -> None:
+    if output:
+        write_whole(output, text.encode())
+        return
+    sys.stdout.write(spelling_for(sys.stdout)(text))
+    sys.stdout.flush()
+
+
+def _pool(workers: float) -> AbstractContextManager[Executor | None]:
+    count = whole("workers", workers, 1, limits.WORKERS)
+    if count == 1:
+        return nullcontext()
+    from .workers import Workers
+
+    return Workers(count)

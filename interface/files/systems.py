@@ -1,0 +1,168 @@
+"""A system from named settings."""
+
+import os
+import re
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...analytics import (
+    Chain,
+    Crystal,
+    Gaussian,
+    HopFit,
+    Potential,
+    SymbolicPotential,
+    System,
+    Yukawa,
+)
+from ...analytics.chain.potentials.lattice_sum import amplitude_for
+from ...analytics.support.units.table import size_of
+from ...analytics.support.warnings import warn
+from ..channel import Channel
+from ..laboratory import Laboratory
+from .crystals import channel_from, crystal_from
+from .keys import CRYSTAL_ONLY, DEFAULTS, LABORATORY, REDUCED, SHAPES, quantity_of
+from .settings import Settings, read_settings
+from .tabular import Target, read_hop, read_potential
+from .values import Values, at_rest
+
+
+class Built(NamedTuple):
+    """A system, and what is known of its origin."""
+
+    subject: System | Laboratory | Channel | Crystal
+    settings: Settings  #: with the defaults filled in
+    hop: HopFit | None = None  #: the fit, if the potential came from the energy along a hop
+    crystal: Crystal | None = None
+
+
+def load_system(path: str | os.PathLike[str]) -> Any:
+    """Read a TOML file: a `Laboratory` if its keys carry units, otherwise a `System`.
+
+    With the key ``crystal`` it is a `Channel`, or the `Crystal` if the file names no ion. A
+    `Laboratory` keeps the file's ``model`` as its default. A `System` has no model of its own, so
+    name the model in each call.
+    """
+    return build(read_settings(path)).subject
+
+
+def build(settings: Settings, energy_unit: str = "meV", crystal: Crystal | None = None) -> Built:
+    """The system that the settings describe. `crystal` saves reading its file again."""
+    if "crystal" not in settings:
+        return _chain(settings, energy_unit)
+    values = Values(settings, Target(True, energy_unit))
+    crystal = crystal or crystal_from(values)
+    if not values.has("ion") and not values.has("ion_mass"):
+        return Built(crystal, settings, crystal=crystal)
+    channel = channel_from(values, crystal)
+    found = {"axis": list(channel.axis), "through": list(channel.through)}
+    return Built(channel, settings | found | {"temperature_K": channel.temperature}, None, crystal)
+
+
+def _chain(settings: Settings, energy_unit: str) -> Built:
+    if strangers := [key for key in settings if key in CRYSTAL_ONLY]:
+        raise ValueError(f"{strangers[0]!r} needs a crystal; give one with 'crystal' (--crystal)")
+    reduced, laboratory = (
+        [key for key in settings if key in keys] for keys in (REDUCED, LABORATORY)
+    )
+    if reduced and laboratory:
+        raise ValueError(
+            f"{reduced[0]!r} is in reduced units but {laboratory[0]!r} is in laboratory units; "
+            "use one kind throughout"
+        )
+    shape, settings = _shape(settings)
+    if not laboratory:
+        implied = {"amplitude", "width"} - set(SHAPES[shape])
+        implied |= {"width", "spacing"} if shape == "path" else set()
+        implied |= {"amplitude"} if "migration_barrier" in settings else set()
+        settings = {**{k: v for k, v in DEFAULTS.items() if k not in implied}, **settings}
+    values = Values(settings, Target(bool(laboratory), energy_unit))
+    values.target = values.target._replace(stated=" ".join(values.words("units") or ()).split())
+
+    hop = _hop(values) if shape == "path" else None
+    spacing = hop.spacing if hop and not values.has("spacing") else values.length("spacing")
+    potential = hop.potential if hop else _potential(shape, values, spacing)
+    classical = values.switch("classical") or False
+    subject: System | Laboratory
+    if laboratory:
+        subject = Laboratory(
+            ion_mass=values.number("ion_mass_u"),
+            framework_mass=values.number("framework_mass_u"),
+            spacing=spacing,
+            band=(values.energy("band_bottom"), values.energy("band_top")),
+            potential=potential,
+            temperature=values.temperature("temperature_K"),
+            energy_unit=energy_unit,
+            classical=classical,
+            model=settings.get("model"),
+        )
+    else:
+        heat = values.temperature("temperature")
+        chain = Chain(values.number("omega_fast"), spacing, heat, classical)
+        subject = System(chain, potential, values.number("mass"))
+    return Built(subject, {k: None if at_rest(v) else v for k, v in settings.items()}, hop)
+
+
+def _shape(settings: Settings) -> tuple[str, Settings]:
+    """The kind of potential, once every setting is seen to apply to it."""
+    implied = next((key for key in ("table", "path", "formula") if key in settings), "gaussian")
+    shape = settings.get("potential", implied)
+    if isinstance(shape, str) and re.search(r"[(*/^]", shape) and "formula" not in settings:
+        shape, settings = "formula", {**settings, "potential": "formula", "formula": shape}
+    if not isinstance(shape, str) or shape.lower() not in SHAPES:
+        raise ValueError(f"potential must be one of {', '.join(SHAPES)}; got {shape!r}")
+    shape = shape.lower()
+    unused = set().union(*SHAPES.values()) - set(SHAPES[shape])
+    for key in settings:
+        if quantity_of(key) in unused:
+            raise ValueError(f"{key!r} does not apply to potential = {shape!r}")
+    return shape, settings
+
+
+def _hop(values: Values) -> HopFit:
+    spacing, width = (
+        values.length(name) if values.has(name) else None for name in ("spacing", "width")
+    )
+    options: dict[str, Any] = {name: values.switch(name) for name in ("attractive", "relaxed")}
+    if values.target.laboratory:
+        # The fit's energies are in the user's unit, and scaling the mass keeps mΩ² in that unit.
+        size = size_of(values.target.energy_unit)
+        options["band"] = size * values.energy("band_bottom"), size * values.energy("band_top")
+        options["framework_mass"] = values.number("framework_mass_u") / size
+    else:
+        options["band"] = 1, values.number("omega_fast")
+    path = values.text("path")
+    hop = read_hop(path, values.words("columns"), values.target, spacing, width=width, **options)
+    if spacing is not None and not np.isclose(spacing, hop.spacing, rtol=1e-3):
+        unit = " Å" if values.target.laboratory else ""
+        warn(
+            f"{path}: The hop is {hop.spacing:g}{unit} long, but the spacing is given as "
+            f"{spacing:g}{unit}. The potential fitted to the hop is used with that spacing."
+        )
+    return hop
+
+
+def _potential(shape: str, values: Values, spacing: float) -> Potential:
+    if shape == "table":
+        return read_potential(values.text("table"), values.words("columns"), values.target)
+    if shape == "formula":
+        from .formula import read_formula
+
+        return SymbolicPotential(read_formula(values.text("formula"), values.target))
+
+    def with_amplitude(amplitude: float) -> Potential:
+        if shape == "yukawa":
+            return Yukawa(amplitude, values.length("width"), values.length("screening"))
+        return Gaussian(amplitude, values.length("width"))
+
+    if not values.has("migration_barrier"):
+        if values.has("attractive"):
+            raise ValueError(
+                "'attractive' goes with a migration barrier; make the amplitude negative instead"
+            )
+        return with_amplitude(values.energy("amplitude"))
+    if values.has("amplitude"):
+        raise ValueError("give either the amplitude or the migration barrier, not both")
+    unit = with_amplitude(-1 if values.switch("attractive") else 1)
+    return with_amplitude(amplitude_for(unit, spacing, values.energy("migration_barrier")))

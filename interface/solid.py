@@ -1,0 +1,151 @@
+"""The questions that every solid answers. Each converts, calculates, and converts back."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from numpy.typing import ArrayLike
+
+from .. import analytics, random_walk
+from ..analytics import System
+from ..analytics.chain.hops import ChainHops
+from ..analytics.chain.system import require_system
+from ..analytics.hops import Hops, ThermalHops
+from ..analytics.loss import pass_loss
+from ..analytics.support.results import amended, in_units
+from ..analytics.support.units.unit_system import REDUCED_UNITS, UnitSystem
+from ..analytics.support.validation import Array, Values, converted
+from ..random_walk.in_energy.arrhenius import arrhenius
+from ..random_walk.in_energy.barrier_fit import fit_barrier
+from ..random_walk.in_energy.diffusion import diffusion
+from ..random_walk.in_energy.ranges import csda_range, launch_speed, stopping_range
+from ..random_walk.in_energy.transmission import transmission
+
+Result = TypeVar("Result")
+
+
+class Solid(ABC):
+    """The base class of `Laboratory` and `Channel`. Only a chain has a choice of `model`."""
+
+    @property
+    @abstractmethod
+    def _units(self) -> UnitSystem:
+        """The units of what is given and returned."""
+
+    @abstractmethod
+    def _hops(self, model: str | None = None) -> Hops:
+        """What one hop does to a fast ion, in the units of the calculation."""
+
+    @abstractmethod
+    def _thermal_hops(self, model: str | None = None) -> ThermalHops:
+        """The same for an ion that has come to the temperature of the solid."""
+
+    @property
+    def _system(self) -> System:
+        """The chain in reduced units, for the questions that only a chain answers."""
+        raise TypeError("this needs a chain; a crystal has its loss, range and diffusion")
+
+    def speed(self, kinetic_energy: ArrayLike) -> Values:
+        """The speed in m/s of an ion with this kinetic energy."""
+        energy = converted(self._units, "kinetic_energy", kinetic_energy, "energy", 0)
+        return self._hops().speed(energy) * self._units.factor("speed")
+
+    def single_pass(self, speed: ArrayLike, model: str | None = None) -> analytics.PassLoss:
+        """Moments of the loss in one hop."""
+        return in_units(self._run(pass_loss, self._hops(model), self._speed(speed)), self._units)
+
+    def stopping_power(self, speed: ArrayLike, model: str | None = None) -> Values:
+        """Mean loss per Å."""
+        power = self._run(pass_loss, hops := self._hops(model), self._speed(speed)).mean
+        return power / hops.length * self._units.factor("force")
+
+    def stopping_range(self, speed: ArrayLike, model: str | None = None) -> random_walk.Range:
+        """The distribution of ranges, with its distances in Å."""
+        result = self._run(stopping_range, self._hops(model), self._speed(speed))
+        spacing = result.spacing * self._units.factor("length")
+        return amended(result, spacing=spacing, _units=self._units)
+
+    def csda_range(
+        self, speed: ArrayLike, model: str | None = None, *, final_speed: float | None = None
+    ) -> Values:
+        """The continuous-slowing-down range in Å."""
+        final = None if final_speed is None else self._speed(final_speed)
+        distance = self._run(csda_range, self._hops(model), self._speed(speed), final_speed=final)
+        return distance * self._units.factor("length")
+
+    def launch_speed(self, distance: ArrayLike, model: str | None = None) -> Values:
+        """The speed in m/s whose mean range is `distance` Å."""
+        length = converted(self._units, "distance", distance, "length", 0)
+        return self._run(launch_speed, self._hops(model), length) * self._units.factor("speed")
+
+    def transmission(
+        self, speed: ArrayLike, thickness: ArrayLike, model: str | None = None
+    ) -> random_walk.Transmission:
+        """The survivors of `thickness` Å, with their speeds in m/s."""
+        length = converted(self._units, "thickness", thickness, "length", 0)
+        result = self._run(transmission, self._hops(model), self._speed(speed), length)
+        return in_units(result, self._units, speed="speed")
+
+    def diffusion(self, model: str | None = None) -> random_walk.DiffusionResult:
+        """D in cm²/s, the hop rate in 1/s, and the flights in Å."""
+        return in_units(self._run(diffusion, self._thermal_hops(model)), self._units)
+
+    def arrhenius(self, temperatures: ArrayLike, model: str | None = None) -> random_walk.Arrhenius:
+        """D at these temperatures in K, with its activation energy and attempt frequency."""
+        heat = converted(self._units, "temperatures", temperatures, "temperature", 0)
+        return in_units(self._run(arrhenius, self._thermal_hops(model), heat), self._units)
+
+    def fit_barrier(
+        self,
+        temperatures: ArrayLike,
+        constants: ArrayLike,
+        errors: ArrayLike | None = None,
+        model: str | None = None,
+    ) -> random_walk.BarrierFit:
+        """The migration barrier that explains D, measured in cm²/s at these temperatures in K."""
+        heat = converted(self._units, "temperatures", temperatures, "temperature", 0)
+        measured = converted(self._units, "constants", constants, "diffusivity", 0)
+        spread = (
+            None if errors is None else converted(self._units, "errors", errors, "diffusivity", 0)
+        )
+        return in_units(
+            self._run(fit_barrier, self._thermal_hops(model), heat, measured, spread), self._units
+        )
+
+    def _speed(self, speed: ArrayLike) -> Array:
+        """Speeds in the units of the calculation, checked in those that they were given in."""
+        return converted(self._units, "speed", speed, "speed", *self._hops().speed_limits)
+
+    def _run(self, function: Callable[..., Result], *args: Any, **options: Any) -> Result:
+        """Call a function of the calculation, whose messages then speak in the user's units."""
+        with self._units.in_messages():
+            return function(*args, **options)
+
+
+class ChainSolid(Solid):
+    """A `System` as a solid in reduced units. `Laboratory` adds units and a model of its own."""
+
+    model: str | None = None
+
+    def __init__(self, system: System) -> None:
+        require_system(system)
+        self._reduced_system = system
+
+    @property
+    def _units(self) -> UnitSystem:
+        return REDUCED_UNITS
+
+    @property
+    def _system(self) -> System:
+        return self._reduced_system
+
+    def _hops(self, model: str | None = None) -> ChainHops:
+        return ChainHops(self._system, self.model or "paper" if model is None else model)
+
+    def _thermal_hops(self, model: str | None = None) -> ChainHops:
+        return self._hops(self.model or "lattice" if model is None else model)
+
+
+def as_solid(subject: System | Solid) -> Solid:
+    """Whatever a user may pass as a system, as a solid."""
+    return subject if isinstance(subject, Solid) else ChainSolid(subject)
