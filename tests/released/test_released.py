@@ -101,9 +101,11 @@ def test_released_files_give_the_released_columns_and_values(release, command, l
     assert len(rows) == len(old_rows) or not old_rows
     for row, old_row in zip(rows, old_rows, strict=False):
         for head, cell, old in zip(heads, row, old_row, strict=False):
-            if cell != old and not head.endswith("_error"):
+            if cell != old and not head.split(" [")[0].endswith("_error"):
                 # The range solver stops refining at a change of 2·10⁻⁴; the rest is far better.
                 tolerance = 2e-4 if command.startswith("range") else 1e-6
+                # A crystal's spectrum is summed in single precision, in an order that varies.
+                tolerance = max(tolerance, 1e-4 * (release.name == "version3"))
                 assert float(cell) == pytest.approx(float(old), rel=tolerance), head
 
 
