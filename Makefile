@@ -1,13 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 ONE_THREAD := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 RAYON_NUM_THREADS=1
-PACKAGES := entry analytics random_walk verify interface
+PACKAGES := entry analytics random_walk verify interface examples
 
 .PHONY: demo test lint mypy floors bench docs clean
 
 demo: .venv/installed
-	$(BIN)/chaindrag range --crystal examples/silicon.yaml --axis 1 1 0 --ion Li --temperature-K 300 --energy 8 --energy-unit eV
-	$(BIN)/chaindrag diffusion --system examples/gan.toml
+	$(BIN)/chaindrag walk --crystal example:silicon.yaml --ion B --temperature-K 300 --energy 2 --energy-unit keV \
+		--tilt 7 --twist 22 --seed 1 --plot depths.png
 
 test: .venv/installed
 	$(ONE_THREAD) $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
@@ -27,7 +27,7 @@ bench: .venv/installed
 floors:
 	$(PYTHON) -m venv --clear .venv-floors
 	sed -n 's/^ *\([a-z-]*\)>=\([0-9.]*\)$$/\1==\2.*/p' setup.cfg > .venv-floors/floors.txt
-	.venv-floors/bin/pip install --quiet ".[dev,dask,phonopy]" --constraint .venv-floors/floors.txt
+	.venv-floors/bin/pip install --quiet ".[dev,ase,dask,phonopy]" --constraint .venv-floors/floors.txt
 	$(ONE_THREAD) .venv-floors/bin/pytest -n auto --maxprocesses 4 --dist worksteal
 
 docs: .venv/installed
@@ -38,12 +38,12 @@ clean:
 
 # A strict editable install is a tree of links, which mypy can follow. It has to be made again
 # when a file is added or removed, so the stamp is the list of files.
-SOURCES := $(sort $(shell find $(PACKAGES) -name '*.py' -o -name '*.csv'))
+SOURCES := $(sort $(shell find $(PACKAGES) -name '*.py' -o -name '*.csv' -o -name '*.yaml' -o -name '*.toml'))
 ifneq ($(SOURCES),$(shell cat .venv/installed 2>/dev/null))
 .PHONY: .venv/installed
 endif
 
 .venv/installed: setup.cfg pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable ".[dev,dask,phonopy]" --config-settings editable_mode=strict
+	$(BIN)/pip install --quiet --editable ".[dev,ase,dask,phonopy]" --config-settings editable_mode=strict
 	@echo $(SOURCES) > $@

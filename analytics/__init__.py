@@ -1,5 +1,7 @@
 """The solids, their units, and the formulas for the energy that an ion loses to them."""
 
+from typing import TYPE_CHECKING
+
 from .chain.asymptotes import fast_asymptote, slow_asymptote, slow_prefactor
 from .chain.drift import DriftVelocity, drift_velocities
 from .chain.modes import Chain
@@ -14,11 +16,24 @@ from .chain.potentials.yukawa import Yukawa
 from .chain.reduced_units import Units
 from .chain.steady import steady_loss
 from .chain.system import System
-from .crystal.crystal import Crystal
-from .crystal.pairs import ZBL, BornMayer, ScreenedCoulomb
 from .exclusion import TruncatedLoss, truncate
 from .loss import PassLoss
+from .support.lazy import lazy_names
 from .support.warnings import ValidityWarning
+
+if TYPE_CHECKING:
+    from .crystal.crystal import Crystal
+    from .crystal.electrons import LindhardScharff
+    from .crystal.pairs import ZBL, BornMayer, ScreenedCoulomb
+
+__getattr__ = lazy_names(
+    __name__,
+    {
+        ".crystal.crystal": "Crystal",
+        ".crystal.electrons": "LindhardScharff",
+        ".crystal.pairs": "ZBL BornMayer ScreenedCoulomb",
+    },
+)
 
 __all__ = [
     "ZBL",
@@ -29,6 +44,7 @@ __all__ = [
     "FunctionPotential",
     "Gaussian",
     "HopFit",
+    "LindhardScharff",
     "PassLoss",
     "Potential",
     "ScreenedCoulomb",

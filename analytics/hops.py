@@ -147,6 +147,10 @@ class Hops(ABC):
         """
         return None
 
+    def electronic_loss(self, speed: Array) -> Array | None:
+        """The part of the mean loss that goes to electrons, if they are counted."""
+        return None
+
     def lowest_energy(self, floor: float, top: float) -> float:
         """The lowest energy worth tabulating, for a walk between these two energies."""
         return self.hold_energy

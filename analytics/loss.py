@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,7 +24,9 @@ class PassLoss(Tabular):
     variance: Values
     mean_error: Values
     variance_error: Values
-    speed = None  #: before the pass, if the result came from `single_pass`
+    speed = None  #: The speed before the pass, if the result came from `single_pass`.
+    #: The two parts of `mean`, if electrons are counted.
+    phonon_loss = electron_loss = cast(Values, None)
 
     _COLUMNS: ClassVar[Mapping[str, str | None]] = {
         "speed": "speed",
@@ -33,6 +35,8 @@ class PassLoss(Tabular):
         "std": "energy",
         "mean_error": "energy",
         "variance_error": "variance",
+        "phonon_loss": "energy",
+        "electron_loss": "energy",
     }
 
     @property
@@ -55,4 +59,6 @@ def pass_loss(hops: Hops, speed: ArrayLike) -> PassLoss:
     moments = hops.moments(speed)
     hops.check_loss(speed, moments)
     loss = PassLoss(moments.mean, moments.variance, moments.mean_error, moments.variance_error)
+    if (electrons := hops.electronic_loss(speed)) is not None:
+        loss = amended(loss, phonon_loss=moments.mean - electrons, electron_loss=electrons[()])
     return amended(loss, speed=speed.copy()[()])

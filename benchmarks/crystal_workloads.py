@@ -1,13 +1,15 @@
 """The work on crystals that ``speed.py`` times. Reading a file is left out on both sides."""
 
+import itertools
 from functools import cache
 from pathlib import Path
 
+import cases
 import numpy as np
+from plain_walk import plain_walk
 
-from chaindrag import ZBL, BornMayer, Channel, Crystal, ScreenedCoulomb
-from chaindrag.verify.checks.published import load
-from chaindrag.verify.simulation.cubic import Case, first_turn
+from chaindrag import ZBL, BornMayer, Channel, Crystal, Guest, LindhardScharff, ScreenedCoulomb
+from chaindrag.random_walk.in_space.launch import Launch
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 # The axis, the potential, the temperature and the launch energy.
@@ -20,18 +22,36 @@ LAUNCHES = {
 
 
 def cubic_range():
-    row = load("channel_range")[3]
-    crystal = Crystal.cubic(row.spacing, row.host_mass, row.first, row.second)
-    potential = ScreenedCoulomb(row.amplitude, row.decay)
-    channel = Channel(
-        crystal, (0, 0, 1), ion_mass=row.ion_mass, temperature=row.temperature, potential=potential
-    )
-    return channel.stopping_range(channel.speed(row.energy))
+    row = cases.reference("channel_range")[3]
+    channel = cases.in_cubic(row)
+    return channel.stopping_range(channel.speed(row["energy"]))
 
 
 def simulated_cubic_range(launches):
-    row = load("channel_range")[3]
-    return first_turn(Case.of(row), row.energy, launches, rng=1)
+    row = cases.reference("channel_range")[3]
+    channel = cases.in_cubic(row)
+    return channel.simulate_walk(channel.speed(row["energy"]), launches, free=False, rng=1)
+
+
+def boron():
+    electrons = LindhardScharff(uniform_share=1)
+    return Guest(
+        cases.crystal("silicon.yaml"),
+        ion="B",
+        temperature=300,
+        electrons=electrons,
+        energy_unit="keV",
+    )
+
+
+def walked_beam(particles, energy=2):
+    return boron().walk(boron().speed(energy), particles, tilt=7, twist=22, rng=1).depth
+
+
+def plain_beam(particles):
+    system = boron()._crystal_system()
+    launch = Launch.beam(system.structure, boron().speed(2) / 100, [0, 0, 1], 7, 22)
+    return plain_walk(system, launch.velocity, particles, rng=1)
 
 
 def forty_atoms():
@@ -86,11 +106,29 @@ def second_temperature():
     channel.stopping_range(channel.speed(3000))
 
 
+def network_diffusion(name):
+    """Lithium with ZBL and a known barrier, which is the usual way to a D."""
+    guest = Guest(Crystal(structure(name)), ion="Li", temperature=600, migration_barrier=500)
+    guest.diffusion()
+    return guest
+
+
+first_guest, other_temperatures = cache(network_diffusion), itertools.count(500)
+
+
+def second_network_temperature(name):
+    first_guest(name).replace(temperature=next(other_temperatures)).diffusion()
+
+
 WORKLOADS = {
     work.__name__: work
     for work in (
         cubic_range,
         simulated_cubic_range,
+        walked_beam,
+        plain_beam,
+        network_diffusion,
+        second_network_temperature,
         phonopy_mesh,
         crystal_range,
         second_energy,

@@ -107,8 +107,8 @@ def diffusion():
 
 def crystals():
     solved = crystal_workloads.cubic_range()
-    ours, three = seconds(("cubic_range",), ("simulated_cubic_range", 3))
-    sampled = three / 3 * (solved.std_distance / solved.mean_distance / 0.03) ** 2
+    ours, few = seconds(("cubic_range",), ("simulated_cubic_range", 32))
+    sampled = few / 32 * (solved.std_distance / solved.mean_distance / 0.03) ** 2
     report("cubic crystal's range, lead over the integrator at 3% [s]", ours, sampled, least=100)
     for name in "silicon", "rutile", "gan", "40 atoms":
         most = None if name == "40 atoms" else 5
@@ -123,6 +123,48 @@ def crystals():
     for second in "energy", "temperature":
         times = seconds((f"second_{second}",), ("crystal_range", "gan"))
         report(f"a second {second} in gan, over the first [s]", *times, cost=True)
+
+
+def networks():
+    for name in "silicon", "rutile", "gan":
+        first = "network_diffusion", name
+        report(
+            f"network's D in {name}, over phonopy's 70 Å mesh [s]",
+            *seconds(first, ("phonopy_mesh", name)),
+            most=10,
+        )
+        report(
+            "a second temperature there, over the first [s]",
+            *seconds(("second_network_temperature", name), first),
+            most=0.2,
+        )
+    large = "network_diffusion", "40 atoms"
+    report("network's D in 40 atoms, over a minute [s]", measured("time", *large), 60, most=1)
+    report("network's D in 40 atoms, memory [MB]", measured("resident", *large), 1000, most=1)
+
+
+def beams():
+    ours, plain = crystal_workloads.walked_beam(1000), crystal_workloads.plain_beam(1000)
+    assert abs(ours.mean() - plain.mean()) < 3 * np.sqrt((ours.var() + plain.var()) / ours.size)
+    usual = "walked_beam", 1000
+    report(
+        "1000 B ions of 2 keV, lead over the plain walk [s]",
+        *seconds(usual, ("plain_beam", 1000)),
+        least=2,
+    )
+    for name, work, most in (
+        ("ten times the ions", ("walked_beam", 10_000), 12),
+        ("100 keV", (*usual, 100), None),
+    ):
+        report(f"the same at {name}, over that [s]", *seconds(work, usual), most=most, cost=True)
+        report(
+            f"the same at {name}, memory [MB]",
+            measured("memory", *work),
+            measured("memory", *usual),
+            cost=True,
+        )
+    many, few = (measured("memory", "walked_beam", count) for count in (20_000, 2000))
+    report("memory of ten blocks of ions, over that of one [MB]", many, few, most=1.2)
 
 
 def sampling():
@@ -155,6 +197,6 @@ if __name__ == "__main__":
         f"Python {platform.python_version()}, NumPy {np.__version__}, SciPy {scipy.__version__}\n"
     )
     print("| work | measured | ratio | target | |\n| --- | --- | --- | --- | --- |")
-    for benchmark in (crystals, tables, ranges, diffusion, sampling, start_up):
+    for benchmark in (beams, networks, crystals, tables, ranges, diffusion, sampling, start_up):
         if benchmark.__name__ in sys.argv[1:] or not sys.argv[1:]:
             benchmark()

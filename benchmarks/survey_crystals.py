@@ -1,22 +1,18 @@
 """Simulate ranges and diffusion in random cubic crystals that no limit was set on.
 
-It takes over two hours on one core, and writes two tables for ``survey_report.py``. They have
+It takes about ten minutes on one core, and writes two tables for ``survey_report.py``. They have
 the columns of the reference figures in ``verify/checks/data``.
 """
 
-import csv
-from pathlib import Path
-
+import cases
 import numpy as np
 
+from chaindrag import Guest
 from chaindrag.analytics.crystal import BOLTZMANN
-from chaindrag.verify.simulation.cubic import Case, first_turn, free_diffusion
+from chaindrag.verify.checks.channel_checks import hop_rate
 
-FOLDER = Path(__file__).parent / "survey"
 RANGES, DIFFUSIONS = 12, 8
-LAUNCHES, DURATION = 100, 600  # for standard errors of about 2% and 10%
-# A D with a larger standard error cannot test the warnings, so it is averaged over several runs.
-MOST_NOISE, NOISY_RUNS = 0.15, 8
+LAUNCHES, IONS, DURATION = 96, 64, 400  # for standard errors of about 2% and 8%
 
 
 def random_case(number):
@@ -26,7 +22,7 @@ def random_case(number):
     first = round(np.exp(rng.uniform(np.log(600), np.log(4000))))
     barrier = rng.uniform(120, 450)
     top, well = (np.exp(-spacing * np.sqrt(n) / 2 / decay) for n in (2, 3))
-    case = Case(
+    case = dict(
         spacing=spacing,
         first=first,
         second=round(first * rng.uniform(0.2, 0.45)),
@@ -40,31 +36,30 @@ def random_case(number):
     return case, round(barrier * rng.uniform(6, 14), -1)
 
 
-def write(name, columns, rows):
-    with open(FOLDER / name, "w", newline="", buffering=1) as file:
-        table = csv.writer(file, lineterminator="\n")
-        table.writerow([*Case._fields, *columns])
-        table.writerows([f"{value:.6g}" for value in row] for row in rows)
-
-
 def ranges():
     for number in range(RANGES):
         case, energy = random_case(number)
-        yield *case, energy, *first_turn(case, energy, LAUNCHES, number)
+        channel = cases.in_cubic(case)
+        run = channel.simulate_walk(channel.speed(energy), LAUNCHES, free=False, rng=number)
+        yield case | {
+            "energy": energy,
+            "distance": run.mean_depth,
+            "distance_error": run.mean_error,
+        }
 
 
 def diffusions():
     for number in range(RANGES, RANGES + DIFFUSIONS):
         case, _ = random_case(number)
-        runs = [free_diffusion(case, DURATION, number)]
-        first, _ = runs[0]
-        if first.error > MOST_NOISE * first.value:
-            runs += [free_diffusion(case, DURATION, number + 100 * n) for n in range(1, NOISY_RUNS)]
-        (constants, errors), (rates, _) = np.transpose(runs, (1, 2, 0))
-        yield *case, constants.mean(), np.linalg.norm(errors) / len(runs), rates.mean()
+        run = cases.in_cubic(case, Guest).simulate_diffusion(DURATION, IONS, rng=number)
+        yield case | {
+            "diffusion_constant": 1e4 * run.constant,  # in Å²/ps
+            "diffusion_error": 1e4 * run.constant_error,
+            "hop_rate": hop_rate(run, case["spacing"]).value,
+            "ion_temperature": run.ion_temperature,
+        }
 
 
 if __name__ == "__main__":
-    write("channel_range.csv", ["energy", "distance", "distance_error"], ranges())
-    columns = ["diffusion_constant", "diffusion_error", "hop_rate"]
-    write("channel_diffusion.csv", columns, diffusions())
+    cases.write("channel_range", ranges())
+    cases.write("channel_diffusion", diffusions())

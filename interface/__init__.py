@@ -1,20 +1,34 @@
-"""What a person sees: laboratory units, input files, plots and the command line."""
+"""What a person meets: the ion in its solid, input files, plots and the command line."""
 
-from .channel import Channel
-from .files.columns import read_table
-from .files.systems import load_system
-from .laboratory import Laboratory
-from .plots.diffusion import plot_arrhenius, plot_displacement, plot_flights
-from .plots.drift import plot_drift
-from .plots.loss import plot_comparison, plot_loss
-from .plots.ranges import plot_range
+from typing import TYPE_CHECKING
+
+from ..analytics.support.lazy import lazy_names
+
+if TYPE_CHECKING:
+    from .channel import Channel
+    from .files.columns import read_table
+    from .files.examples import example_path
+    from .files.systems import load_system
+    from .guest import Guest
+    from .laboratory import Laboratory
+    from .plots.depths import plot_depths
+    from .plots.diffusion import plot_arrhenius, plot_displacement, plot_flights
+    from .plots.drift import plot_drift
+    from .plots.loss import plot_comparison, plot_loss
+    from .plots.ranges import plot_range
+    from .tabulated import StoppingTable, TabulatedPair
 
 __all__ = [
     "Channel",
+    "Guest",
     "Laboratory",
+    "StoppingTable",
+    "TabulatedPair",
+    "example_path",
     "load_system",
     "plot_arrhenius",
     "plot_comparison",
+    "plot_depths",
     "plot_displacement",
     "plot_drift",
     "plot_flights",
@@ -22,3 +36,21 @@ __all__ = [
     "plot_range",
     "read_table",
 ]
+
+__getattr__ = lazy_names(
+    __name__,
+    {
+        ".channel": "Channel",
+        ".files.columns": "read_table",
+        ".files.examples": "example_path",
+        ".files.systems": "load_system",
+        ".guest": "Guest",
+        ".laboratory": "Laboratory",
+        ".plots.depths": "plot_depths",
+        ".plots.diffusion": "plot_arrhenius plot_displacement plot_flights",
+        ".plots.drift": "plot_drift",
+        ".plots.loss": "plot_comparison plot_loss",
+        ".plots.ranges": "plot_range",
+        ".tabulated": "StoppingTable TabulatedPair",
+    },
+)

@@ -1,54 +1,70 @@
 """An ion in a channel of a crystal, described and answering in laboratory units."""
 
-from collections.abc import Mapping
-from functools import cached_property
-from typing import Any
+from collections.abc import Callable
+from concurrent.futures import Executor
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..analytics import Crystal
-from ..analytics.crystal import ATOMIC_MASS, BOLTZMANN, geometry
+from ..analytics.crystal import BOLTZMANN, geometry
 from ..analytics.crystal.channel import search
 from ..analytics.crystal.channel.column import Column, Line
+from ..analytics.crystal.channel.electrons import AxialDrag, unknown_electrons
 from ..analytics.crystal.channel.hops import ChannelHops, Environment, FreeHops
+from ..analytics.crystal.channel.recoil import USE_NETWORK
 from ..analytics.crystal.channel.response import Resolution
-from ..analytics.crystal.elements import element
-from ..analytics.crystal.pairs import ZBL, PairPotential, repulsions
+from ..analytics.crystal.channel.validity import ELECTRONS_LEFT_OUT
+from ..analytics.crystal.crystal import Crystal
+from ..analytics.crystal.cubic import NO_ELEMENT
+from ..analytics.crystal.electrons import Electrons, LindhardScharff
+from ..analytics.crystal.pairs import ZBL, Potentials
 from ..analytics.support import limits
-from ..analytics.support.units.quantities import in_unit
-from ..analytics.support.units.table import size_of
-from ..analytics.support.units.unit_system import Scales, UnitSystem
-from ..analytics.support.validation import Array, real, real_array
+from ..analytics.support.results import in_units
+from ..analytics.support.validation import Array, within
+from ..analytics.support.warnings import warn
+from ..random_walk.in_space.depths import Depths, walk_in_space
+from ..random_walk.in_space.launch import Launch
+from ..random_walk.parallel import Seed
+from .ion_in_crystal import IonInCrystal, Unspecified, direction_of, vector_of
 from .solid import Solid
 
 _ZBL, _RESOLUTION = ZBL(), Resolution()
 
 
-class Channel(Solid):
-    """An ion on a straight line through a `Crystal`. It has the methods of `Laboratory`.
+class Channel(IonInCrystal, Solid):
+    """An ion on a straight line through a `Crystal`.
 
-    Units are u, Å, meV (or eV), K and m/s, and any number may be a quantity of pint or astropy. A
-    launch energy is the kinetic energy in a well. A range is the maximum, for an ion that stays on
-    the axis and loses energy to phonons alone. D is that of a free ion, along the axis.
+    Units are u, Å, meV (or eV or keV), K and m/s, and any number may be a quantity of pint or
+    astropy. A launch energy is the kinetic energy in a well. The loss and the range are those of an
+    ion that is held on the axis. `walk` frees that ion, and D is that of a free ion along the axis.
 
     Parameters
     ----------
-    axis, through
+    crystal : Crystal
+        The host. A bare structure serves only `walk`.
+    axis, through : array_like, shape (3,), optional
         The line's direction and a point on it, in the lattice vectors of the crystal's unit cell.
         Without a point, the widest channel along the axis is taken, and without an axis the widest
         of all.
-    ion, ion_mass
-        The ion's chemical symbol, which `ZBL` needs, and its mass if that is not the element's.
-    temperature
+    ion : str, optional
+        The ion's chemical symbol, which `ZBL` and the electrons need.
+    ion_mass : float, optional
+        In u, if it is not the element's.
+    temperature : float
         In K.
-    potential
-        `ZBL`, a `BornMayer` or a `ScreenedCoulomb`, or a dict with one for each element.
-    migration_barrier
-        A known barrier, from a nudged elastic band or an experiment. It changes the hop rate and D,
-        and leaves the friction and the range as they are.
-    energy_unit
-        ``"meV"`` or ``"eV"``, for every energy given and returned.
+    potential : ZBL, BornMayer, ScreenedCoulomb or TabulatedPair, or a dict of them
+        The pair potential, for all atoms or for each element.
+    electrons : LindhardScharff, StoppingTable or None, optional
+        The electronic stopping of a fast ion. `None` leaves it out. So does the default, which
+        warns wherever the electrons would take more than the phonons.
+    migration_barrier : float, optional
+        A known barrier in the `energy_unit`, from a nudged elastic band or an experiment. It
+        changes the hop rate and D, and leaves the friction and the range as they are.
+    classical : bool
+        Whether `walk` leaves out the zero-point motion of the atoms. All else is classical anyway.
+    energy_unit : {"meV", "eV", "keV"}
+        The unit of every energy that is given and returned.
 
     Examples
     --------
@@ -69,64 +85,26 @@ class Channel(Solid):
         ion: str | None = None,
         ion_mass: float | None = None,
         temperature: float,
-        potential: PairPotential | Mapping[str, PairPotential] = _ZBL,
+        potential: Potentials = _ZBL,
+        electrons: Electrons | Unspecified | None = Unspecified.UNSPECIFIED,
         migration_barrier: float | None = None,
+        classical: bool = False,
         energy_unit: str = "meV",
         _resolution: Resolution = _RESOLUTION,
     ) -> None:
-        if not isinstance(crystal, Crystal):
-            raise TypeError(
-                f"crystal must be a Crystal, not {type(crystal).__name__}; make one with "
-                "Crystal.from_phonopy or Crystal.cubic"
-            )
-        if energy_unit not in ("meV", "eV"):
-            raise ValueError(f"energy_unit must be 'meV' or 'eV'; got {energy_unit!r}")
-        species = None if ion is None else element("ion", ion)
-        if ion_mass is None:
-            if species is None:
-                raise ValueError("give the ion's element, such as ion='Li', or its ion_mass")
-            mass = species.mass
-        else:
-            mass = real("ion_mass in u", in_unit("ion_mass", ion_mass, "u"), 0.1, 1e4)
-        kelvin = in_unit("temperature", 0 if temperature is None else temperature, "K")
-        kelvin = real("temperature in K", kelvin, 0, limits.CRYSTAL_TEMPERATURE)
-        known = in_unit("migration_barrier", migration_barrier, energy_unit)
-        if known is not None:
-            size = size_of(energy_unit)
-            known = size * real(
-                f"migration_barrier in {energy_unit}", known, 0.01 / size, 1e5 / size
-            )
-
-        pairs = repulsions(potential, species, crystal.elements, energy_unit)
-        line, self._place = _open_line(crystal, axis, through)
-        environment = crystal._reused(
-            (self._place, tuple(pairs.items()), _resolution),
-            lambda: Environment(Column.of(line, pairs), _resolution),
+        super().__init__(
+            crystal,
+            ion,
+            ion_mass,
+            temperature,
+            potential,
+            electrons,
+            migration_barrier,
+            classical,
+            energy_unit,
         )
-        self._on_axis = ChannelHops(environment, ATOMIC_MASS * mass, BOLTZMANN * kelvin)
-        self._known_barrier = known
-        self._arguments: dict[str, Any] = {
-            "crystal": crystal,
-            "axis": axis,
-            "through": through,
-            "ion": ion,
-            "ion_mass": ion_mass,
-            "temperature": kelvin,
-            "potential": dict(potential) if isinstance(potential, Mapping) else potential,
-            "migration_barrier": migration_barrier,
-            "energy_unit": energy_unit,
-            "_resolution": _resolution,
-        }
-
-    def replace(self, **changes: Any) -> "Channel":
-        """A channel with some arguments changed. In the same column it reuses the phonons."""
-        return Channel(**{**self._arguments, **changes})
-
-    @property
-    def crystal(self) -> Crystal:
-        """The crystal that it runs through."""
-        crystal: Crystal = self._arguments["crystal"]
-        return crystal
+        self._line, self._place = _open_line(crystal, axis, through)
+        self._arguments |= {"axis": axis, "through": through, "_resolution": _resolution}
 
     @property
     def axis(self) -> tuple[int, ...]:
@@ -149,16 +127,6 @@ class Channel(Solid):
         return self._on_axis.length
 
     @property
-    def ion_mass(self) -> float:
-        """In u."""
-        return self._on_axis.mass / ATOMIC_MASS
-
-    @property
-    def temperature(self) -> float:
-        """In K."""
-        return float(self._arguments["temperature"])
-
-    @property
     def migration_barrier(self) -> float:
         """The known barrier, or else the climb of a hop with the crystal relaxed about the ion."""
         return self._free.migration_barrier * self._units.factor("energy")
@@ -168,17 +136,146 @@ class Channel(Solid):
         """In m/s. An ion that is slower in a well cannot leave it along the axis."""
         return float(self._on_axis.speed(self._on_axis.barrier)) * self._units.factor("speed")
 
-    def __repr__(self) -> str:
-        ion = self._arguments["ion"] or f"an ion of {self.ion_mass:g} u"
-        return f"<Channel for {ion} at {self.temperature:g} K along {self._place}>"
-
     @property
-    def _units(self) -> UnitSystem:
-        return UnitSystem(Scales(1, 1, 1), self._arguments["energy_unit"])
+    def _line_settings(self) -> dict[str, list[float]]:
+        return {"axis": list(self.axis), "through": list(self.through)}
+
+    def __repr__(self) -> str:
+        return f"<Channel for {self._ion_in_words} along {self._place}>"
+
+    def walk(
+        self,
+        speed: float,
+        particles: int = 1000,
+        *,
+        rng: Seed = None,
+        executor: Executor | None = None,
+        progress: bool = False,
+    ) -> Depths:
+        """Launch free ions from a well along the axis, and find where they stop.
+
+        This is `Guest.walk`, but inside an endless crystal.
+
+        Parameters
+        ----------
+        speed : float
+            The speed in the well, in m/s.
+        particles : int
+            The number of ions.
+        rng : int or numpy.random.Generator, optional
+            The seed. One seed gives one result, for any number of workers.
+        executor : concurrent.futures.Executor, optional
+            Where the blocks of ions run. By default they run in this process.
+        progress : bool
+            Whether to show a progress bar on a terminal.
+
+        Returns
+        -------
+        Depths
+            The depth is the distance from the well along the axis.
+
+        Warns
+        -----
+        ValidityWarning
+            If the ion is too slow for independent atoms, or electrons that matter are left out.
+        """
+        system = self._crystal_system()
+        launch = Launch.from_well(system, self._one_speed(speed), self._line)
+        return self._depths(
+            launch.speed, partial(walk_in_space, system, launch, particles, rng, executor, progress)
+        )
+
+    def simulate_walk(
+        self,
+        speed: float,
+        particles: int = 100,
+        *,
+        free: bool = True,
+        rng: Seed = None,
+        executor: Executor | None = None,
+        progress: bool = False,
+    ) -> Depths:
+        """Launch ions from a well in the integrator, to check `walk` or `stopping_range`.
+
+        The atoms move together as a classical, harmonic crystal, so this holds for slow ions too.
+        A hundred ions of 10 eV take a few seconds.
+
+        Parameters
+        ----------
+        speed : float
+            The speed in the well, in m/s.
+        particles : int
+            The number of ions.
+        free : bool
+            A free ion is followed until it has stopped, as in `walk`. Any other is held on the axis
+            and followed to its first turn, as in `stopping_range`.
+        rng : int or numpy.random.Generator, optional
+            The seed. One seed gives one result, for any number of workers.
+        executor : concurrent.futures.Executor, optional
+            Where the blocks of ions run. By default they run in this process.
+        progress : bool
+            Whether to show a progress bar on a terminal.
+
+        Returns
+        -------
+        Depths
+        """
+        from ..verify.simulation.crystal import simulate_flights
+
+        start = self._crystal_system(), self._line, self._one_speed(speed)
+        return self._depths(
+            start[2], partial(simulate_flights, *start, particles, free, rng, executor, progress)
+        )
+
+    def _depths(self, speed: float, sample: Callable[[], Depths]) -> Depths:
+        def checked() -> Depths:
+            result, energy = sample(), self._mass * speed**2 / 2
+            # Electrons that would take half of the energy take more than the atoms do.
+            if (
+                self._left_out
+                and self._left_out(np.array(energy / 2)) * result.mean_depth > energy / 2
+            ):
+                warn(f"In this walk {ELECTRONS_LEFT_OUT}")
+            return result
+
+        return in_units(self._run(checked), self._units)
+
+    def _speed(self, speed: ArrayLike) -> Array:
+        speed = super()._speed(speed)
+        energy = self._mass * speed.max(initial=0) ** 2 / 2
+        self._run(
+            within, "the ion's energy", energy * (1 - 1e-12), limits.CHANNEL_ENERGY, "", "energy"
+        )
+        return speed
+
+    @cached_property
+    def _left_out(self) -> Callable[[Array], Array] | None:
+        """The stopping power on the axis of the electrons that the user has said nothing of."""
+        structure = self.crystal._structure
+        if not isinstance(self._arguments["electrons"], Unspecified):
+            return None
+        if self._element is None or NO_ELEMENT in structure.elements:
+            return unknown_electrons
+        return AxialDrag.of(LindhardScharff()._drag(self._element, structure), self._line)
+
+    @cached_property
+    def _on_axis(self) -> ChannelHops:
+        self.crystal._structure.require_phonons("the channel model")
+        resolution = self._arguments["_resolution"]
+        environment = self.crystal._reused(
+            "channel",
+            (self._place, tuple(self._pairs.items()), resolution),
+            lambda: Environment(Column.of(self._line, self._pairs), resolution),
+        )
+        drag = AxialDrag.of(self._drag, self._line) if self._drag else None
+        return ChannelHops(
+            environment, self._mass, BOLTZMANN * self.temperature, drag, self._left_out
+        )
 
     def _hops(self, model: str | None = None) -> ChannelHops:
         if model not in (None, self._on_axis.name):
-            raise ValueError(f"a channel has one model; {model!r} would need a chain")
+            other = "a Guest" if model == "network" else "a chain"
+            raise ValueError(f"a channel has one model; {model!r} would need {other}")
         return self._on_axis
 
     def _thermal_hops(self, model: str | None = None) -> FreeHops:
@@ -201,9 +298,7 @@ def _open_line(
         if not crystal.channels():
             raise ValueError(_elsewhere(crystal))
         axis = crystal.channels()[0].axis
-    if not (direction := _vector("axis", axis)).any():
-        raise ValueError("axis must be a direction, such as (1, 1, 0), and not zero")
-    indices = tuple(geometry.whole_indices(direction))
+    indices = tuple(geometry.whole_indices(direction_of(axis)))
     if through is None:
         if not (found := search.distinct_along(structure, indices)):
             named = " ".join(map(str, indices))
@@ -211,7 +306,7 @@ def _open_line(
                 f"every line along [{named}] runs through atoms; {_elsewhere(crystal)}"
             )
         through = found[0].through
-    point = _vector("through", through)
+    point = vector_of("through", through)
     line = Line.of(structure, np.array(indices, float), point)
     place = search.OpenChannel(indices, tuple(point.tolist()), line.radius)
     if place.radius < search.LEAST_RADIUS:
@@ -227,11 +322,4 @@ def _open_line(
 def _elsewhere(crystal: Crystal) -> str:
     if channels := crystal.channels():
         return f"the widest open channel is {channels[0]}"
-    return "the crystal has no open channel along a low-index direction"
-
-
-def _vector(name: str, value: ArrayLike) -> Array:
-    vector = real_array(name, value, -1e3, 1e3)
-    if vector.shape != (3,):
-        raise ValueError(f"{name} must be three numbers, in the unit cell's vectors; got {value!r}")
-    return vector
+    return f"the crystal has no open channel along a low-index direction. {USE_NETWORK}"

@@ -36,7 +36,7 @@ class Laboratory(ChainSolid):
     temperature
         In K, or `None` for a chain at rest.
     energy_unit
-        ``"meV"`` or ``"eV"``, for every energy given and returned.
+        ``"meV"``, ``"eV"`` or ``"keV"``, for every energy given and returned.
     classical
         Whether to leave out the chain's zero-point motion.
     model
@@ -62,8 +62,7 @@ class Laboratory(ChainSolid):
     model: str | None = None
 
     def __post_init__(self) -> None:
-        if self.energy_unit not in ("meV", "eV"):
-            raise ValueError(f"energy_unit must be 'meV' or 'eV'; got {self.energy_unit!r}")
+        UnitSystem(energy_unit=self.energy_unit)  # refuses an unknown unit
         if not isinstance(self.potential, Potential):
             raise TypeError(f"potential must be a Potential, not {type(self.potential).__name__}")
         if self.model is not None:

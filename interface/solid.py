@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import analytics, random_walk
@@ -12,11 +13,12 @@ from ..analytics.chain.hops import ChainHops
 from ..analytics.chain.system import require_system
 from ..analytics.hops import Hops, ThermalHops
 from ..analytics.loss import pass_loss
+from ..analytics.support import limits
 from ..analytics.support.results import amended, in_units
 from ..analytics.support.units.unit_system import REDUCED_UNITS, UnitSystem
 from ..analytics.support.validation import Array, Values, converted
-from ..random_walk.in_energy.arrhenius import arrhenius
-from ..random_walk.in_energy.barrier_fit import fit_barrier
+from ..random_walk.arrhenius_fit import at_temperatures, fitted
+from ..random_walk.barrier_fit import fit_barrier
 from ..random_walk.in_energy.diffusion import diffusion
 from ..random_walk.in_energy.ranges import csda_range, launch_speed, stopping_range
 from ..random_walk.in_energy.transmission import transmission
@@ -24,13 +26,67 @@ from ..random_walk.in_energy.transmission import transmission
 Result = TypeVar("Result")
 
 
-class Solid(ABC):
-    """The base class of `Laboratory` and `Channel`. Only a chain has a choice of `model`."""
+class Subject(ABC):
+    """What `Laboratory`, `Channel` and `Guest` share: the units in which they ask and answer."""
+
+    _hottest = limits.TEMPERATURE  #: The highest k_BT, in the units of the calculation.
 
     @property
     @abstractmethod
     def _units(self) -> UnitSystem:
         """The units of what is given and returned."""
+
+    @property
+    @abstractmethod
+    def _mass(self) -> float:
+        """The mass of the ion, in the units of the calculation."""
+
+    @property
+    @abstractmethod
+    def _speed_limits(self) -> tuple[float, float]:
+        """The lowest and the highest speed, in the units of the calculation."""
+
+    def speed(self, kinetic_energy: ArrayLike) -> Values:
+        """The speed of the ion at a kinetic energy.
+
+        Parameters
+        ----------
+        kinetic_energy : array_like
+            In the `energy_unit`.
+
+        Returns
+        -------
+        float or ndarray
+            In m/s.
+        """
+        energy = converted(self._units, "kinetic_energy", kinetic_energy, "energy", 0)
+        return np.sqrt(2 / self._mass * energy) * self._units.factor("speed")
+
+    def _speed(self, speed: ArrayLike) -> Array:
+        """Speeds in the units of the calculation, checked in those that they were given in."""
+        return converted(self._units, "speed", speed, "speed", *self._speed_limits)
+
+    def _temperatures(self, temperatures: ArrayLike) -> Array:
+        return converted(self._units, "temperatures", temperatures, "temperature", 0, self._hottest)
+
+    def _measurements(
+        self, temperatures: ArrayLike, constants: ArrayLike, errors: ArrayLike | None
+    ) -> tuple[Array, Array, Array | None]:
+        """Measured D in the units of the calculation."""
+        return (
+            self._temperatures(temperatures),
+            converted(self._units, "constants", constants, "diffusivity", 0),
+            None if errors is None else converted(self._units, "errors", errors, "diffusivity", 0),
+        )
+
+    def _run(self, function: Callable[..., Result], *args: Any, **options: Any) -> Result:
+        """Call a function of the calculation, whose messages then speak in the user's units."""
+        with self._units.in_messages():
+            return function(*args, **options)
+
+
+class Solid(Subject):
+    """An ion that hops along a line: a `Laboratory` or a `Channel`."""
 
     @abstractmethod
     def _hops(self, model: str | None = None) -> Hops:
@@ -44,11 +100,6 @@ class Solid(ABC):
     def _system(self) -> System:
         """The chain in reduced units, for the questions that only a chain answers."""
         raise TypeError("this needs a chain; a crystal has its loss, range and diffusion")
-
-    def speed(self, kinetic_energy: ArrayLike) -> Values:
-        """The speed in m/s of an ion with this kinetic energy."""
-        energy = converted(self._units, "kinetic_energy", kinetic_energy, "energy", 0)
-        return self._hops().speed(energy) * self._units.factor("speed")
 
     def single_pass(self, speed: ArrayLike, model: str | None = None) -> analytics.PassLoss:
         """Moments of the loss in one hop."""
@@ -84,7 +135,7 @@ class Solid(ABC):
         """The survivors of `thickness` Å, with their speeds in m/s."""
         length = converted(self._units, "thickness", thickness, "length", 0)
         result = self._run(transmission, self._hops(model), self._speed(speed), length)
-        return in_units(result, self._units, speed="speed")
+        return in_units(result, self._units)
 
     def diffusion(self, model: str | None = None) -> random_walk.DiffusionResult:
         """D in cm²/s, the hop rate in 1/s, and the flights in Å."""
@@ -92,8 +143,10 @@ class Solid(ABC):
 
     def arrhenius(self, temperatures: ArrayLike, model: str | None = None) -> random_walk.Arrhenius:
         """D at these temperatures in K, with its activation energy and attempt frequency."""
-        heat = converted(self._units, "temperatures", temperatures, "temperature", 0)
-        return in_units(self._run(arrhenius, self._thermal_hops(model), heat), self._units)
+        hops, heat = self._thermal_hops(model), self._temperatures(temperatures)
+        return in_units(
+            self._run(lambda: fitted(*at_temperatures(diffusion, hops, heat))), self._units
+        )
 
     def fit_barrier(
         self,
@@ -103,23 +156,10 @@ class Solid(ABC):
         model: str | None = None,
     ) -> random_walk.BarrierFit:
         """The migration barrier that explains D, measured in cm²/s at these temperatures in K."""
-        heat = converted(self._units, "temperatures", temperatures, "temperature", 0)
-        measured = converted(self._units, "constants", constants, "diffusivity", 0)
-        spread = (
-            None if errors is None else converted(self._units, "errors", errors, "diffusivity", 0)
-        )
+        measured = self._measurements(temperatures, constants, errors)
         return in_units(
-            self._run(fit_barrier, self._thermal_hops(model), heat, measured, spread), self._units
+            self._run(fit_barrier, diffusion, self._thermal_hops(model), *measured), self._units
         )
-
-    def _speed(self, speed: ArrayLike) -> Array:
-        """Speeds in the units of the calculation, checked in those that they were given in."""
-        return converted(self._units, "speed", speed, "speed", *self._hops().speed_limits)
-
-    def _run(self, function: Callable[..., Result], *args: Any, **options: Any) -> Result:
-        """Call a function of the calculation, whose messages then speak in the user's units."""
-        with self._units.in_messages():
-            return function(*args, **options)
 
 
 class ChainSolid(Solid):
@@ -138,6 +178,14 @@ class ChainSolid(Solid):
     @property
     def _system(self) -> System:
         return self._reduced_system
+
+    @property
+    def _mass(self) -> float:
+        return self._system.mass / (4 * np.pi**2)
+
+    @property
+    def _speed_limits(self) -> tuple[float, float]:
+        return limits.SPEED
 
     def _hops(self, model: str | None = None) -> ChainHops:
         return ChainHops(self._system, self.model or "paper" if model is None else model)

@@ -1,5 +1,10 @@
-"""The ion's random walk in speed: sampled, and solved for its range and its diffusion."""
+"""The ion's random walks: in energy along a line, and in space through a crystal."""
 
+from typing import TYPE_CHECKING
+
+from ..analytics.support.lazy import lazy_names
+from .arrhenius_fit import Arrhenius
+from .barrier_fit import BarrierFit
 from .in_energy.adapter import (
     arrhenius,
     csda_range,
@@ -10,8 +15,6 @@ from .in_energy.adapter import (
     transmission,
     walk,
 )
-from .in_energy.arrhenius import Arrhenius
-from .in_energy.barrier_fit import BarrierFit
 from .in_energy.diffusion import DiffusionResult
 from .in_energy.ranges import Range
 from .in_energy.sampling import Walk
@@ -19,14 +22,31 @@ from .in_energy.tally import BinnedLoss
 from .in_energy.transmission import Transmission
 from .parallel import sweep
 
+if TYPE_CHECKING:
+    from .in_space.depths import Depths
+    from .in_space.network_results import HopTable, NetworkDiffusion, TensorArrhenius, WellTable
+
+__getattr__ = lazy_names(
+    __name__,
+    {
+        ".in_space.depths": "Depths",
+        ".in_space.network_results": "HopTable NetworkDiffusion TensorArrhenius WellTable",
+    },
+)
+
 __all__ = [
     "Arrhenius",
     "BarrierFit",
     "BinnedLoss",
+    "Depths",
     "DiffusionResult",
+    "HopTable",
+    "NetworkDiffusion",
     "Range",
+    "TensorArrhenius",
     "Transmission",
     "Walk",
+    "WellTable",
     "arrhenius",
     "csda_range",
     "diffusion",

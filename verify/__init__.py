@@ -4,9 +4,9 @@ They are symbolic derivations, high-precision references, and an integrator of t
 motion. SymPy and mpmath load when a name that needs them is first used.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from ..analytics.support.lazy import lazy_names
 from .checks.check import Check
 from .simulation.diffusion import simulate_diffusion
 from .simulation.diffusion_sample import Diffusion
@@ -42,19 +42,13 @@ __all__ = [
     "simulate_trajectories",
 ]
 
-_LAZY = {
-    "run_checks": ".checks.suite",
-    "FormulaCheck": ".symbolic.user_formulas",
-    "check_formula": ".symbolic.user_formulas",
-    "closed_forms": ".symbolic.transforms",
-    "Derivation": ".symbolic.derivations",
-    "derive": ".symbolic.derivations",
-    "reference_moments": ".checks.references",
-    "reference_truncated": ".checks.references",
-}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _LAZY:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_LAZY[name], __name__), name)
+__getattr__ = lazy_names(
+    __name__,
+    {
+        ".checks.suite": "run_checks",
+        ".checks.references": "reference_moments reference_truncated",
+        ".symbolic.derivations": "Derivation derive",
+        ".symbolic.transforms": "closed_forms",
+        ".symbolic.user_formulas": "FormulaCheck check_formula",
+    },
+)

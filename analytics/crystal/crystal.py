@@ -1,6 +1,6 @@
-"""A harmonic crystal: the cubic spring model, or whatever phonopy describes."""
+"""A harmonic crystal: the cubic spring model, a bare structure, or whatever phonopy describes."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -15,13 +15,15 @@ from .elements import element as find_element
 from .phonons import eigenmodes, mesh
 from .phonopy_files import read_structure
 from .structure import Structure
+from .structure_files import read_bare_structure
+from .vibrations import Vibrations
 
 Kept = TypeVar("Kept")
 _SURVEY_BOX = 30.0  # in Å; its mesh shows the spectrum, and any unstable branch
 
 
 class Crystal:
-    """A crystal and its phonons. Make one with `cubic` or `from_phonopy`.
+    """A crystal and its phonons. Make one with `from_phonopy`, `from_structure` or `cubic`.
 
     Examples
     --------
@@ -32,7 +34,7 @@ class Crystal:
 
     def __init__(self, _structure: Structure) -> None:
         self._structure = _structure
-        self._last: tuple[Hashable, Any] | None = None
+        self._last: dict[str, tuple[object, Any]] = {}
 
     @classmethod
     def cubic(
@@ -76,6 +78,33 @@ class Crystal:
         _ = crystal._frequencies
         return crystal
 
+    @classmethod
+    def from_structure(cls, source: Any, debye_temperature: float) -> "Crystal":
+        """A crystal without phonons, whose atoms vibrate as in Debye's model.
+
+        It serves `Guest.walk` and `Channel.walk`. Everything else needs `from_phonopy`. This needs
+        the extra ``ase``.
+
+        Parameters
+        ----------
+        source : str, path or ase.Atoms
+            A CIF, a POSCAR, an `Atoms` object, or an element's symbol such as ``"W"``. An element
+            has its usual crystal, in the cubic cell if there is one.
+        debye_temperature : float
+            In K. It sets the thermal displacements, and the spring that holds each atom.
+
+        Returns
+        -------
+        Crystal
+
+        Examples
+        --------
+        >>> print(Crystal.from_structure("W", debye_temperature=400).channels()[0].axis)
+        (1, 0, 0)
+        """
+        kelvin = in_unit("debye_temperature", debye_temperature, "K")
+        return cls(read_bare_structure(source, real("debye_temperature in K", kelvin, 10, 5000)))
+
     @property
     def elements(self) -> tuple[str, ...]:
         """The chemical symbol of each atom in the primitive cell."""
@@ -93,7 +122,7 @@ class Crystal:
         return f"<Crystal {self._structure.name}: {atoms}>"
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "_last": None}  # tens of megabytes would go to every worker
+        return {**vars(self), "_last": {}}  # tens of megabytes would go to every worker
 
     @cached_property
     def _channels(self) -> list[search.OpenChannel]:
@@ -106,9 +135,14 @@ class Crystal:
         wave_vectors = mesh(basis, np.full(3, _SURVEY_BOX))
         return np.concatenate([eigenmodes(self._structure, q)[0].ravel() for q in wave_vectors])
 
-    def _reused(self, key: Hashable, make: Callable[[], Kept]) -> Kept:
-        """What `make` gives. The last such thing is kept, for as long as its key is the same."""
-        if self._last is None or self._last[0] != key:
-            self._last = key, make()
-        kept: Kept = self._last[1]
+    @cached_property
+    def _vibrations(self) -> Vibrations:
+        return Vibrations.of(self._structure)
+
+    def _reused(self, kind: str, key: object, make: Callable[[], Kept]) -> Kept:
+        """What `make` gives. The last thing of each kind is kept while its key is the same."""
+        last = self._last.get(kind)
+        if last is None or last[0] != key:
+            last = self._last[kind] = key, make()
+        kept: Kept = last[1]
         return kept

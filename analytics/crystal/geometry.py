@@ -83,3 +83,17 @@ def is_lattice_vector(vectors: Array, lattice: Array) -> NDArray[np.bool_]:
     """Whether each vector joins two equivalent places. Any number of dimensions will do."""
     indices = vectors @ np.linalg.inv(lattice)
     return np.asarray(np.linalg.norm((indices - np.round(indices)) @ lattice, axis=-1) < SAME_PLACE)
+
+
+def least_distance(lattice: Array, positions: Array) -> float:
+    """The least distance between two atoms of a crystal, which may be images of each other."""
+    lattice = shortened(lattice)
+    apart = (positions[:, None] - positions) @ np.linalg.inv(lattice)
+    apart -= apart.round()
+    least = np.inf
+    for shift in itertools.product((-1, 0, 1), repeat=3):
+        lengths = np.linalg.norm((apart + shift) @ lattice, axis=-1)
+        if not any(shift):
+            np.fill_diagonal(lengths, np.inf)
+        least = min(least, lengths.min())
+    return float(least)

@@ -1,14 +1,17 @@
-"""Repulsive pair potentials between the ion and one atom of a crystal."""
+"""Pair potentials between the ion and one atom of a crystal."""
 
+import copy
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import Protocol, Self
 
 import numpy as np
 
+from ..support import limits
 from ..support.units.quantities import has_units, in_unit
 from ..support.units.table import size_of
-from ..support.validation import Array, real
+from ..support.validation import Array, Values, real
 from .cubic import NO_ELEMENT
 from .elements import Element, element
 
@@ -20,12 +23,27 @@ _ZBL_TERMS = (0.18175, 3.19980), (0.50986, 0.94229), (0.28022, 0.40290), (0.0281
 _ZBL_LENGTH = 0.46850
 
 
+class PairFunction(Protocol):
+    """The potential between the ion and one kind of atom, in meV and Å."""
+
+    @property
+    def shortest(self) -> float:
+        """The distance below which the potential is only a continuation of what was given."""
+
+    def __call__(self, r: Array) -> Array:
+        """V(r)."""
+
+    def force(self, r: Array) -> Array:
+        """−V′(r)."""
+
+
 @dataclass(frozen=True)
 class Repulsion:
-    """V(r) = Σ amplitude exp(−r/length)/r^power in meV and Å, the form of every potential here."""
+    """V(r) = Σ amplitude exp(−r/length)/r^power, the form of the three built-in potentials."""
 
-    terms: tuple[tuple[float, float], ...]  #: the amplitude and the length of each
+    terms: tuple[tuple[float, float], ...]  #: The amplitude and the length of each term.
     power: int
+    shortest = 0.0
 
     def __call__(self, r: Array) -> Array:
         return np.asarray(sum(a * np.exp(-r / length) for a, length in self.terms) / r**self.power)
@@ -38,12 +56,46 @@ class Repulsion:
         return np.asarray(sum(terms) / r**self.power)
 
 
-class PairPotential(ABC):
-    """The base class of `BornMayer`, `ScreenedCoulomb` and `ZBL`."""
+def reach_of(pairs: Iterable[PairFunction], force: float) -> float:
+    """The distance beyond which no potential exerts this force, in meV/Å."""
+    r = np.arange(0.5, limits.PAIR_REACH + 0.1, 0.05)
+    felt = np.any([np.abs(pair.force(r)) >= force for pair in pairs], axis=0)
+    return float(r[felt].max(initial=r[0]))
+
+
+def fade(r: Array, reach: float, width: float) -> Array:
+    """A factor that falls from 1 to 0 over the last `width` of the reach, with two derivatives."""
+    x = np.clip((reach - r) / width, 0, 1)
+    return np.asarray(x**3 * (10 + x * (6 * x - 15)))
+
+
+def screening_length(first: float, second: Values) -> Values:
+    """Ziegler, Biersack and Littmark's screening length in Å, for two atomic numbers."""
+    return _ZBL_LENGTH / (first**0.23 + second**0.23)
+
+
+class Unitful:
+    """An input whose plain energies are in the unit of the `Guest` or `Channel` that gets it."""
+
+    _energy_unit: str | None = None
+
+    def _in_unit(self, energy_unit: str) -> Self:
+        """A copy whose plain energies are in this unit for good, unless they have one already."""
+        fixed = copy.copy(self)
+        vars(fixed)["_energy_unit"] = self._energy_unit or energy_unit
+        return fixed
+
+    @property
+    def _energy_size(self) -> float:
+        return size_of(self._energy_unit or "meV")
+
+
+class PairPotential(Unitful, ABC):
+    """The base class of `BornMayer`, `ScreenedCoulomb`, `ZBL` and `TabulatedPair`."""
 
     @abstractmethod
-    def _between(self, ion: Element | None, atom: str, energy_unit: str) -> Repulsion:
-        """This potential for one pair. Its plain energies are in `energy_unit`."""
+    def _between(self, ion: Element | None, atom: str) -> PairFunction:
+        """This potential for one pair of elements."""
 
 
 @dataclass(frozen=True)
@@ -60,10 +112,10 @@ class BornMayer(PairPotential):
     decay: float
 
     def __post_init__(self) -> None:
-        self._between(None, "", "meV")
+        self._between(None, "")
 
-    def _between(self, ion: Element | None, atom: str, energy_unit: str) -> Repulsion:
-        amplitude = _amplitude(self.amplitude, energy_unit, "meV")
+    def _between(self, ion: Element | None, atom: str) -> Repulsion:
+        amplitude = _amplitude(self.amplitude, self._energy_size, "meV")
         return Repulsion(((amplitude, _length("decay", self.decay)),), 0)
 
 
@@ -75,10 +127,10 @@ class ScreenedCoulomb(PairPotential):
     screening: float
 
     def __post_init__(self) -> None:
-        self._between(None, "", "meV")
+        self._between(None, "")
 
-    def _between(self, ion: Element | None, atom: str, energy_unit: str) -> Repulsion:
-        amplitude = _amplitude(self.amplitude, energy_unit, "meV*Å")
+    def _between(self, ion: Element | None, atom: str) -> Repulsion:
+        amplitude = _amplitude(self.amplitude, self._energy_size, "meV*Å")
         return Repulsion(((amplitude, _length("screening", self.screening)),), 1)
 
 
@@ -90,44 +142,44 @@ class ZBL(PairPotential):
     and too crude for a migration barrier.
     """
 
-    def _between(self, ion: Element | None, atom: str, energy_unit: str) -> Repulsion:
+    def _between(self, ion: Element | None, atom: str) -> Repulsion:
         if ion is None or atom == NO_ELEMENT:
             missing = "the ion's element" if ion is None else "the element of the cubic crystal"
             raise ValueError(f"the ZBL potential needs {missing}; give it, or another potential")
         first, second = ion.number, element("the crystal's element", atom).number
-        length = _ZBL_LENGTH / (first**0.23 + second**0.23)
+        length = screening_length(first, second)
         strength = _COULOMB * first * second
         return Repulsion(tuple((strength * w, length / rate) for w, rate in _ZBL_TERMS), 1)
 
 
-def repulsions(
-    potential: PairPotential | Mapping[str, PairPotential],
-    ion: Element | None,
-    elements: tuple[str, ...],
-    energy_unit: str,
-) -> dict[str, Repulsion]:
+Potentials = PairPotential | Mapping[str, PairPotential]
+
+
+def for_each_element(
+    potential: Potentials, elements: tuple[str, ...], energy_unit: str
+) -> dict[str, PairPotential]:
     """The potential of each of a crystal's elements, from one for all or one for each."""
     present = list(dict.fromkeys(elements))
     given = potential if isinstance(potential, Mapping) else dict.fromkeys(present, potential)
     for entry in given.values():
         if not isinstance(entry, PairPotential):
             raise TypeError(
-                "potential must be ZBL(), a BornMayer or a ScreenedCoulomb, or a dict with one for "
-                f"each element; got {entry!r:.60}"
+                "potential must be ZBL(), a BornMayer, a ScreenedCoulomb or a TabulatedPair, or a "
+                f"dict with one for each element; got {entry!r:.60}"
             )
     if missing := [symbol for symbol in present if symbol not in given]:
         raise ValueError(
             f"there is no potential for {' and '.join(missing)}; give one for each of the "
             f"crystal's elements, which are {', '.join(present)}"
         )
-    return {symbol: given[symbol]._between(ion, symbol, energy_unit) for symbol in present}
+    return {symbol: given[symbol]._in_unit(energy_unit) for symbol in present}
 
 
-def _amplitude(value: float, energy_unit: str, unit: str) -> float:
+def _amplitude(value: float, size: float, unit: str) -> float:
     amplitude = real(
         "the amplitude of a pair potential", in_unit("amplitude", value, unit), 1e-6, 1e12
     )
-    return amplitude if has_units(value) else amplitude * size_of(energy_unit)
+    return amplitude if has_units(value) else amplitude * size
 
 
 def _length(name: str, value: float) -> float:

@@ -7,6 +7,9 @@ from .structure import Structure
 
 #: In THz. Numerical noise leaves imaginary frequencies near Γ, but none as large as this.
 MOST_IMAGINARY = 0.5
+#: As a share of the median frequency. A mode below this is an acoustic one that noise has spoilt.
+#: It would count with the weight 1/ω², so it is left out.
+SOFTEST = 0.01
 
 
 def mesh(basis: Array, box: Array) -> Array:
@@ -31,7 +34,7 @@ def eigenmodes(structure: Structure, wave_vectors: Array) -> tuple[Array, Array]
 
     A small imaginary frequency is returned as a negative one, and a large one is refused.
     """
-    squares, vectors = np.linalg.eigh(structure.dynamical_matrices(wave_vectors))
+    squares, vectors = np.linalg.eigh(structure.matrices_at(wave_vectors))
     omega = np.sign(squares) * np.sqrt(np.abs(squares))
     if (imaginary := -omega.min() / (2 * np.pi)) > MOST_IMAGINARY:
         raise ValueError(

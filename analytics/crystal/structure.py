@@ -1,9 +1,17 @@
 """What the calculation needs to know of a crystal, wherever that came from."""
 
-from collections.abc import Callable
+import itertools
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
 
 from ..support.validation import Array
+from . import geometry
+
+_LEAST_BOND = 0.5  # in Å; atoms that are closer share a site
+_WIDEST_GAP = 7.0  # in Å, between two planes of atoms; layered crystals have less than half of it
 
 
 @dataclass(frozen=True, eq=False)
@@ -11,13 +19,72 @@ class Structure:
     """The atoms of one primitive cell, their symmetry and their vibrations. Vectors are rows."""
 
     name: str
-    unit_cell: Array  #: the lattice vectors in which the user gives directions and places
-    lattice: Array  #: the primitive lattice vectors
-    positions: Array  #: Cartesian
+    unit_cell: Array  #: The lattice vectors in which the user gives directions and places.
+    lattice: Array  #: The primitive lattice vectors.
+    positions: Array  #: Cartesian, in Å.
     elements: tuple[str, ...]
-    masses: Array  #: in u
-    rotations: Array  #: Cartesian; each symmetry takes r to rotation @ r + translation
+    masses: Array  #: In u.
+    rotations: Array  #: Cartesian. Each symmetry takes r to rotation @ r + translation.
     translations: Array
     #: The dynamical matrices in 1/ps² at Cartesian wave vectors in 1/Å. An eigenvector e moves the
-    #: atom at R by e exp(iq·R)/√m.
-    dynamical_matrices: Callable[[Array], Array]
+    #: atom at R by e exp(iq·R)/√m. A bare structure has none.
+    dynamical_matrices: Callable[[Array], Array] | None
+    debye_temperature: float | None = None  #: In K. It stands in for the phonons in the walk.
+
+    @property
+    def volume(self) -> float:
+        """That of the primitive cell, in Å³."""
+        return float(abs(np.linalg.det(self.lattice)))
+
+    @cached_property
+    def shortest_bond(self) -> float:
+        """The least distance between two atoms, in Å."""
+        return geometry.least_distance(self.lattice, self.positions)
+
+    def matrices_at(self, wave_vectors: Array) -> Array:
+        """The dynamical matrices, for a crystal that has them."""
+        self.require_phonons("this")
+        assert self.dynamical_matrices
+        return self.dynamical_matrices(wave_vectors)
+
+    def require_phonons(self, purpose: str) -> None:
+        """Refuse a bare structure."""
+        if self.dynamical_matrices is None:
+            raise ValueError(
+                f"{purpose} needs the crystal's phonons, but {self.name} has only a structure and "
+                "a Debye temperature, which serve the walk; give a phonopy file"
+            )
+
+    def symmetrised(self, tensors: Array) -> Array:
+        """The part of each 3 × 3 tensor that has the crystal's symmetry."""
+        turned = self.rotations @ tensors[..., None, :, :] @ self.rotations.transpose(0, 2, 1)
+        return np.asarray(turned.mean(axis=-3))
+
+
+def check_bulk(cell: Array, positions: Array, elements: Sequence[str]) -> None:
+    """Refuse atoms that are no ordered, three-dimensional crystal."""
+    if not (np.isfinite(cell).all() and np.isfinite(positions).all()):
+        raise ValueError("its cell or its positions are not all finite")
+    if not len(elements) or abs(np.linalg.det(cell)) < len(elements):  # 1 Å³ for each atom
+        raise ValueError(
+            "it has no atoms, or no cell that could hold them; check its unit of length"
+        )
+    if geometry.least_distance(cell, positions) < _LEAST_BOND:
+        raise ValueError(SHARED_SITES)
+    normals = np.linalg.inv(geometry.shortened(cell)).T
+    for indices in itertools.product((-1, 0, 1), repeat=3):
+        if any(indices):
+            normal = indices @ normals
+            heights = np.sort(positions @ normal % 1)
+            gap = np.diff(heights, append=heights[0] + 1).max() / np.linalg.norm(normal)
+            if gap > _WIDEST_GAP:
+                raise ValueError(
+                    f"it is a slab or a molecule, with {gap:.3g} Å of vacuum between its images; "
+                    "give the bulk crystal"
+                )
+
+
+SHARED_SITES = (
+    "it has partly occupied sites, which several atoms share; give an ordered cell with one atom "
+    "on each site"
+)

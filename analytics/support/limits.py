@@ -42,13 +42,18 @@ COLUMN_ATOMS = 64  # in one period, that the ion pushes
 SPECTRUM = 4e7  # periods × bins × patterns² of the column's response
 CRYSTAL_SPEED = (1e-3, 3e5)  # Å/ps; the upper one is a tenth of the speed of light
 CHANNEL_ENERGY = 1e9  # meV
+PAIR_REACH = 12.0  # Å; the furthest that a free ion feels an atom
+WALK_PATH = 2e5  # Å, that one ion of the walk in space is expected to travel
+WALK_PATHS = 1e10  # Å, the same for all ions together: some hours on one core
+IONS = 1e7  # in one walk in space
 CRYSTAL_TEMPERATURE = 1e4  # K
 
 # The integrator and the references.
 SAMPLES = 1e7
 RING = 65536
 STEPS = 2e7  # time steps of one trajectory
-CRYSTAL_STEPS = 1e6  # the same in the cubic crystal: some minutes
+CRYSTAL_STEPS = 2e6  # the same in a crystal
+ATOM_STEPS = 2e11  # atoms × steps × ions in a crystal: some hours on one core
 SITE_STEPS = 2e12  # masses × steps × realisations: some hours on one core
 DIGITS = 200
 REFERENCE_TERMS = 3e7  # arbitrary-precision terms in one reference value

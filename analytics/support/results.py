@@ -17,16 +17,21 @@ class Tabular:
 
     #: The attributes that make the columns, each with its dimension or `None` for a pure number.
     _COLUMNS: ClassVar[Mapping[str, str | None]] = {}
+    #: Further attributes with a dimension, which are no columns.
+    _ARRAYS: ClassVar[Mapping[str, str]] = {}
     _units: UnitSystem = REDUCED_UNITS
     note = ""  #: what the result means, where that needs saying
 
     def to_dict(self) -> dict[str, Any]:
         """Flat columns for ``pandas.DataFrame``, in the result's own units."""
         values = {
-            name: value for name in self._COLUMNS if (value := getattr(self, name)) is not None
+            name: value for name in self._COLUMNS if (value := self._column(name)) is not None
         }
         columns = np.broadcast_arrays(*values.values())
         return {name: column.flatten() for name, column in zip(values, columns, strict=True)}
+
+    def _column(self, name: str) -> Any:
+        return getattr(self, name)
 
     def _repr_html_(self) -> str:
         columns = self.to_dict()
@@ -59,12 +64,12 @@ def amended(result: Result, **attributes: Any) -> Result:
     return result
 
 
-def in_units(result: Result, units: UnitSystem, **more: str) -> Result:
-    """A result in reduced units, converted. `more` gives the dimensions of what is no column."""
+def in_units(result: Result, units: UnitSystem) -> Result:
+    """A result in reduced units, converted."""
     scaled = {
         name: vars(result)[name] * units.factor(dimension)
-        for name, dimension in {**result._COLUMNS, **more}.items()
-        if dimension and name in vars(result)  # the rest are properties, which follow
+        for name, dimension in {**result._COLUMNS, **result._ARRAYS}.items()
+        if dimension and vars(result).get(name) is not None  # properties follow by themselves
     }
     return amended(result, _units=units, **scaled)
 

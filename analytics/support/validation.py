@@ -13,9 +13,15 @@ from .units.quantities import in_unit, is_masked, refuse_units
 from .units.unit_system import UnitSystem, quoted
 
 Array: TypeAlias = NDArray[np.float64]
+Single: TypeAlias = NDArray[np.float32]
 Indices: TypeAlias = NDArray[np.intp]
 #: An array shaped like the input, or a scalar when the input was a scalar.
 Values: TypeAlias = Any
+
+
+def single(value: ArrayLike) -> Single:
+    """An array in single precision, for the inner loops that are sampled anyway."""
+    return np.asarray(value, np.float32)
 
 
 def as_floats(name: str, value: ArrayLike) -> Array:

@@ -44,45 +44,52 @@ class Results(NamedTuple):
     dimensions: Mapping[str, str]  #: of the columns that have one
     draw: Callable[[Any], object]  #: draws the results on a Matplotlib figure
     notes: Sequence[str] = ()  #: what the rows mean
+    method: str | None = None  #: named in place of the model, if the command uses none
+    newer: Sequence[str] = ()  #: the columns that come after the released column `model`
+    settings: Mapping[str, Any] | None = None  #: of the system, if they are not the request's
 
 
-def about_a_system(calculate: Callable[[Request], Results], default_model: str = "paper") -> Run:
-    """Run a calculation on the system that the flags describe, and show it in the user's units."""
-    return partial(_run_on_system, calculate, default_model)
+def about_a_system(
+    calculate: Callable[[Request], Results],
+    default_model: str = "paper",
+    prepare: Callable[[Request], Request] | None = None,
+) -> Run:
+    """Run a calculation on the system that the flags describe, and show it in the user's units.
 
-
-def about_a_chain(calculate: Callable[[Request], Results], method: str | None = None) -> Run:
-    """The same for a calculation that needs a chain, and gives its rows in reduced units.
-
-    Its `method` is named in place of the model, if it uses none.
+    For a crystal, `prepare` first chooses the model, and whether the ion is free.
     """
-    return partial(_run_on_system, partial(_converted, calculate), "paper", method=method)
+    return partial(_run_on_system, calculate, default_model, prepare)
 
 
-def _converted(calculate: Callable[[Request], Results], request: Request) -> Results:
+def on_a_chain(calculate: Callable[[Request], Results], request: Request) -> Results:
+    """Run a calculation that needs a chain, and convert its rows from reduced units."""
     if "crystal" in request.settings:
         raise ValueError(
-            f"{request.args.command} needs a chain; for a crystal, use loss, range or diffusion"
+            f"{request.args.command} needs a chain; for a crystal, use loss, range, walk or "
+            "diffusion"
         )
     units = request.unit_system
     with units.in_messages():
-        rows, dimensions, draw, _ = calculate(request)
+        results = calculate(request)
+    rows, dimensions = results.rows, results.dimensions
     if units.scales:
         factors = {name: units.factor(dimension) for name, dimension in dimensions.items()}
         rows = [{n: x * factors[n] if n in factors else x for n, x in row.items()} for row in rows]
-    return Results(rows, dimensions, draw)
+    return results._replace(rows=rows)
 
 
 def _run_on_system(
     calculate: Callable[[Request], Results],
     default_model: str,
+    prepare: Callable[[Request], Request] | None,
     args: argparse.Namespace,
     executor: Executor | None,
-    method: str | None = None,
 ) -> Printout:
     request = Request.from_arguments(args, executor, default_model)
     with showing_progress():
-        rows, dimensions, draw, notes = calculate(request)
+        if prepare and "crystal" in request.settings:
+            request = prepare(request)
+        rows, dimensions, draw, notes, method, newer, settings = calculate(request)
     if args.plot:
         figure = new_figure()
         with collected_warnings():  # the rows have given them already
@@ -90,7 +97,12 @@ def _run_on_system(
         save(figure, args.plot)
     if args.format != "json" and dimensions:  # JSON has the model and the notes beside its rows
         warn_all(map(Note, notes))
-        rows = [{**row, "model": method or request.model} for row in rows]
+        rows = [
+            {n: x for n, x in row.items() if n not in newer}
+            | {"model": method or request.model}
+            | row
+            for row in rows
+        ]
     units = request.unit_system if dimensions else REDUCED_UNITS
     model = request.model if "model" in args else None
     return Printout(
@@ -99,7 +111,7 @@ def _run_on_system(
             args.format,
             units,
             dimensions,
-            request.built.settings,
+            dict(settings or request.built.settings),
             model,
             spell=args.spell,
             notes=notes,

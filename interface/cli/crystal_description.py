@@ -2,6 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +14,9 @@ from ...analytics.support.units.table import size_of
 from ...analytics.support.warnings import Note, warn
 from ..channel import Channel
 from ..files.output import Row
+from ..guest import Guest
 from ..plots.channel import plot_cross_section, plot_excitations, plot_phonons, plot_relaxed_hop
+from ..plots.network import plot_landscape
 from .command import Results
 from .request import Request
 
@@ -20,44 +24,110 @@ _MOST_CHANNELS = 12
 
 
 def describe_crystal(request: Request) -> Results:
-    """With an axis or an ion, one channel is described as well."""
-    crystal, channel = request.built.crystal, _channel(request)
+    """With an ion, its widest channel and its network of wells are described as well."""
+    free = request.on_the_network()
+    crystal, subject = free.built.crystal, free.built.subject
     assert crystal
+    has_phonons = crystal._structure.dynamical_matrices is not None
+    channel = _channel(replace(request, crystal=crystal), crystal) if has_phonons else None
+    rows, outline = (
+        [*_of_the_crystal(crystal, has_phonons), *(_of_the_channel(channel) if channel else ())],
+        None,
+    )
+    if isinstance(subject, Guest) and has_phonons and request.named_model != "channel":
+        try:
+            outline = subject._hopping.outline()
+            rows += _of_the_network(subject)
+        except ValueError as error:
+            rows.append(_row("network", None, "", str(error)))
 
     def draw(figure: Any) -> None:
-        if not (channel or crystal.channels()):
-            plot_phonons(figure.subplots(), crystal._frequencies)
-            return
-        figure.set_size_inches(13 if channel else 9, 4.2)
-        axes = figure.subplots(1, 3 if channel else 2)
-        place = channel._place if channel else crystal.channels()[0]
-        plot_cross_section(axes[0], crystal._structure, place)
-        edges = plot_phonons(axes[-1], crystal._frequencies)
+        panels = bool(channel or crystal.channels()) + bool(channel) + has_phonons
+        figure.set_size_inches(13 if outline else 4.4 * max(panels, 1), 9 if outline else 4.2)
+        if outline:
+            figure, below = figure.subfigures(2)
+            plot_landscape(below, outline, free.unit_system)
+        axes = figure.subplots(1, max(panels, 1), squeeze=False)[0]
+        if channel or crystal.channels():
+            plot_cross_section(
+                axes[0], crystal._structure, channel._place if channel else crystal.channels()[0]
+            )
+        if has_phonons:
+            edges = plot_phonons(axes[-1], crystal._frequencies)
         if channel:
-            plot_relaxed_hop(axes[1], channel._thermal_hops(), channel._units)
-            plot_excitations(axes[-1], channel._hops(), channel._units, edges)
+            with suppress(ValueError):  # the rows have said why there is no relaxed path
+                plot_excitations(axes[-1], channel._hops(), channel._units, edges)
+                plot_relaxed_hop(axes[1], channel._thermal_hops(), channel._units)
 
     return Results(
-        [*_of_the_crystal(crystal), *(_of_the_channel(channel) if channel else ())], {}, draw
+        rows, {}, draw, settings=request.settings | (channel._line_settings if channel else {})
     )
 
 
-def _channel(request: Request) -> Channel | None:
+def _channel(request: Request, crystal: Crystal) -> Channel | None:
+    """The channel that the request names, or else the widest one if the channel model takes it."""
+    named = bool({"axis", "through"} & request.settings.keys()) or request.named_model == "channel"
+    if request.named_model == "network" or not (named or crystal.channels()):
+        return None
     subject = request.built.subject
-    if isinstance(subject, Crystal) and {"axis", "through"} & request.settings.keys():
+    if isinstance(subject, Crystal) and named:
         warn(Note("The channel is described for Li. Give --ion for another."))
         subject = request.varied(ion="Li").built.subject
-    return subject if isinstance(subject, Channel) else None
+    if not isinstance(subject, Channel):
+        return None
+    try:
+        _ = subject.capture_speed
+    except ValueError as error:
+        if named:
+            raise
+        warn(Note(f"The widest channel is not described, because {error}."))
+        return None
+    return subject
+
+
+def _of_the_network(guest: Guest) -> Iterator[Row]:
+    unit, wells, hops = guest._units.energy_unit, guest.wells, guest.hops
+
+    def place(table: Any, i: int) -> str:
+        return f"at ({', '.join(f'{x:.4g}' for x in table.position[i].round(4))}), {table.multiplicity[i]} in the primitive cell"
+
+    for i in range(len(wells)):
+        yield _row(f"well_{i + 1}", wells.energy[i], unit, place(wells, i))
+    for i in range(len(hops)):
+        joins = (
+            f"from well {hops.start[i] + 1} to well {hops.end[i] + 1}, {hops.length[i]:.3g} Å long"
+        )
+        rate = f"{hops.rate[i]:.3g}/s at {guest.temperature:g} K"
+        yield _row(
+            f"hop_{i + 1}", hops.energy[i], unit, f"saddle {place(hops, i)}; {joins}; {rate}"
+        )
+    levels = guest._hopping.barriers * guest._units.factor("energy")
+    count = int(np.isfinite(levels).sum())
+    words = "no direction: the ion is caged", "one dimension", "two dimensions", "three dimensions"
+    yield _row(
+        "dimensions", count, "", f"within some eV, the hops connect the crystal in {words[count]}"
+    )
+    for n in range(count):
+        yield _row(
+            f"barrier_{n + 1}d",
+            levels[n],
+            unit,
+            f"from the deepest well, to connect {words[n + 1]}",
+        )
+    if incomplete := guest._hopping.survey.network.incomplete:
+        warn(f"The search for wells and saddles may be incomplete, because {incomplete}.")
 
 
 def _row(quantity: str, value: float | None, unit: str, note: str) -> Row:
     return {"quantity": quantity, "value": value, "unit": unit, "note": note}
 
 
-def _of_the_crystal(crystal: Crystal) -> Iterator[Row]:
+def _of_the_crystal(crystal: Crystal, has_phonons: bool) -> Iterator[Row]:
     atoms = " ".join(f"{symbol}{count}" for symbol, count in Counter(crystal.elements).items())
     yield _row("atoms", len(crystal.elements), "", f"in the primitive cell: {atoms}")
-    for name, average in ("highest_phonon", np.max), ("median_phonon", np.median):
+    for name, average in (
+        (("highest_phonon", np.max), ("median_phonon", np.median)) if has_phonons else ()
+    ):
         omega = float(average(crystal._frequencies))
         yield _row(name, omega * size_of("rad/ps"), "meV", f"{omega / (2 * np.pi):.3g} THz")
     channels = crystal.channels()

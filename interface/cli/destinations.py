@@ -6,8 +6,11 @@ from itertools import combinations
 from pathlib import Path
 from typing import Any
 
-from ..files.text import check_destination
+from ..files.writing import check_destination
 from ..plots.style import picture_format
+
+#: The flags that name a file to read.
+FILE_FLAGS = "system", "table", "path", "crystal", "electrons", "speed_file", "fit"
 
 
 def check_files(args: argparse.Namespace, settings: Mapping[str, Any] | None = None) -> None:
@@ -18,7 +21,7 @@ def check_files(args: argparse.Namespace, settings: Mapping[str, Any] | None = N
         check_destination(args.output)
     names = {
         f"--{key.replace('_', '-')}": str(name)
-        for key in ("system", "table", "path", "crystal", "speed_file", "fit", "plot", "output")
+        for key in (*FILE_FLAGS, "plot", "output")
         if (name := getattr(args, key, None) or (settings or {}).get(key))
     }
     for (other, first), (flag, second) in combinations(names.items(), 2):

@@ -1,11 +1,13 @@
 """The flags that several commands share."""
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from ...analytics.chain.models.registry import MODELS
+from ...analytics.support.units.unit_system import ENERGY_UNITS
 from ..files.keys import (
+    CRYSTAL_MODELS,
     CRYSTAL_NUMBERS,
     CRYSTAL_VECTORS,
     CRYSTAL_WORDS,
@@ -68,9 +70,17 @@ def model(parser: argparse.ArgumentParser, default: str = "paper") -> None:
     """``--model``."""
     parser.add_argument(
         "--model",
-        choices=list(MODELS),
-        help=f"of a chain; lattice is the accurate one (default: the system file's, or {default})",
+        choices=[*MODELS, *CRYSTAL_MODELS],
+        help=f"on a chain lattice is the accurate one (default: the system file's, or {default}). In a "
+        "crystal, D comes from the network of wells wherever no straight channel serves",
     )
+
+
+def refuse(args: argparse.Namespace, names: Iterable[str], what: str) -> None:
+    """Refuse any of these flags, which do not apply to `what`."""
+    for name in names:
+        if getattr(args, name) is not None:
+            raise ValueError(f"--{name.replace('_', '-')} does not apply to {what}")
 
 
 def sweep(parser: argparse.ArgumentParser) -> None:
@@ -98,7 +108,9 @@ def sampling(parser: argparse.ArgumentParser) -> None:
         "--max-passes", type=number, help="where to stop ions that are still running"
     )
     parser.add_argument(
-        "--bins", type=number, help="print this many bins of speed instead of a summary"
+        "--bins",
+        type=number,
+        help="print this many bins, of speed or of depth, instead of a summary",
     )
 
 
@@ -132,7 +144,9 @@ def _system(parser: argparse.ArgumentParser) -> None:
     )
     unmarked = "in Å and meV for a laboratory system, unless"
     general.add_argument(
-        "--table", metavar="FILE", help=f"x and Φ; {unmarked} its header has units"
+        "--table",
+        metavar="FILE",
+        help=f"x and Φ, or r and the pair potential; {unmarked} its header has units",
     )
     general.add_argument(
         "--path",
@@ -168,7 +182,7 @@ def _system(parser: argparse.ArgumentParser) -> None:
             group.add_argument(*spellings, type=kind, metavar="X", help=text)
     group.add_argument(
         "--energy-unit",
-        choices=("meV", "eV"),
+        choices=ENERGY_UNITS,
         help="of --energy, --bias and the results (default: meV)",
     )
     group = parser.add_argument_group("a crystal in place of the chain, in laboratory units")

@@ -1,24 +1,30 @@
 """One run of a command: its arguments, turned into a solid and speeds in the user's units."""
 
+from __future__ import annotations
+
 import argparse
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...analytics import Crystal, System
+from ...analytics import System
+from ...analytics.chain.models.registry import get_model
 from ...analytics.support import limits
 from ...analytics.support.units.unit_system import UnitSystem
 from ...analytics.support.validation import Array, converted, within
-from ..files.keys import KEYS, LABORATORY, NUMERIC_KEYS, REDUCED
+from ..files.keys import BEAM, CRYSTAL_MODELS, KEYS, LABORATORY, NUMERIC_KEYS, REDUCED
 from ..files.numerals import parse_grid
 from ..files.settings import Settings, overridden, read_settings
 from ..files.systems import Built, build
 from ..files.tabular import Target, read_speeds
-from ..solid import Solid, as_solid
+from ..solid import Solid, Subject, as_solid
 from .destinations import check_files
+
+if TYPE_CHECKING:
+    from ...analytics import Crystal
 
 
 @dataclass(frozen=True)
@@ -30,13 +36,17 @@ class Request:
     model: str
     executor: Executor | None = None
     crystal: Crystal | None = None  #: if its file has been read already
+    free: bool = False  #: whether an ion in a crystal is a `Guest`, and not on an axis
+    named_model: str | None = None  #: a crystal's model, if the user has named one
 
     @classmethod
     def from_arguments(
         cls, args: argparse.Namespace, executor: Executor | None, default_model: str
-    ) -> "Request":
+    ) -> Request:
         """Combine the system's file with its flags."""
-        flags = {key: value for key in KEYS if (value := getattr(args, key, None)) is not None}
+        flags = {
+            key: value for key in (*KEYS, *BEAM) if (value := getattr(args, key, None)) is not None
+        }
         settings = overridden(read_settings(args.system) if args.system else {}, flags)
         check_files(args, settings)
         # A fit has temperatures of its own, and only a crystal's last row of `describe` needs one.
@@ -45,8 +55,21 @@ class Request:
             "crystal" in settings and args.command == "describe"
         ):
             settings.setdefault("temperature_K", 300)
-        model = "channel" if "crystal" in settings else settings.pop("model", default_model)
-        return cls(args, settings, model, executor)
+        named = settings.pop("model", None)
+        if "crystal" not in settings:
+            get_model(named or default_model)
+            return cls(args, settings, named or default_model, executor)
+        if named not in (None, *CRYSTAL_MODELS):
+            raise ValueError(f"the model {named!r} is for a chain, and does not apply to a crystal")
+        if named == "network" and args.model and args.command not in ("diffusion", "describe"):
+            raise ValueError(
+                f"the network of wells gives diffusion, and does not apply to {args.command}"
+            )
+        return cls(args, settings, "channel", executor, named_model=named)
+
+    def on_the_network(self) -> Request:
+        """The same request for the network of wells, which has no axis."""
+        return replace(self, model="network", free=True)
 
     @cached_property
     def sweep(self) -> tuple[str, list[float]]:
@@ -60,10 +83,11 @@ class Request:
         within("the points of a sweep", len(values), limits.SWEEP_POINTS)
         return key, values
 
-    def varied(self, **changes: Any) -> "Request":
+    def varied(self, **changes: Any) -> Request:
         """The same request with some settings changed, fit to be sent to a worker."""
         settings = overridden(self.settings, changes)
         from_a_file = self.settings.get("crystal", "cubic") != "cubic"
+        from_a_file &= "debye_temperature_K" not in changes
         crystal = self.built.crystal if from_a_file else None
         return replace(self, settings=settings, executor=None, crystal=crystal)
 
@@ -72,27 +96,37 @@ class Request:
         """The system, and what is known of its origin. A sweep may stand in for one setting."""
         unit = self.args.energy_unit or "meV"
         try:
-            built = build(self.settings, unit, self.crystal)
+            built = build(self.settings, unit, self.crystal, self.free)
         except ValueError:
             if not getattr(self.args, "sweep", None) or self.sweep[0] in (*self.settings, *REDUCED):
                 raise
             key, values = self.sweep
-            built = build(overridden(self.settings, {key: values[0]}), unit, self.crystal)
+            built = build(
+                overridden(self.settings, {key: values[0]}), unit, self.crystal, self.free
+            )
         if self.args.energy_unit and isinstance(built.subject, System):
             raise ValueError("--energy-unit needs a system in laboratory units")
         return built
 
     @property
-    def solid(self) -> Solid:
+    def subject(self) -> Subject:
         """The system, which answers in the units that it was given in."""
-        if isinstance(self.built.subject, Crystal):
+        subject = self.built.subject
+        if not isinstance(subject, System | Subject):
             raise ValueError("a crystal needs an ion: give --ion, such as Li, or --ion-mass-u")
-        return as_solid(self.built.subject)
+        return as_solid(subject) if isinstance(subject, System) else subject
+
+    @property
+    def solid(self) -> Solid:
+        """The same, for the questions about an ion that hops along a line."""
+        subject = self.subject
+        assert isinstance(subject, Solid)
+        return subject
 
     @property
     def unit_system(self) -> UnitSystem:
         """The units of input and output."""
-        return self.solid._units
+        return self.subject._units
 
     @cached_property
     def _given(self) -> tuple[str, Array]:
@@ -115,10 +149,9 @@ class Request:
         kind, values = self._given
         if kind == "speed":
             return values
-        hops = self.solid._hops(self.model)
-        bounds = hops.kinetic_energy(hops.speed_limits)
+        bounds = self.subject._mass / 2 * np.square(self.subject._speed_limits)
         converted(self.unit_system, "energy", values, "energy", *bounds)
-        return np.asarray(self.solid.speed(values))
+        return np.asarray(self.subject.speed(values))
 
     @property
     def abscissa(self) -> str:

@@ -14,8 +14,9 @@ from contextlib import AbstractContextManager, nullcontext
 from ...analytics.support import limits
 from ...analytics.support.validation import whole
 from ...analytics.support.warnings import Note, collected_warnings
-from ..files.text import write_whole
-from .destinations import check_files
+from ..files.examples import located
+from ..files.writing import write_whole
+from .destinations import FILE_FLAGS, check_files
 from .parser import make_parser
 from .spelling import spelling_for
 
@@ -27,7 +28,13 @@ _SPELLINGS = {
     "relaxed=False": "--no-relaxed",
     "fit_hop()": "--path",
     "simulate_trajectories()": "`chaindrag simulate trajectories`",
+    "Guest.simulate_diffusion()": "`chaindrag simulate diffusion`",
     "simulate_diffusion()": "`chaindrag simulate diffusion --equilibrium`",
+    "simulate_walk()": "`chaindrag simulate trajectories`",
+    "walk()": "`chaindrag walk`",
+    "electrons=LindhardScharff()": "--electrons lindhard-scharff",
+    "electrons=None": "--electrons none",
+    "Guest.diffusion()": "`chaindrag diffusion --model network`",
     "diffusion()": "`chaindrag diffusion`",
 }
 
@@ -44,6 +51,9 @@ def main(argv: Sequence[str] | None = None) -> int:
             return 0
         if args.command is None:
             parser.error("give a command, such as 'loss' or 'range'; see --help")
+        for key in FILE_FLAGS:
+            if name := getattr(args, key, None):
+                setattr(args, key, located(name))
         check_files(args)
         args.spell = str if args.output else spelling_for(sys.stdout)  # a file is always UTF-8
         with collected_warnings() as messages, _pool(getattr(args, "workers", 1)) as executor:

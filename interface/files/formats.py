@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...analytics.support.text import read_text
 from ...analytics.support.validation import Array
 from ...analytics.support.warnings import Note, warn
 from .header import heading
 from .reader import parse_sheet
 from .sheet import Sheet
-from .text import read_text
 
 _LEAST_CORRELATION = 0.9  # between a column and the slope of the energy, for it to be the force
 _MOST_ELECTRONVOLTS = 20  # a profile that spans more has the layout of a program, but not its units

@@ -65,29 +65,43 @@ PAIRS = {
     "zbl": (),
     "born-mayer": ("amplitude", "decay"),
     "screened-coulomb": ("amplitude", "screening"),
+    "table": (),
 }
 SWITCHES = {
-    "classical": "leave out the chain's zero-point motion; use this for diffusion",
+    "classical": "leave out the solid's zero-point motion; use this for diffusion on a chain",
     "attractive": "with a migration barrier or a path: the masses attract the ion",
     "relaxed": "with a path: the solid had relaxed about the ion, as in a nudged elastic band",
 }
 CRYSTAL_WORDS = {
-    "crystal": "a phonopy file, or 'cubic' for the spring model",
+    "crystal": "a phonopy file; with a Debye temperature a CIF, a POSCAR or an element; or 'cubic' "
+    "for the spring model",
+    "electrons": "lindhard-scharff, none, or a file of the stopping power, such as SRIM's",
     "ion": "the ion's element, such as Li",
     "framework_element": "the element of the cubic crystal, which ZBL needs",
 }
 CRYSTAL_VECTORS = {
-    "axis": "the channel's direction, in the unit cell's vectors (default: the widest channel's)",
+    "axis": "the direction of the channel or the depth, in the unit cell's vectors (default: the "
+    "widest channel's, or 0 0 1 for a beam)",
     "through": "a point on its axis (default: that of the widest channel along it)",
 }
 CRYSTAL_NUMBERS = {
+    "debye_temperature_K": "of a crystal that is given by its structure alone",
+    "electron_factor": "multiplies Lindhard and Scharff's stopping (default: 1)",
+    "electron_uniform_share": "the share of the stopping that is spread evenly (default: 0.5)",
     "decay_angstrom": "decay length of the Born–Mayer potential",
     "first_spring_meV_per_angstrom2": "of the cubic crystal, to first neighbours",
     "second_spring_meV_per_angstrom2": "of the cubic crystal, to second neighbours",
 }
 CRYSTAL_ONLY = [*CRYSTAL_WORDS, *CRYSTAL_VECTORS, *CRYSTAL_NUMBERS]
-FILES = ["table", "path", "crystal"]
-NUMERIC_KEYS = [*REDUCED, *LABORATORY, *CRYSTAL_NUMBERS]
+#: These belong to one walk, and not to the system. They are flags, and may be swept.
+BEAM = {
+    "tilt": "of the beam from the axis, in degrees (default: 0)",
+    "twist": "of the beam about the axis, in degrees from the first cell vector (default: 0)",
+}
+FILES = ["table", "path", "crystal", "electrons"]
+#: The models of a crystal that a user can name.
+CRYSTAL_MODELS = ("channel", "network")
+NUMERIC_KEYS = [*BEAM, *REDUCED, *LABORATORY, *CRYSTAL_NUMBERS]
 KEYS = [
     *REDUCED,
     *LABORATORY,
@@ -113,4 +127,6 @@ def quantity_of(key: str) -> str:
 def axis_label(key: str) -> str:
     """A numeric setting's name in words, with its unit."""
     name, symbol = split_key("top of the band" if key == "omega_fast" else key)
+    if key in BEAM or key.startswith("electron"):
+        return f"{key} [°]" if key in BEAM else key.replace("_", " ")
     return f"{name.replace('_', ' ')} [{symbol or 'reduced units'}]"

@@ -2,10 +2,10 @@
 
 import re
 
+from ...analytics.support.text import read_text
 from ...analytics.support.validation import Array
 from .column_units import column
 from .formats import read_sheet
-from .text import read_text
 
 _ERROR = re.compile(r"err|sigma|σ|std|uncert|±|^[dδΔ]_?D\b", re.I)
 _TRANSFORMED = re.compile(

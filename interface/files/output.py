@@ -21,6 +21,15 @@ def rows_of(**columns: Any) -> list[Row]:
     return [dict(zip(columns, values, strict=True)) for values in zip(*lists, strict=True)]
 
 
+def tensor_columns(tensor: Any) -> Row:
+    """The six entries of a symmetric diffusion tensor, without the noise of rounding."""
+    tensor = np.where(np.abs(tensor) < 1e-12 * np.abs(tensor).max(), 0.0, tensor)
+    pairs = "xx", "yy", "zz", "xy", "xz", "yz"
+    return {
+        f"D_{a}{b}": float(tensor["xyz".index(a), "xyz".index(b)]) for a, b in map(tuple, pairs)
+    }
+
+
 def quantile_cell(shares: Iterable[float], passes: Iterable[float]) -> Row:
     """Quantiles of a range, as the one cell that `render` spreads over several columns."""
     return {
@@ -48,7 +57,7 @@ def render(
     units = {n: unit for n, kind in dimensions.items() if kind and (unit := unit_system.unit(kind))}
     if units:
         # Twelve digits, so that a speed comes back as it was typed.
-        rows = [{**row, **{n: float(f"{row[n]:.12g}") for n in units}} for row in rows]
+        rows = [{**row, **{n: _rounded(row[n]) for n in units}} for row in rows]
     if form == "json":
         from importlib.metadata import version
 
@@ -64,6 +73,8 @@ def render(
         return json.dumps(_strict(document), indent=2, allow_nan=False) + "\n"
 
     flat = [_flattened(row) for row in rows]
+    if "quantiles" in units:
+        units |= dict.fromkeys(_flattened({"": rows[0]["quantiles"]}), units["quantiles"])
     heads = [
         f"{name} [{units[name]}]" if name in units else name for name in (flat[0] if flat else ())
     ]
@@ -85,6 +96,12 @@ def render(
         for line in lines
         if line
     )
+
+
+def _rounded(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _rounded(item) for key, item in value.items()}
+    return float(f"{value:.12g}")
 
 
 def _flattened(row: Row) -> Row:

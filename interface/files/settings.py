@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from ...analytics.chain.models.registry import get_model
-from .keys import FILES, KEYS, SHAPES, quantity_of, split_key
-from .text import read_text
+from ...analytics.support.text import read_text
+from .keys import CRYSTAL_MODELS, FILES, KEYS, SHAPES, quantity_of, split_key
 
 Settings = dict[str, Any]
 
@@ -23,7 +23,7 @@ _REPLACES = {
         for source in ("table", "path", "formula")
     },
 }
-_CRYSTAL_REPLACES = {"axis": {"through"}, "ion": {"ion_mass"}}
+_CRYSTAL_REPLACES = {"axis": {"through"}, "ion": {"ion_mass"}, "electrons": {"electron_factor"}}
 
 
 def read_settings(path: str | os.PathLike[str]) -> Settings:
@@ -47,19 +47,28 @@ def read_settings(path: str | os.PathLike[str]) -> Settings:
     if isinstance(settings.get("model"), str):
         settings["model"] = settings["model"].strip().lower()
     try:
-        get_model(settings.get("model", "paper"))
+        if not ("crystal" in settings and settings.get("model") in CRYSTAL_MODELS):
+            get_model(settings.get("model", "paper"))
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
-    for key in FILES:
-        if isinstance(name := settings.get(key), str) and (key, name) != ("crystal", "cubic"):
-            if escaped := set(name) & set("\t\n\r\b\f"):
-                character = "a tab" if "\t" in escaped else "a control character"
-                raise ValueError(
-                    f"{path}: in {key} = {name!r}, TOML has turned a backslash into {character}; "
-                    f"{_BACKSLASH}"
-                )
-            settings[key] = str(Path(path).parent / name)
+    tables = settings["potential"].values() if isinstance(settings.get("potential"), dict) else ()
+    for table in settings, *(table for table in tables if isinstance(table, dict)):
+        for key in FILES:
+            if isinstance(name := table.get(key), str):
+                table[key] = _located(Path(path), key, name)
     return settings
+
+
+def _located(path: Path, key: str, name: str) -> str:
+    """A file's name, from the folder of the system file. A word such as "cubic" stays as it is."""
+    if escaped := set(name) & set("\t\n\r\b\f"):
+        character = "a tab" if "\t" in escaped else "a control character"
+        raise ValueError(
+            f"{path}: in {key} = {name!r}, TOML has turned a backslash into {character}; "
+            f"{_BACKSLASH}"
+        )
+    words = {"crystal": "cubic|[A-Z][a-z]?", "electrons": "(?i)none|lindhard.scharff"}
+    return name if re.fullmatch(words.get(key, ""), name) else str(path.parent / name)
 
 
 def overridden(settings: Settings, changes: Settings) -> Settings:

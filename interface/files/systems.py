@@ -1,37 +1,42 @@
 """A system from named settings."""
 
+from __future__ import annotations
+
 import os
 import re
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ...analytics import (
-    Chain,
-    Crystal,
-    Gaussian,
-    HopFit,
-    Potential,
-    SymbolicPotential,
-    System,
-    Yukawa,
-)
+from ...analytics import Chain, Gaussian, HopFit, Potential, SymbolicPotential, System, Yukawa
 from ...analytics.chain.potentials.lattice_sum import amplitude_for
 from ...analytics.support.units.table import size_of
 from ...analytics.support.warnings import warn
-from ..channel import Channel
 from ..laboratory import Laboratory
-from .crystals import channel_from, crystal_from
-from .keys import CRYSTAL_ONLY, DEFAULTS, LABORATORY, REDUCED, SHAPES, quantity_of
+from .keys import (
+    BEAM,
+    CRYSTAL_MODELS,
+    CRYSTAL_ONLY,
+    DEFAULTS,
+    LABORATORY,
+    REDUCED,
+    SHAPES,
+    quantity_of,
+)
 from .settings import Settings, read_settings
 from .tabular import Target, read_hop, read_potential
 from .values import Values, at_rest
+
+if TYPE_CHECKING:
+    from ...analytics import Crystal
+    from ..channel import Channel
+    from ..guest import Guest
 
 
 class Built(NamedTuple):
     """A system, and what is known of its origin."""
 
-    subject: System | Laboratory | Channel | Crystal
+    subject: System | Laboratory | Channel | Guest | Crystal
     settings: Settings  #: with the defaults filled in
     hop: HopFit | None = None  #: the fit, if the potential came from the energy along a hop
     crystal: Crystal | None = None
@@ -44,24 +49,37 @@ def load_system(path: str | os.PathLike[str]) -> Any:
     `Laboratory` keeps the file's ``model`` as its default. A `System` has no model of its own, so
     name the model in each call.
     """
-    return build(read_settings(path)).subject
+    settings = read_settings(path)
+    if "crystal" in settings and settings.get("model") in CRYSTAL_MODELS:
+        return build(settings, free=settings.pop("model") == "network").subject
+    return build(settings).subject
 
 
-def build(settings: Settings, energy_unit: str = "meV", crystal: Crystal | None = None) -> Built:
-    """The system that the settings describe. `crystal` saves reading its file again."""
+def build(
+    settings: Settings, energy_unit: str = "meV", crystal: Crystal | None = None, free: bool = False
+) -> Built:
+    """The system that the settings describe.
+
+    `crystal` saves reading its file again. A `free` ion in a crystal is a `Guest`.
+    """
     if "crystal" not in settings:
         return _chain(settings, energy_unit)
-    values = Values(settings, Target(True, energy_unit))
+    from .crystals import channel_from, check_keys, crystal_from, guest_from
+
+    check_keys(values := Values(settings, Target(True, energy_unit)))
     crystal = crystal or crystal_from(values)
     if not values.has("ion") and not values.has("ion_mass"):
         return Built(crystal, settings, crystal=crystal)
+    if free:
+        guest = guest_from(values, crystal)
+        return Built(guest, settings | {"temperature_K": guest.temperature}, None, crystal)
     channel = channel_from(values, crystal)
-    found = {"axis": list(channel.axis), "through": list(channel.through)}
+    found = channel._line_settings
     return Built(channel, settings | found | {"temperature_K": channel.temperature}, None, crystal)
 
 
 def _chain(settings: Settings, energy_unit: str) -> Built:
-    if strangers := [key for key in settings if key in CRYSTAL_ONLY]:
+    if strangers := [key for key in settings if key in (*CRYSTAL_ONLY, *BEAM)]:
         raise ValueError(f"{strangers[0]!r} needs a crystal; give one with 'crystal' (--crystal)")
     reduced, laboratory = (
         [key for key in settings if key in keys] for keys in (REDUCED, LABORATORY)

@@ -17,6 +17,7 @@ from .sheet import Sheet
 
 Result = TypeVar("Result")
 _HIGHEST_BARRIER = 2e4  # in meV
+_WEAKEST_PAIR = 2e3  # in meV; any two atoms repel each other by more at short range
 # A coordinate with one of these names is a length, even if it happens to count the rows.
 _PLAINLY_A_LENGTH = re.compile(r"dist|pos|[rz]$", re.I)
 
@@ -44,8 +45,21 @@ def read_potential(path: str, pick: Picks, target: Target) -> Potential:
     if target.laboratory:
         check_plausible(sheet, x, "length")
     # It is fitted in the file's own units, so that every message quotes the numbers in the file.
-    table = _about(path, lambda: TabulatedPotential(x.values, energy.values))
+    table = about(path, lambda: TabulatedPotential(x.values, energy.values))
     return table._reduced(1 / target.length(x), 1 / target.energy(energy), "meV")
+
+
+def read_pair_columns(path: str, pick: Picks, units: Sequence[str]) -> tuple[Array, Array]:
+    """The distances in Å and the energies in meV of a pair potential."""
+    target = Target(True, "meV", units)
+    sheet, r, energy = _two_columns(path, pick, target, energy_spans_a_hop=False)
+    check_plausible(sheet, r, "length")
+    if energy.unit is None and np.ptp(energy.values) < _WEAKEST_PAIR:
+        warn(
+            f"{path}: It was read in meV, because nothing gives the unit of the energy. So weak a "
+            "potential is probably in eV. Say so in the header, or with the key units (--units eV)."
+        )
+    return r.values * target.length(r), energy.values * target.energy(energy)
 
 
 def read_hop(
@@ -84,7 +98,7 @@ def read_hop(
             f"{path}: No solid has a barrier of {np.ptp(heights):.3g} {target.energy_unit}. Check "
             "the unit."
         )
-    return _about(path, lambda: fit_hop(distance, heights, **options))
+    return about(path, lambda: fit_hop(distance, heights, **options))
 
 
 def read_speeds(path: str, pick: str | None, target: Target) -> tuple[str, Array]:
@@ -117,7 +131,9 @@ _NUMBERS_AS_HEADER = (
 )
 
 
-def _two_columns(path: str, pick: Picks, target: Target) -> tuple[Sheet, Column, Column]:
+def _two_columns(
+    path: str, pick: Picks, target: Target, energy_spans_a_hop: bool = True
+) -> tuple[Sheet, Column, Column]:
     kinds = [unit and unit.dimension for unit in map(find_unit, target.stated)]
     if not set(kinds) <= {"length", "energy"} or len(set(kinds)) < len(kinds):
         raise ValueError(
@@ -134,12 +150,20 @@ def _two_columns(path: str, pick: Picks, target: Target) -> tuple[Sheet, Column,
     counted = sheet.headings[first].role == "index" and sheet.headings[first].name
     x, energy = (
         column(
-            sheet, index, [kind], laboratory=target.laboratory, stated=target.stated, profile=True
+            sheet,
+            index,
+            [kind],
+            laboratory=target.laboratory,
+            stated=target.stated,
+            profile=profile,
         )
-        for index, kind in ((first, "length"), (second, "energy"))
+        for index, kind, profile in (
+            (first, "length", True),
+            (second, "energy", energy_spans_a_hop),
+        )
     )
     x = x._replace(unit=None) if counted and not x.heading.unit else x
-    if target.laboratory:
+    if target.laboratory and energy_spans_a_hop:
         check_plausible(sheet, energy, "energy")
     # Φ(0) = 1 is a proper first row, unless the rows after it contradict it.
     if sheet.starts_with_column_numbers and x.values.size > 2:
@@ -156,7 +180,7 @@ def _refuse_index(sheet: Sheet, index: int, wanted: str) -> None:
         raise sheet.error(sheet.header_line, cause)
 
 
-def _about(path: str, fit: Callable[[], Result]) -> Result:
+def about(path: str, fit: Callable[[], Result]) -> Result:
     """Run a fit, and put the file's name before its errors, warnings and notes."""
     try:
         with collected_warnings() as messages:

@@ -11,12 +11,13 @@ from ...analytics.support.units.quantities import in_unit
 from ...analytics.support.validation import as_floats
 from ...random_walk import Arrhenius, BarrierFit, DiffusionResult
 from .drawing import labelled, mark_warned
-from .style import BLACK, BLUE, ORANGE, axes_or_new
+from .style import BLACK, BLUE, GREEN, ORANGE, PINK, axes_or_new
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+_SLOWEST_SHOWN = 1e-6  # a slower direction would flatten the rest of an Arrhenius plot
 _RAREST_FLIGHTS = 1e-6  # the share of flights at which their plot ends
 
 
@@ -34,6 +35,20 @@ def plot_arrhenius(result: Arrhenius, *, ax: Axes | None = None) -> Axes:
         x, line, color=BLUE, lw=1, label=f"Arrhenius fit: $E_a$ = {units.quoted(energy, 'energy')}"
     )
     ax.plot(x, result.single_hop_constant[order], "s--", ms=4, color=ORANGE, label="single hops")
+    principal = getattr(result, "principal_values", None)
+    for n in () if principal is None else (1, 2):
+        along, before = np.asarray(principal)[order][:, [n, n - 1]].T
+        if along.min() > _SLOWEST_SHOWN * result.constant.min() and not np.allclose(
+            along / before, 1
+        ):
+            ax.plot(
+                x,
+                along,
+                "^:",
+                ms=4,
+                color=(GREEN, PINK)[n - 1],
+                label=f"along principal axis {n + 1}",
+            )
     mark_warned(ax, scale / result.temperature, result.constant, result._warned)
     inverse = "1000/T [1/K]" if units.scales else r"$1/\omega_T$"
     return labelled(ax, inverse, units.label("diffusion constant", "diffusivity"))

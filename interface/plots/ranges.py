@@ -39,7 +39,7 @@ def plot_range(
     if not np.isfinite(result.mean_passes).all():
         raise ValueError("there is no distribution of ranges to plot: the ion never stops")
     cell, model = hops.length * units.factor("length"), hops.name
-    name = "maximum range" if hops.range_note else "range"
+    name = "range on the axis" if hops.range_note else "range"
 
     if speed.size > 1 and passes is None:
         mean = result.mean_distance * units.factor("length")

@@ -7,7 +7,7 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..files.text import check_destination, write_whole
+from ..files.writing import check_destination, write_whole
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

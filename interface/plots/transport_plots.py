@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ...analytics.support.units.table import size_of
 from ...analytics.support.units.unit_system import UnitSystem
+from ...analytics.support.validation import Array
 from .drawing import labelled, shades
 from .style import BLACK
 
@@ -79,3 +81,13 @@ def flights(ax: Axes, runs: Sequence[Diffusion], *, fits: bool = True) -> Axes:
     if any(flight.size for run in runs for flight in run.flights):
         ax.set(xscale="log", yscale="log")
     return labelled(ax, "flight length ℓ [masses passed]", "P(ℓ)")
+
+
+def mean_squares(ax: Axes, time: Array, squares: Array, constant: float) -> Axes:
+    """A crystal's simulated mean square displacement in Å² after a time in ps, and D in cm²/s."""
+    ax.loglog(time, squares, "o", ms=3, label="simulated, along the fastest direction")
+    if constant > 0:
+        ax.plot(
+            time, 2 * constant / size_of("Å²/ps") * time, "--", color="black", lw=1, label="2Dt"
+        )
+    return labelled(ax, "time [ps]", "mean square displacement [Å²]")

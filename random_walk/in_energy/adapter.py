@@ -11,13 +11,13 @@ from numpy.typing import ArrayLike
 from ...analytics.chain.hops import ChainHops
 from ...analytics.chain.system import System
 from ...analytics.support.validation import Values
+from .. import barrier_fit
+from ..arrhenius_fit import Arrhenius, at_temperatures, fitted
+from ..barrier_fit import BarrierFit
 from ..parallel import Seed
-from . import arrhenius as activation
-from . import barrier_fit, ranges, sampling
 from . import diffusion as diffusive
+from . import ranges, sampling
 from . import transmission as transmitted
-from .arrhenius import Arrhenius
-from .barrier_fit import BarrierFit
 from .diffusion import DiffusionResult
 from .ranges import Range
 from .sampling import Walk
@@ -198,7 +198,7 @@ def arrhenius(system: System, temperatures: ArrayLike, model: str = "lattice") -
     >>> print(f"{system.migration_barrier:.0f} {series.fit_activation_energy:.0f}")
     59 70
     """
-    return activation.arrhenius(ChainHops(system, model), temperatures)
+    return fitted(*at_temperatures(diffusive.diffusion, ChainHops(system, model), temperatures))
 
 
 def fit_barrier(
@@ -220,4 +220,6 @@ def fit_barrier(
     >>> print(f"{fit_barrier(guess, [8, 12], [1.2, 22.7]).migration_barrier:.0f}")
     59
     """
-    return barrier_fit.fit_barrier(ChainHops(system, model), temperatures, constants, errors)
+    return barrier_fit.fit_barrier(
+        diffusive.diffusion, ChainHops(system, model), temperatures, constants, errors
+    )

@@ -1,10 +1,8 @@
 """How fast a thermal ion diffuses: the walk in energy, continued through reflections."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,11 +11,10 @@ from ...analytics.hops import Crossings, ThermalHops
 from ...analytics.support import limits
 from ...analytics.support.numerics.interpolation import stencil
 from ...analytics.support.numerics.laplace import invert
-from ...analytics.support.results import Tabular
-from ...analytics.support.units.quantities import in_unit
 from ...analytics.support.units.unit_system import quoted
-from ...analytics.support.validation import Array, Values, converted, real, within
+from ...analytics.support.validation import Array, Values, converted, within
 from ...analytics.support.warnings import Note, warn
+from ..transport import Transport
 from .thermal.balance import BalancedStep, thermal_step
 from .thermal.stationary import StationaryWalk
 
@@ -31,7 +28,7 @@ _MOST_HEATING = 0.25  # the change of D by zero-point motion that goes without a
 
 
 @dataclass(frozen=True, eq=False)
-class DiffusionResult(Tabular):
+class DiffusionResult(Transport):
     """The diffusion of one thermal ion, in reduced units or in those of a `Laboratory`.
 
     A hop takes the ion over one barrier, from a well to the next. A flight is a run of hops without
@@ -53,18 +50,9 @@ class DiffusionResult(Tabular):
     model_error: float = math.nan
     note: str = ""
 
-    _COLUMNS: ClassVar[Mapping[str, str | None]] = {
-        "temperature": "temperature",
-        "constant": "diffusivity",
-        "hop_rate": "rate",
-        "constant_error": "diffusivity",
-        "mobility": "mobility",
-        "mean_flight_length": "length",
-        "rms_flight_length": "length",
-        "effective_temperature": "temperature",
-        "single_hop_constant": "diffusivity",
-        "model_error": "diffusivity",
-    }
+    @property
+    def _hop_length(self) -> float:  # type: ignore[override]
+        return self._future.spacing
 
     def mean_square_displacement(self, time: ArrayLike) -> Values:
         """⟨(x(τ) − x(0))²⟩ in equilibrium; in a `Laboratory`, in Å² after a time in ps.
@@ -93,21 +81,6 @@ class DiffusionResult(Tabular):
         n = self._barriers(length)
         share = (self._flights(n) - self._flights(n + 1)) / self._flights(np.ones(()))
         return np.maximum(share, 0)
-
-    def conductivity(self, charge: float, density: float) -> float:
-        """Nernst and Einstein's conductivity nq²D/Θ of dilute carriers, in mS/cm.
-
-        The `charge` is in elementary charges, and the `density` in carriers per cm³. Ions that get
-        in each other's way conduct less. This needs the result of a `Laboratory`.
-        """
-        from scipy import constants
-
-        if self._units.scales is None:
-            raise ValueError("a conductivity in mS/cm needs a system in laboratory units")
-        charge = real("charge", in_unit("charge", charge, "e"), -100, 100)
-        density = real("density in 1/cm³", in_unit("density", density, "1/cm³"), 0, limits.DENSITY)
-        # The mobility is in cm²/(eV s), and e²/eV is the elementary charge per volt.
-        return float(density * charge**2 * constants.e * self.mobility / constants.milli)
 
     def _barriers(self, length: ArrayLike) -> Array:
         longest = limits.RANGE_PASSES * self._future.spacing

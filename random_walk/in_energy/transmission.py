@@ -18,6 +18,7 @@ from .solver.grid import DEGREE, EnergyGrid, doubled
 from .solver.table import MomentTable
 
 _BINS = 200
+_MOST_STEPS = 50_000  # that are taken one by one
 _FEWEST = 1e-9  # a smaller share of survivors cannot be told from rounding
 
 
@@ -41,6 +42,7 @@ class Transmission(Tabular):
         "mean_speed": "speed",
         "std_speed": "speed",
     }
+    _ARRAYS: ClassVar[Mapping[str, str]] = {"speed": "speed"}
 
 
 def transmission(hops: Hops, speed: ArrayLike, thickness: ArrayLike) -> Transmission:
@@ -83,6 +85,15 @@ def _sharp(table: MomentTable, launch: float, passes: int) -> tuple[Array, Array
 def _survivors(grid: EnergyGrid, launch: float, passes: int) -> Array:
     """The averages of the basis functions over the ions, the captured ones counting as zero."""
     averages: Array = grid.step_from(np.array([launch])).matrix.toarray()[0]
+    # Squaring the dense matrix costs about as much as this many steps with the sparse one.
+    if passes < min(grid.points.size**2 / 200, _MOST_STEPS):
+        from scipy.sparse.linalg import splu
+
+        solve, step = splu(grid.collocation.T.tocsc()).solve, grid.step.matrix.T.tocsr()
+        for _ in range(passes - 1):
+            averages = step @ solve(averages)
+            averages[np.abs(averages) < 1e-40] = 0  # subnormal numbers would be slow
+        return averages
     generator, left = grid.generator(), passes - 1
     while left and np.abs(averages).sum() > _FEWEST:  # binary powers of P
         if left % 2:

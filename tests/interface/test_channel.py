@@ -39,7 +39,7 @@ def real():
         "rutile": Channel(
             rutile, (0, 0, 1), (0.5, 0, 0), ion="Li", temperature=350, potential=oxide
         ),
-        "gan": load_system(EXAMPLES / "gan.toml"),
+        "gan": load_system(EXAMPLES / "gan.toml").replace(electrons=None),
     }
 
 
@@ -70,11 +70,11 @@ def test_real_structures_against_anharmonic_simulations(real, stretched):
     assert "friction may be far too strong, and D too low" in warnings(stretched)
 
 
-def test_a_range_is_the_distance_to_the_first_turn_and_says_that_it_is_the_maximum():
+def test_a_range_is_the_distance_to_the_first_turn_and_says_that_it_is_on_the_axis():
     speed = MODEL.speed([1000, 3000])
     result = MODEL.stopping_range(speed)
     np.testing.assert_allclose(result.mean_distance, (result.mean_passes + 1.3) * 3)
-    assert all("maximum range" in text for text in (repr(result), result._repr_html_()))
+    assert all("held on the axis" in text for text in (repr(result), result._repr_html_()))
     np.testing.assert_allclose(MODEL.launch_speed(result.mean_distance), speed, 1e-3)
     median = (result.quantile(0.5)[1] + 1.3) * 3
     through = MODEL.transmission(speed[1], [median - 1, median + 1]).surviving
@@ -228,7 +228,7 @@ def test_the_command_line_gives_the_same_numbers(cli):
     assert (status, document["model"], document["system"]["axis"]) == (0, "channel", [1, 0, 0])
     expected = MODEL.stopping_range(MODEL.speed(1000)).mean_distance
     assert document["rows"][0]["mean_distance"] == pytest.approx(expected, 1e-4)
-    assert "note: This is the maximum range" in err
+    assert "note: This is the mean range of an ion that is held" in err
     assert "warning: With temperature_K = 900: From the energy 1000 meV" in err
     _, out, err = cli(f"diffusion {FLAGS} --temperature-K 350 --format json --plot b.png")
     assert json.loads(out)["rows"][0]["diffusion_constant"] == pytest.approx(
@@ -261,7 +261,8 @@ def test_describe_shows_the_channels_and_one_of_them(cli):
         ("range --crystal examples/gan.yaml --ion Li --speed 5000", "needs 'temperature_K'"),
         ("range --crystal absent.yaml --ion Li --speed 5000", "absent.yaml"),
         ("range --ion Li --speed 120", "needs a crystal"),
-        ("walk --system examples/gan.toml --speed 5000", "needs a chain"),
+        ("drift --system examples/gan.toml --bias 1", "needs a chain"),
+        ("walk --system examples/gan.toml --speed 5000 --bias 1", "does not apply"),
         ("range --system examples/gan.toml --speed 5000 --model paper", "is for a chain"),
         ("range --system examples/gan.toml --speed 5000 --spacing-angstrom 3", "from a file"),
         ("range --system examples/gan.toml --speed 5000 --amplitude-eV 3", "for each element"),

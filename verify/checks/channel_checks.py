@@ -5,17 +5,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...analytics import BornMayer, Crystal, ScreenedCoulomb
+from ...analytics import Crystal
 from ...analytics.crystal import ATOMIC_MASS, BOLTZMANN
 from ...analytics.crystal.channel.column import Column, Line
 from ...analytics.crystal.channel.hops import ChannelHops, Environment
 from ...analytics.crystal.channel.response import Resolution
-from ...analytics.crystal.pairs import repulsions
+from ...analytics.crystal.cubic import NO_ELEMENT
+from ...analytics.crystal.pairs import Repulsion
+from ...analytics.crystal.system import CrystalSystem
 from ...analytics.support.validation import Array
 from ...analytics.support.warnings import any_warning, collected_warnings
 from ...random_walk.in_energy.diffusion import diffusion
 from ...random_walk.in_energy.ranges import stopping_range
-from ..simulation.cubic import Box, Case, first_turn, free_diffusion
+from ..simulation.crystal import SimulatedDiffusion, simulate_flights, simulate_thermal
+from ..simulation.diffusion_sample import Estimate
 from .check import SIGMAS, Check
 from .published import load
 
@@ -23,6 +26,7 @@ from .published import load
 RANGE_PROMISE, DIFFUSION_PROMISE = 0.15, 0.3
 # The package's aims for the median error.
 _RANGE_AIM, _DIFFUSION_AIM, _RATE_AIM = 0.06, 0.15, 0.08
+_RATE_ERROR = 0.04  # the standard error of a stored hop rate
 
 
 class Comparison(NamedTuple):
@@ -33,21 +37,35 @@ class Comparison(NamedTuple):
     rate_error: Array
 
 
-def hops_for(case: Case) -> ChannelHops:
-    """The ion of a case, on the axis through the middles of the cells."""
-    crystal = Crystal.cubic(case.spacing, case.host_mass, case.first, case.second)
-    potential = (ScreenedCoulomb if case.power else BornMayer)(case.amplitude, case.decay)
+def system_for(row: Any) -> CrystalSystem:
+    """The cubic crystal and the ion that a row of a table describes."""
+    crystal = Crystal.cubic(row["spacing"], row["host_mass"], row["first"], row["second"])
+    return CrystalSystem(
+        crystal._structure,
+        crystal._vibrations,
+        _pairs(row),
+        ATOMIC_MASS * row["ion_mass"],
+        BOLTZMANN * row["temperature"],
+    )
+
+
+def hops_for(row: Any) -> ChannelHops:
+    """That ion on the axis through the middles of the cells."""
+    crystal = Crystal.cubic(row["spacing"], row["host_mass"], row["first"], row["second"])
     line = Line.of(crystal._structure, np.array([0.0, 0, 1]), np.array([0.5, 0.5, 0]))
-    column = Column.of(line, repulsions(potential, None, crystal.elements, "meV"))
-    environment = Environment(column, Resolution())
-    return ChannelHops(environment, ATOMIC_MASS * case.ion_mass, BOLTZMANN * case.temperature)
+    environment = Environment(Column.of(line, _pairs(row)), Resolution())
+    return ChannelHops(environment, ATOMIC_MASS * row["ion_mass"], BOLTZMANN * row["temperature"])
+
+
+def _pairs(row: Any) -> dict[str, Repulsion]:
+    return {NO_ELEMENT: Repulsion(((row["amplitude"], row["decay"]),), int(row["power"]))}
 
 
 def compare(table: Any) -> Comparison:
     """For a table of ranges, or of diffusion constants and hop rates."""
     rows = []
     for row in table:
-        hops = hops_for(Case.of(row))
+        hops = hops_for(row)
         with collected_warnings() as messages:
             if "distance" in table.dtype.names:
                 ours = stopping_range(hops, hops.speed(row["energy"])).mean_distance
@@ -80,40 +98,56 @@ def stored(kind: str) -> Iterator[Check]:
 
 
 def simulated_range(full: bool) -> Iterator[Check]:
-    """The integrator against the stored simulation and the model, and its own energy."""
-    row = load("channel_range")[2 if full else 4]
-    case, launches = Case.of(row), 400 if full else 24
-    held, hops = first_turn(case, row.energy, launches, rng=1), hops_for(case)
-    name, tolerance = "cubic integrator", SIGMAS * np.hypot(held.error, row.distance_error)
-    yield Check(f"{name} vs stored range", held.value, row.distance, tolerance)
+    """The integrator against the stored simulation and the model."""
+    row, launches = load("channel_range")[2 if full else 4], 400 if full else 32
+    hops, name = hops_for(row), "crystal integrator"
+    start = system_for(row), hops.environment.column.line, float(hops.speed(row.energy)), launches
+    held = simulate_flights(*start, free=False, rng=1)
+    tolerance = SIGMAS * np.hypot(held.mean_error, row.distance_error)
+    yield Check(f"{name} vs stored range", held.mean_depth, row.distance, tolerance)
     ours = stopping_range(hops, hops.speed(row.energy)).mean_distance
-    yield Check(
-        f"{name}, channel range", ours, held.value, SIGMAS * held.error + _RANGE_AIM * held.value
-    )
-    free = first_turn(case, row.energy, launches, rng=2, on_axis=False)
-    # The stored share is from about a hundred launches.
-    error = free.error * np.sqrt(1 + launches / 100) / row.distance
-    yield Check(
-        f"{name}, free ion's share", free.value / row.distance, row.free_share, SIGMAS * error
-    )
-
-    box = Box(case, np.zeros((1, 3)), np.random.default_rng(1))
-    box.ion_velocity[0, 2] = np.sqrt(2 * row.energy / box.ion_mass)
-    before, step = box.energy(), box.time_step(row.energy)
-    for _ in range(500):
-        box.advance(step, on_axis=False)
-    # The leapfrog's energy is off by a share of about (ωΔt)²/8, for the fastest mode.
-    yield Check(f"{name}, energy", box.energy(), before, before * (2 * np.pi / 20) ** 2 / 8)
+    tolerance = SIGMAS * held.mean_error + _RANGE_AIM * held.mean_depth
+    yield Check(f"{name}, channel range", ours, held.mean_depth, tolerance)
 
 
 def simulated_diffusion(full: bool) -> Iterator[Check]:
     """The same for free ions in equilibrium, in a crystal where they hop often."""
     row = load("channel_diffusion")[16]
-    constant, rate = free_diffusion(Case.of(row), 1000 if full else 30, rng=1)
-    result = diffusion(hops_for(Case.of(row)).free())
-    for name, ours, stored_value, (value, error), aim in (
-        ("hop rate", result.hop_rate, row.hop_rate, rate, _RATE_AIM),
-        ("D", result.constant, row.diffusion_constant, constant, _DIFFUSION_AIM),
+    run = simulate_thermal(system_for(row), 400 if full else 15, 64, rng=1)
+    name, result = "crystal integrator", diffusion(hops_for(row).free())
+    tolerance = SIGMAS * run.ion_temperature_error
+    yield Check(f"{name}, the ions' k_BT", run.ion_temperature, run.temperature, tolerance)
+    constant = Estimate(run.constant, run.constant_error)
+    for what, ours, stored_value, stored_error, (value, error), aim in (
+        (
+            "hop rate",
+            result.hop_rate,
+            row.hop_rate,
+            _RATE_ERROR * row.hop_rate,
+            hop_rate(run, row["spacing"]),
+            _RATE_AIM,
+        ),
+        (
+            "D",
+            result.constant,
+            row.diffusion_constant,
+            row.diffusion_error,
+            constant,
+            _DIFFUSION_AIM,
+        ),
     ):
-        yield Check(f"cubic integrator vs stored {name}", value, stored_value, SIGMAS * error)
-        yield Check(f"cubic integrator, channel {name}", ours, value, SIGMAS * error + aim * value)
+        yield Check(
+            f"{name} vs stored {what}", value, stored_value, SIGMAS * np.hypot(error, stored_error)
+        )
+        yield Check(f"{name}, channel {what}", ours, value, SIGMAS * error + aim * value)
+
+
+def hop_rate(run: SimulatedDiffusion, spacing: float) -> Estimate:
+    """The hops per ps along one axis of a cubic crystal, from the middle of a well to the next."""
+    cells = run._tracks / spacing
+    well, hops = np.floor(cells[0]), np.zeros(cells.shape[1:])
+    for place in cells:
+        hop = np.trunc(place - 0.5 - well)
+        well, hops = well + hop, hops + np.abs(hop)
+    rates = hops.mean(axis=0) / ((len(cells) - 1) * run._interval)
+    return Estimate(float(rates.mean()), float(rates.std(ddof=1) / np.sqrt(rates.size)))

@@ -9,7 +9,7 @@ from .calculus import Expr, Steps
 from .comparison import proofs
 from .domain import in_words
 from .formulas import FORMULAS, target
-from .topics import chain, crystal, diffusion, lattice, refined, single_pass, walk
+from .topics import chain, crystal, diffusion, lattice, network, refined, single_pass, walk
 from .user_formulas import check_formula
 
 
@@ -141,4 +141,6 @@ _DERIVATIONS: dict[str, tuple[str, Callable[[], Steps]]] = {
         crystal.relaxed_stiffness,
     ),
     "two_phonon_recoil": ("Crystal: the recoil of two phonons", crystal.two_phonon_recoil),
+    "two_hop_diffusion": ("Network: D by taking out a well", network.two_hop_diffusion),
+    "barrier_scaling": ("Network: the scaling with a known barrier", network.barrier_scaling),
 }

@@ -35,6 +35,9 @@ later = sp.Symbol("g", real=True)  #: the hops that follow one, counted with the
 #: The susceptibilities and the Hessians of two atoms, and a Hessian's rates of change at two times.
 chi_1, chi_2 = sp.symbols("chi_1 chi_2", positive=True)
 chi_12, hessian_1, hessian_2, rate_1, rate_2 = sp.symbols("chi_12 H_1 H_2 h_1 h_2", real=True)
+#: The fluxes and the vectors of two hops between the same wells.
+j_1, j_2 = sp.symbols("j_1 j_2", positive=True)
+d_1, d_2 = sp.symbols("d_1 d_2", real=True)
 
 _occupation = sp.coth(omega / (2 * temperature)) / (2 * omega)
 _s = width**2 + broadening
@@ -103,6 +106,8 @@ FORMULAS = {
     "diffusion_constant": spacing**2 * hop_rate * (sp.S.Half + later),
     "relaxed_stiffness": sp.expand(sum(_hessian * _softened.adjugate())) / _softened.det(),
     "two_phonon_recoil": rate_1 * rate_2 * covariance**2 / (4 * heat),
+    "two_hop_diffusion": j_1 * j_2 / (j_1 + j_2) * (d_1 - d_2) ** 2,
+    "barrier_scaling": sp.sqrt(sigma),
 }
 FORMULAS["constant_speed_limit"] = FORMULAS["variance_integrand"]
 
@@ -142,6 +147,8 @@ QUANTITIES = {
         "diffusion_constant": "D",
         "relaxed_stiffness": "K_ion",
         "two_phonon_recoil": "I_R",
+        "two_hop_diffusion": "D",
+        "barrier_scaling": "r_D",
     }.items()
 }
 

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ...support import limits
 from ...support.units.quantities import has_units, in_unit
+from ...support.units.table import size_of
 from ...support.validation import Array, Values, real_array, within
 from ...support.warnings import warn
 from .base import Potential
@@ -79,8 +80,8 @@ class TabulatedPotential(Potential):
         )
 
     def _reduced(self, length: float, energy: float, energy_unit: str) -> "TabulatedPotential":
-        if self._energies_in_mev and energy_unit == "eV":
-            energy *= 1000
+        if self._energies_in_mev:
+            energy *= size_of(energy_unit)
         scaled = copy.copy(self)  # the fit is kept, so that it is neither redone nor reported again
         vars(scaled).pop("_form", None)
         scaled._has_units = scaled._energies_in_mev = False

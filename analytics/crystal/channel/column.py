@@ -9,7 +9,7 @@ import numpy as np
 from ...support import limits
 from ...support.validation import Array, Indices, within
 from .. import geometry
-from ..pairs import Repulsion
+from ..pairs import PairFunction
 from ..structure import Structure
 
 _LEAST_FORCE = 0.01  # of the largest, for an atom to be in the column
@@ -43,15 +43,6 @@ class Line:
         sites = self.atoms_within(float(np.linalg.norm(self.basis[:2], axis=1).sum()))[0]
         return float(np.hypot(sites[:, 0], sites[:, 1]).min())
 
-    @cached_property
-    def shortest_bond(self) -> float:
-        """The least distance between two atoms of the crystal."""
-        positions, lattice = self.structure.positions, geometry.shortened(self.structure.lattice)
-        apart = (positions[:, None] - positions).reshape(-1, 1, 3) @ np.linalg.inv(lattice)
-        images = apart - apart.round() + np.indices((3, 3, 3)).reshape(3, -1).T - 1
-        lengths = np.linalg.norm(images @ lattice, axis=-1)
-        return float(lengths[lengths > geometry.SAME_PLACE].min())
-
     def atoms_within(self, distance: float) -> tuple[Array, Indices]:
         """The places of one period's nearby atoms, and their indices in the primitive cell."""
         places = (self.structure.positions - self.point) @ self.frame.T
@@ -79,16 +70,25 @@ class Column:
     line: Line
     sites: Array  #: axes (atom, xyz), in the line's frame
     atoms: Indices  #: the index of each in the primitive cell
-    repulsions: tuple[Repulsion, ...]  #: of each
+    pairs: tuple[PairFunction, ...]  #: of each
 
     @classmethod
-    def of(cls, line: Line, repulsions: Mapping[str, Repulsion]) -> "Column":
+    def of(cls, line: Line, pairs: Mapping[str, PairFunction]) -> "Column":
         """Find the atoms, for these potentials of the elements."""
+        r = np.arange(max(line.radius - 1, 0.3), limits.PAIR_REACH, 0.05)
+        if any(
+            pair(r).min() < -1e-4 * pair(np.array(line.radius)) or pair(r).max() <= 0
+            for pair in pairs.values()
+        ):
+            raise ValueError(
+                "the potential attracts: the channel model needs one that repels at every "
+                "distance. Use walk() for a range, and Guest.diffusion() for D"
+            )
         sites, atoms = line.atoms_within(_FURTHEST / 2)
         distance = np.hypot(sites[:, 0], sites[:, 1]).round(3)  # equal atoms must fare equally
         elements, force = np.array(line.structure.elements)[atoms], np.empty(len(atoms))
-        for symbol, repulsion in repulsions.items():
-            force[elements == symbol] = repulsion.force(distance[elements == symbol])
+        for symbol, pair in pairs.items():
+            force[elements == symbol] = pair.force(distance[elements == symbol])
         (chosen,) = np.nonzero(force >= _LEAST_FORCE * force.max())
         chosen = chosen[np.argsort(distance[chosen], kind="stable")]
         remedy = "use a potential of shorter range, or an axis with a shorter period"
@@ -101,7 +101,7 @@ class Column:
         gaps = np.diff(heights, append=heights[0] + line.period)
         cut = (heights + gaps / 2)[np.argmax(gaps.round(3))]
         sites[:, 2] = cut + (sites[:, 2] - cut) % line.period
-        return cls(line, sites, atoms[chosen], tuple(repulsions[e] for e in elements[chosen]))
+        return cls(line, sites, atoms[chosen], tuple(pairs[e] for e in elements[chosen]))
 
     @property
     def elements(self) -> list[str]:
@@ -117,8 +117,8 @@ class Column:
     def reach(self) -> float:
         """How far along the axis the ion feels an atom."""
         along = np.arange(0, _FURTHEST, 0.05)
-        pairs = zip(self.repulsions, self.distances, strict=True)
-        values = np.array([repulsion(np.hypot(along, r)) for repulsion, r in pairs])
+        atoms = zip(self.pairs, self.distances, strict=True)
+        values = np.array([pair(np.hypot(along, r)) for pair, r in atoms])
         return float(along[np.any(values >= _TAIL * values[:, :1], axis=0)][-1])
 
     @cached_property

@@ -16,7 +16,6 @@ from ...support.progress import watched
 from ...support.validation import Array, within
 from .steady_motion import MotionSolver, SteadyMotion
 
-_RATIO = 1.12  # of the times of neighbouring rungs
 _FIRST_ENERGY = 30.0  # in the largest pair energy; so fast an ion hardly moves the atoms
 _MOST_STEPS = 60  # in either direction from the first; that is a factor of 10⁶ in the energy
 
@@ -26,6 +25,7 @@ class Continuation:
 
     def __init__(self, solver: MotionSolver) -> None:
         self.solver, self._ended = solver, False
+        self._ratio = solver.response.resolution.ratio
         self.motions = [self._first()]
 
     def down_to(self, is_last: Callable[[SteadyMotion], bool]) -> list[SteadyMotion]:
@@ -35,7 +35,7 @@ class Continuation:
                 break
             # A passage that lasts longer than 1/Δω would resolve the bins of the spectrum.
             too_long = self.motions[-1].period_time * self.solver.response.bin_width > 2
-            if not too_long and (motion := self._next(self.motions, _RATIO)):
+            if not too_long and (motion := self._next(self.motions, self._ratio)):
                 self.motions.append(motion)
             else:
                 self._ended = True
@@ -47,14 +47,16 @@ class Continuation:
     def climb(self) -> None:
         """Add a faster passage."""
         fastest = self.motions[0]
-        within("the ion's energy", fastest.well_energy, limits.CHANNEL_ENERGY, dimension="energy")
-        if (motion := self._next(self.motions[::-1], 1 / _RATIO)) is None:
+        # The solver follows ions to above their launch, so it gets room beyond the users' limit.
+        most = 30 * limits.CHANNEL_ENERGY
+        within("the energy that ions reach", fastest.well_energy, most, dimension="energy")
+        if (motion := self._next(self.motions[::-1], 1 / self._ratio)) is None:
             raise _unsteady()
         self.motions.insert(0, motion)
 
     def _first(self) -> SteadyMotion:
         solver, column = self.solver, self.solver.column
-        pairs = zip(column.repulsions, column.distances, strict=True)
+        pairs = zip(column.pairs, column.distances, strict=True)
         energy = _FIRST_ENERGY * max(solver.temperature, *(float(v(r)) for v, r in pairs))
         time = column.line.period / math.sqrt(2 * energy / solver.mass)
         for faster in (1, 2, 4, 8, 16):

@@ -14,11 +14,13 @@ import numpy as np
 
 from ...hops import Crossings, Fluctuation, Hops, Moments, Table, ThermalHops
 from ...support import limits
-from ...support.validation import Array, within
-from ...support.warnings import warn_all, warn_of_rows
+from ...support.validation import Array
+from ...support.warnings import row_warning, warn, warn_all, warn_of_rows
+from .. import electrons
 from . import recoil, validity
 from .column import Column
 from .continuation import Continuation, RecoilCurve
+from .electrons import AxialDrag
 from .relaxed_path import RelaxedPath
 from .response import Resolution, Response
 from .steady_motion import MotionSolver, SteadyMotion
@@ -56,12 +58,21 @@ class ChannelHops(Hops):
     # The passages end where ε falls below these shares of k_BT or of E. Slower ones all have nearly
     # the same E, so they would add nothing to a range but a spike in dR/dE.
     _LAST_THERMAL, _LAST_SHARE = 1.0, 0.1
-    range_note = (
-        "This is the maximum range: that of an ion which stays on the axis and loses energy to "
-        "phonons alone. A free ion turns sooner, and electrons take energy too."
-    )
 
-    def __init__(self, environment: Environment, mass: float, temperature: float) -> None:
+    def __init__(
+        self,
+        environment: Environment,
+        mass: float,
+        temperature: float,
+        drag: AxialDrag | None = None,
+        left_out: Callable[[Array], Array] | None = None,
+    ) -> None:
+        """`drag` is counted. `left_out` is a stopping power that is only warned of."""
+        self.drag, self._left_out = drag, left_out
+        self.range_note = (
+            "This is the mean range of an ion that is held on the axis. A free ion leaves the axis "
+            "and mostly stops sooner, which walk() follows. "
+        ) + (electrons.NOTE if drag else "The loss to electrons is left out.")
         self.environment = environment
         self.length, self.mass = environment.column.hop_length, mass
         self.temperature = self.thermal_energy = temperature
@@ -106,8 +117,20 @@ class ChannelHops(Hops):
         return Fluctuation(work, 2 * self.temperature * work, 0 * work, 0 * work)
 
     def _recoil(self, energy: Array) -> tuple[Array, Array, Array]:
-        within("the ion's energy", energy.max(initial=0), limits.CHANNEL_ENERGY, dimension="energy")
-        return self.curve(self._on_curve(energy))
+        """R, dR/dE and the error of R. The work on the electrons is part of R."""
+        work, slope, error = self.curve(self._on_curve(energy))
+        if self.drag:
+            lower, middle, upper = (self._on_electrons(energy * x) for x in (0.999, 1, 1.001))
+            work, slope = work + middle, slope + (upper - lower) / (0.002 * energy)
+        return work, slope, error
+
+    def _on_electrons(self, energy: Array) -> Array:
+        """The work of one hop, at the mean of the kinetic energies in the well and on the top."""
+        assert self.drag
+        return self.length * self.drag(np.maximum(energy, self.hold_energy) - self.barrier / 2)
+
+    def electronic_loss(self, speed: Array) -> Array | None:
+        return self._on_electrons(np.asarray(self.kinetic_energy(speed))) if self.drag else None
 
     def _on_curve(self, energy: Array) -> Array:
         return energy
@@ -129,12 +152,23 @@ class ChannelHops(Hops):
         warnings = validity.loss_warnings(
             self, self.curve, speed.ravel(), Moments(*map(np.ravel, moments))
         )
+        self._check_electrons("At", speed.ravel())
         warn_of_rows(warnings, "At", self.kinetic_energy(speed.ravel()), speed.ravel())
 
     def check_launch(self, table: Table, speed: Array) -> None:
         speed = np.ravel(speed)
         warnings = validity.range_warnings(self, self.curve, table, speed)
+        self._check_electrons("From", speed)
         warn_of_rows(warnings, "From", self.kinetic_energy(speed), speed)
+
+    def _check_electrons(self, word: str, speed: Array) -> None:
+        energy = self.kinetic_energy(speed)
+        if self.drag and speed.size:
+            warn_all(self.drag.bulk.check(energy.max()))
+        elif self._left_out:
+            larger = self.length * self._left_out(energy) > self.curve(energy)[0]
+            if (where := larger & (energy > self.barrier)).any():
+                warn(row_warning(word, energy, speed, where, validity.ELECTRONS_LEFT_OUT))
 
 
 class FreeHops(ChannelHops, ThermalHops):

@@ -13,6 +13,7 @@ from .steady_motion import MotionSolver, SteadyMotion
 
 _SUBSTEPS = 4  # of each sample, in which the sideways motion is followed
 _THERMAL = 15.0  # in k_BT; fewer than one crossing in a million has more energy on the top
+USE_NETWORK = "For D along any path, use the network of wells: Guest.diffusion()"
 
 
 class OffAxisError(ValueError):
@@ -21,7 +22,8 @@ class OffAxisError(ValueError):
     def __str__(self) -> str:
         return (
             f"the ion is unstable on this axis: {self.args[0]}, it would slide off sideways. "
-            "It does not diffuse along this line, so there is no D for it; try another channel"
+            "It does not diffuse along this line, so there is no D for it. "
+            f"{USE_NETWORK}"
         )
 
 

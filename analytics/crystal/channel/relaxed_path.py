@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...support.validation import Array
-from .recoil import OffAxisError
+from .recoil import USE_NETWORK, OffAxisError
 from .response import Response
 from .thermal_average import AveragedPotential
 
@@ -39,6 +39,7 @@ class RelaxedPath:
         from scipy.linalg import block_diag
 
         self._response, column = response, response.column
+        self._factors: dict[float, float] = {}  # κ for each mass, which every temperature needs
         period, self.length = column.line.period, column.hop_length
         self._periods = math.ceil((2 * column.reach + self.length) / period) + 1
         shifts = np.outer(np.arange(self._periods), [0, 0, period])
@@ -135,13 +136,19 @@ class RelaxedPath:
         """F at the `places`, with the relaxed energy scaled so that it climbs by `barrier`."""
         if self.barrier < _FLATTEST:
             raise ValueError(
-                "the potential gives no barrier along this axis, so the ion cannot hop"
+                "the potential gives no barrier along this axis, so the ion cannot hop. "
+                f"{USE_NETWORK}"
             )
         free_energy = barrier / self.barrier * self.energy + temperature * self.entropy_term
         return np.asarray(free_energy - free_energy.min())
 
     def transmission_factor(self, mass: float) -> float:
         """Grote and Hynes's κ = s/s₀, where det(Ms² + K(s)) = 0 on the top, and Ms₀² = −K(0)."""
+        if mass not in self._factors:
+            self._factors[mass] = self._grote_hynes(mass)
+        return self._factors[mass]
+
+    def _grote_hynes(self, mass: float) -> float:
         from scipy.optimize import brentq
 
         place = self.places[self.energy.argmax()]
@@ -151,7 +158,8 @@ class RelaxedPath:
         if curvature >= 0:
             raise ValueError(
                 "the atoms snap past the ion instead of giving way smoothly, so the hop has no "
-                "smooth top and no D can be given; the crystal is too soft for this potential"
+                "smooth top and no D can be given; the crystal is too soft for this potential. "
+                f"{USE_NETWORK}"
             )
         bare = math.sqrt(-curvature / mass)
 

@@ -16,14 +16,11 @@ from ...support import limits
 from ...support.progress import watched
 from ...support.validation import Array, within
 from .. import ATOMIC_MASS
-from ..phonons import eigenmodes, mesh
+from ..phonons import SOFTEST, eigenmodes, mesh
 from .column import Column
 
 _FADE = 1.5  # in bins: the width of each line, which keeps the bins from coming back into phase
 _TAPER_END = 3.5  # in Λ, where the weight of distant periods has fallen to 0.2%
-# Of the median frequency. A mode below this is an acoustic one that noise has spoilt. It would
-# count with the weight 1/ω², so it is left out.
-_SOFTEST = 0.01
 
 
 class Resolution(NamedTuple):
@@ -32,12 +29,14 @@ class Resolution(NamedTuple):
     box: float = 70.0  #: the width in Å of the box that the mesh stands for; it is twice as long
     bins: int = 240  #: in frequency, or up to four times as many if a few modes lie far above
     taper: float = 12.0  #: Λ in Å, over which the sum over periods ends
+    ratio: float = 1.12  #: of the times that neighbouring steady motions take for a period
 
 
 class Response:
     """The phonons of a crystal, as the atoms of one column take part in them."""
 
     def __init__(self, column: Column, resolution: Resolution) -> None:
+        self.resolution = resolution
         self.column, self._taper, line = column, resolution.taper, column.line
         last = int(_TAPER_END * resolution.taper / line.period) + 1
         self._periods = np.arange(-last, last + 1)
@@ -51,7 +50,7 @@ class Response:
         # The axes are (plane, mode), and (plane, mode, atom × xyz).
         omega, amplitudes = (np.array(part) for part in zip(*modes, strict=True))
         median = np.median(omega)
-        sound = omega > _SOFTEST * median
+        sound = omega > SOFTEST * median
         #: The share of the modes that are left out, for being imaginary or nearly so.
         self.spoilt = float(1 - sound.mean())
         self._omega = np.where(sound, omega, median)

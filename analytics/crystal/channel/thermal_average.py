@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...support.validation import Array
-from ..pairs import Repulsion
+from ..pairs import PairFunction
 from .column import Column
 
 #: In Å. The fit starts this far inside the nearest atom.
@@ -32,8 +32,8 @@ class AveragedPotential:
         """For these atoms of the column, with covariances whose axes are (atom, xyz, xyz)."""
         start = max(column.distances.min() - FITTED_INSIDE, _NEAREST)
         end = np.hypot(column.distances.max(), column.reach)
-        fits = {v: _fitted(v, start, end, column.distances.min()) for v in set(column.repulsions)}
-        squares, weights = np.transpose([fits[column.repulsions[i]] for i in atoms], (1, 0, 2))
+        fits = {v: _fitted(v, start, end, column.distances.min()) for v in set(column.pairs)}
+        squares, weights = np.transpose([fits[column.pairs[i]] for i in atoms], (1, 0, 2))
         used = np.argsort(-weights, axis=1)[:, : np.count_nonzero(weights, axis=1).max()]
         squares, weights = (np.take_along_axis(x, used, 1)[..., None] for x in (squares, weights))
         variances, axes = np.linalg.eigh(covariance)
@@ -67,16 +67,17 @@ class AveragedPotential:
         return local, self.weights * np.exp(np.maximum(self.precisions @ local**2 / -2, -200))
 
 
-def _fitted(repulsion: Repulsion, start: float, end: float, radius: float) -> tuple[Array, Array]:
+def _fitted(pair: PairFunction, start: float, end: float, radius: float) -> tuple[Array, Array]:
     """The variances and the non-negative weights of Gaussians that sum to V(r)."""
     from scipy.optimize import nnls
 
     r = np.linspace(start, end, 200)
     # The Gaussian with the same logarithmic slope as V at r has the variance rV/|V′|.
-    matching = r * repulsion(r) / repulsion.force(r)
-    squares = np.geomspace(matching[0] / 3, 2 * matching[-1], _WIDTHS)
+    felt = r[pair(r) > 0]
+    matching = felt * pair(felt) / np.maximum(pair.force(felt), 1e-300)
+    squares = np.geomspace(matching[0] / 3, 2 * min(matching.max(), end**2), _WIDTHS)
     # The error is relative, down to where V is negligible beside its value at the channel's radius.
-    scale = repulsion(r) + 1e-3 * repulsion(np.array(radius))
+    scale = pair(r) + 1e-3 * pair(np.array(radius))
     design = np.exp(-(r[:, None] ** 2) / (2 * squares)) / scale[:, None]
     norms = np.linalg.norm(design, axis=0)
-    return squares, nnls(design / norms, repulsion(r) / scale, maxiter=1000)[0] / norms
+    return squares, nnls(design / norms, pair(r) / scale, maxiter=1000)[0] / norms

@@ -17,7 +17,13 @@ from ...support.warnings import row_warning
 from .. import ATOMIC_MASS
 from .column import Column
 from .continuation import RecoilCurve
+from .recoil import USE_NETWORK
 from .relaxed_path import RelaxedPath
+
+ELECTRONS_LEFT_OUT = (
+    "the loss to electrons, which is left out, would be larger than that to phonons. Count it with "
+    "electrons=LindhardScharff(), or say that it is not wanted with electrons=None."
+)
 
 # Of the shortest bond. A tenth is Lindemann's criterion for melting. A range rests on fast
 # passages, which are over before the bonds have much to say, and so it bears twice that.
@@ -33,10 +39,17 @@ _FEWEST_HOPS = 7.0  # below this, one hop more or less is an error of 15%
 _LEAST_LAUNCH = 12.0  # above the barrier, in k_BT
 _MOST_HELD = 0.1  # the share of the hops that may be slower than the slowest steady passage
 _LEAST_MARGIN = 4.0  # of the height above the barrier, in what one hop may cost
-_ELECTRONIC = 1e6  # in meV; from about here electrons take far more than phonons in any solid
 # In k_BT: the lowest barrier, the largest recoil of a thermal hop, and the most energy on the top
 # that the slowest steady passage may have.
 _LOWEST_BARRIER, _MOST_RECOIL, _MOST_UNSTEADY = 2.0, 20.0, 2.0
+
+
+class Crooked(str):
+    """A warning that the path is no straight line of equal wells. The network has no such limit."""
+
+
+class HeavyIon(str):
+    """The warning that the friction of a heavy ion is overestimated, and its flights too short."""
 
 
 def loss_warnings(hops: Hops, curve: RecoilCurve, speed: Array, loss: Moments) -> Iterator[str]:
@@ -66,7 +79,9 @@ def range_warnings(hops: Hops, curve: RecoilCurve, table: Table, speed: Array) -
     count = summed(np.ones(1), launch) + 1e-12
     push = summed(np.interp(edges[1:], nodes.energy, nodes.push), launch) / count
     yield from _any_speed(hops, curve, "From", speed, push)
-    yield from _unequal_wells(_rigid_profile(curve.solver.column), "The range")
+    yield from _unequal_wells(
+        _rigid_profile(curve.solver.column), "The range", "Check it with simulate_walk()"
+    )
 
     height, heat = launch - hops.barrier, hops.thermal_energy
     faint = (height < _FAINT * heat * count) & (1 < _heaviness(hops, curve) <= _HEAVY)
@@ -100,13 +115,16 @@ def diffusion_warnings(
     """The reasons to doubt D."""
     line, heat = curve.solver.column.line, hops.temperature
     yield from _of_the_crystal(hops, curve, "D may be too low by half")
-    yield from _unequal_wells(relaxed.energy, "D")
+    yield from _unequal_wells(relaxed.energy, "D", USE_NETWORK)
     if (sideways := max(s.sideways for s in relaxed.samples)) > _MOST_SIDEWAYS * line.radius:
-        yield (
+        yield Crooked(
             f"The relaxed path runs up to {quoted(sideways, 'length', 2)} off the axis, but the "
-            "friction is that of an ion near the axis. D may be far off."
+            "friction is that of an ion near the axis. D may be far off. "
+            f"{USE_NETWORK}."
         )
-    if (push := max(s.push for s in relaxed.samples)) > _MOST_STATIC_PUSH * line.shortest_bond:
+    if (
+        push := max(s.push for s in relaxed.samples)
+    ) > _MOST_STATIC_PUSH * line.structure.shortest_bond:
         yield (
             f"The ion pushes atoms by {quoted(push, 'length', 2)}, which is beyond the harmonic "
             "range of the crystal. The calculated barrier and the friction may be far off, and D "
@@ -131,7 +149,7 @@ def _any_speed(
     """What the loss and the range have in common."""
     energy = hops.kinetic_energy(speed)
     crossing = energy > hops.barrier
-    harmonic = _MOST_PASSING_PUSH * curve.solver.column.line.shortest_bond
+    harmonic = _MOST_PASSING_PUSH * curve.solver.column.line.structure.shortest_bond
     if crossing.any():
         yield from _of_the_crystal(hops, curve, "the loss may be a fifth too large")
     for where, text in (
@@ -145,7 +163,6 @@ def _any_speed(
             f"the ion pushes atoms by more than {quoted(harmonic, 'length', 2)}, which is beyond "
             "the harmonic range of the crystal.",
         ),
-        (energy > _ELECTRONIC, "the loss to electrons, which is left out, is by far the larger."),
     ):
         if where.any():
             yield row_warning(word, energy, speed, where, text)
@@ -154,7 +171,9 @@ def _any_speed(
 def _of_the_crystal(hops: Hops, curve: RecoilCurve, if_heavy: str) -> Iterator[str]:
     response = curve.solver.response
     if (ratio := _heaviness(hops, curve)) > _HEAVY:
-        yield f"The ion is {ratio:.2g} times as heavy as the atoms that it pushes, so {if_heavy}."
+        yield HeavyIon(
+            f"The ion is {ratio:.2g} times as heavy as the atoms that it pushes, so {if_heavy}.",
+        )
     spread = np.sqrt(hops.thermal_energy * np.linalg.eigvalsh(response.own.sum(axis=0)).max())
     if spread > _MOST_SPREAD * response.column.line.radius:
         yield (
@@ -171,7 +190,7 @@ def _of_the_crystal(hops: Hops, curve: RecoilCurve, if_heavy: str) -> Iterator[s
 def _heaviness(hops: Hops, curve: RecoilCurve) -> float:
     """The ion's mass over that of the atoms, each of which counts by the force on it."""
     column = curve.solver.column
-    force = [v.force(r) for v, r in zip(column.repulsions, column.distances, strict=True)]
+    force = [v.force(r) for v, r in zip(column.pairs, column.distances, strict=True)]
     atoms = np.average(column.line.structure.masses[column.atoms], weights=force)
     return float(hops.mass / ATOMIC_MASS / atoms)
 
@@ -181,15 +200,15 @@ def _rigid_profile(column: Column) -> Array:
     period = column.line.period
     images = period * np.arange(-(count := int(column.reach / period) + 2), count + 1)
     along = np.linspace(0, column.hop_length, 200, endpoint=False) - images[:, None]
-    atoms = zip(column.repulsions, column.distances, column.sites[:, 2] % period, strict=True)
+    atoms = zip(column.pairs, column.distances, column.sites[:, 2] % period, strict=True)
     return np.asarray(sum(v(np.hypot(r, along - z)).sum(axis=0) for v, r, z in atoms))
 
 
-def _unequal_wells(profile: Array, result: str) -> Iterator[str]:
+def _unequal_wells(profile: Array, result: str, remedy: str) -> Iterator[str]:
     """A hop leads to the next equal well, so a further dip on the way is an unequal one."""
     closed = np.r_[np.roll(profile, -profile.argmin()), profile.min()]
     if dip_depths(closed).max() > _LEAST_DIP * np.ptp(profile):
-        yield (
+        yield Crooked(
             "The channel has unequal wells, but the theory takes a hop as one "
-            f"climb from a deepest well to the next. {result} may be off."
+            f"climb from a deepest well to the next. {result} may be off. {remedy}."
         )

@@ -29,6 +29,7 @@ EXAMPLES = {
     "length": "Å, nm, pm or bohr",
     "energy": "meV, eV, kJ/mol, kcal/mol, Hartree or Ry",
     "speed": "m/s, km/s or Å/ps",
+    "force": "meV/Å, eV/Å, eV/nm or keV/µm",
     "temperature": "K or °C",
     "diffusivity": "cm²/s, m²/s or Å²/ps",
 }
@@ -85,8 +86,12 @@ def _known() -> dict[str, Unit]:
         "stiffness": {"mev/å2": 1, "ev/å2": 1e3},
         "rate": {"1/s": 1},
         "area": {"å2": 1},
-        "force": {"mev/å": 1, "ev/å": 1e3},
-        "variance": {"mev2": 1, "ev2": 1e6},
+        "force": {
+            " ".join(f"{energy}/{name}" for name in length.split()): size / per
+            for energy, size in (("mev", 1), ("ev", 1e3), ("kev", 1e6))
+            for length, per in ((angstrom, 1), ("nm", 10), ("um μm micron", 1e4))
+        },
+        "variance": {"mev2": 1, "ev2": 1e6, "kev2": 1e12},
         "diffusivity": {"cm2/s": 1, "m2/s": 1e4, "å2/ps a2/ps": 1e-4, "nm2/ns": 1e-5},
         "mobility": {"cm2/evs": 1},
     }

@@ -8,6 +8,9 @@ from typing import NamedTuple
 
 from .table import size_of
 
+#: The units in which a user may choose to give and receive energies.
+ENERGY_UNITS = ("meV", "eV", "keV")
+
 
 class Scales(NamedTuple):
     """The units in which a solid is calculated, measured in Å, ps and meV.
@@ -72,6 +75,10 @@ class UnitSystem:
 
     scales: Scales | None = None
     energy_unit: str = "meV"
+
+    def __post_init__(self) -> None:
+        if self.energy_unit not in ENERGY_UNITS:
+            raise ValueError(f"energy_unit must be 'meV', 'eV' or 'keV'; got {self.energy_unit!r}")
 
     def unit(self, dimension: str | None) -> str:
         """The laboratory unit's symbol; empty for reduced units and pure numbers."""

@@ -20,7 +20,6 @@ from ...files.output import Row
 from ...plots.potential import plot_hop, plot_potential
 from .. import flags
 from ..command import Command, Results, about_a_system
-from ..crystal_description import describe_crystal
 from ..request import Request
 from ..sensitivity import sensitivity
 
@@ -37,6 +36,8 @@ def _add_flags(parser: argparse.ArgumentParser) -> None:
 
 def _calculate(request: Request) -> Results:
     if "crystal" in request.settings:
+        from ..crystal_description import describe_crystal
+
         return describe_crystal(request)
     with request.unit_system.in_messages():
         return _describe_chain(request)

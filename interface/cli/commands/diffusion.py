@@ -8,12 +8,12 @@ import numpy as np
 from ....analytics.support.validation import Array
 from ....analytics.support.warnings import any_warning
 from ....random_walk import DiffusionResult
-from ....random_walk.in_energy.arrhenius import check_temperatures, fitted
+from ....random_walk.arrhenius_fit import check_temperatures, fitted
 from ....random_walk.in_energy.diffusion import about_the_error
 from ...files.keys import axis_label, quantity_of
 from ...files.measurements import read_measurements
 from ...files.numerals import parse_grid
-from ...files.output import Row, rows_of
+from ...files.output import Row, rows_of, tensor_columns
 from ...plots.diffusion import plot_arrhenius, plot_barrier_fit, plot_displacement, plot_flights
 from ...plots.drawing import labelled, mark_warned, spread_out
 from ...plots.style import BLUE
@@ -22,6 +22,12 @@ from ..command import Command, Results, about_a_system
 from ..request import Request
 from ..sweeps import for_each_value
 
+# The network's own columns. The numbers count the principal axes, from the fastest.
+_PRINCIPAL, _AXES, _ENERGIES, _PREFACTORS = (
+    [f"{name}_{n}" for n in (1, 2, 3)] for name in ("D", "axis", "activation_energy", "prefactor")
+)
+_TENSOR = list(tensor_columns(np.eye(3)))
+_NEWER = "migration_barrier", "dimensions", *_PRINCIPAL, *_AXES, *_TENSOR, *_ENERGIES, *_PREFACTORS
 _DIMENSIONS = {
     **dict.fromkeys(["temperature", "effective_temperature"], "temperature"),
     **dict.fromkeys(["diffusion_constant", "diffusion_error"], "diffusivity"),
@@ -35,6 +41,8 @@ _DIMENSIONS = {
     "mobility": "mobility",
     "conductivity": "conductivity",
     "time": "time",
+    **dict.fromkeys([*_PRINCIPAL, *_TENSOR, *_PREFACTORS], "diffusivity"),
+    **dict.fromkeys(_ENERGIES, "energy"),
     "mean_square_displacement": "area",
 }
 _RENAMED = {"constant": "diffusion_constant", "constant_error": "diffusion_error"}
@@ -61,10 +69,18 @@ def _add_flags(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _prepare(request: Request) -> Request:
+    from ..crystal_models import chosen_model
+
+    return chosen_model(request)
+
+
 def _calculate(request: Request) -> Results:
     results = _results(request)
     if request.args.fit:
         return results
+    if request.free:
+        return results._replace(newer=_NEWER)
     hops = request.solid._thermal_hops(request.model)
     return results._replace(notes=[hops.diffusion_note, about_the_error(hops)])
 
@@ -79,19 +95,32 @@ def _results(request: Request) -> Results:
     result = _solve(request)
 
     def draw(figure: Any) -> None:
+        if not isinstance(result, DiffusionResult):
+            from ...plots.network import plot_landscape
+
+            return plot_landscape(figure, _ion(request)._hopping.outline(), request.unit_system)
         figure.set_size_inches(10, 4.2)
         left, right = figure.subplots(1, 2)
         plot_displacement(result, _grid(request, "time") if request.args.time else None, ax=left)
         plot_flights(result, ax=right)
 
-    return Results(_rows(request, result), _DIMENSIONS, draw)
+    return Results(_rows(request, result), _DIMENSIONS, draw, [result.note])
 
 
-def _solve(request: Request) -> DiffusionResult:
-    return request.solid.diffusion(request.model)
+def _ion(request: Request) -> Any:
+    """The `Guest` or the solid. They have the same methods, and only a solid takes a model."""
+    return request.subject
 
 
-def _solved_rows(request: Request) -> tuple[DiffusionResult, list[Row]]:
+def _model(request: Request) -> list[str]:
+    return [] if request.free else [request.model]
+
+
+def _solve(request: Request) -> Any:
+    return _ion(request).diffusion(*_model(request))
+
+
+def _solved_rows(request: Request) -> tuple[Any, list[Row]]:
     result = _solve(request)
     return result, _rows(request, result)
 
@@ -100,7 +129,7 @@ def _grid(request: Request, flag: str) -> Array:
     return parse_grid(flag, getattr(request.args, flag))
 
 
-def _rows(request: Request, result: DiffusionResult) -> list[Row]:
+def _rows(request: Request, result: Any) -> list[Row]:
     args = request.args
     columns = {_RENAMED.get(name, name): values for name, values in result.to_dict().items()}
     if args.density is not None:
@@ -114,6 +143,11 @@ def _rows(request: Request, result: DiffusionResult) -> list[Row]:
         columns |= {"length": length, "flight_rate": result.flight_rate(length)}
         columns["flight_probability"] = result.flight_probability(length)
     columns["model_error"] = columns.pop("model_error")  # after the released columns
+    if request.free:
+        columns |= {"migration_barrier": result.barriers[0], "dimensions": result.dimensions}
+        columns |= dict(zip(_PRINCIPAL, result.principal_values, strict=True))
+        axes = (" ".join(f"{x:g}" for x in axis) for axis in result.principal_axes.round(3) + 0.0)
+        columns |= dict(zip(_AXES, axes, strict=True)) | tensor_columns(result.tensor)
     return rows_of(**columns)
 
 
@@ -121,7 +155,7 @@ def _fitted_barrier(request: Request) -> Results:
     if request.args.sweep or request.args.density is not None:
         raise ValueError("--fit takes neither --sweep nor --density")
     measurements = read_measurements(request.args.fit, request.unit_system.scales is not None)
-    fit = request.solid.fit_barrier(*measurements, request.model)
+    fit = _ion(request).fit_barrier(*measurements, *_model(request))
     rows = rows_of(**{_RENAMED.get(name, name): values for name, values in fit.to_dict().items()})
     return Results(rows, _DIMENSIONS, lambda figure: plot_barrier_fit(figure, fit))
 
@@ -139,7 +173,14 @@ def _swept(request: Request) -> Results:
     if heated:
         series = fitted(results, marked)
         names = ("activation_energy", "fit_activation_energy", "fit_prefactor", "attempt_frequency")
-        extra = rows_of(**{name: getattr(series, name) for name in names})
+        columns = {name: getattr(series, name) for name in names}
+        if request.free:
+            from ....random_walk.in_space.network_results import fitted_tensors
+
+            series = fitted_tensors(results, marked)
+            columns |= dict(zip(_ENERGIES, series.principal_activation_energy, strict=True))
+            columns |= dict(zip(_PREFACTORS, series.principal_prefactor, strict=True))
+        extra = rows_of(**columns)
 
     def draw(figure: Any) -> None:
         ax = figure.subplots()
@@ -162,17 +203,18 @@ def _swept(request: Request) -> Results:
         for value, (_, part), more in zip(values, solved, extra, strict=True)
         for row in part
     ]
-    return Results(rows, _DIMENSIONS, draw)
+    return Results(rows, _DIMENSIONS, draw, [results[0].note])
 
 
 COMMAND = Command(
     "diffusion",
     4,
-    "hop rate, flights and diffusion constant of a thermal ion, without sampling",
+    "the diffusion constant of a thermal ion, or in a crystal its tensor",
     [
+        "--crystal example:silicon.yaml --ion Li --temperature-K 600 --migration-barrier-eV 0.655",
         "--classical --spacing 16 --width 3 --time 1 10 100",
         "--classical --spacing 16 --width 3 --sweep temperature 3:6:4 --plot arrhenius.png",
     ],
     _add_flags,
-    about_a_system(_calculate, "lattice"),
+    about_a_system(_calculate, "lattice", _prepare),
 )

@@ -2,11 +2,12 @@
 
 import argparse
 from dataclasses import asdict
+from functools import partial
 
 from ....analytics import drift_velocities
 from ...plots.drift import plot_drift
 from .. import flags
-from ..command import Command, Results, about_a_chain
+from ..command import Command, Results, about_a_system, on_a_chain
 from ..request import Request
 
 _DIMENSIONS = {"mean_speed": "speed", "midway_speed": "speed", "loss_below": "energy"}
@@ -26,6 +27,7 @@ def _calculate(request: Request) -> Results:
         [asdict(drift) for drift in drifts],
         _DIMENSIONS,
         lambda figure: plot_drift(request.solid, bias, ax=figure.subplots()),
+        method="steady",
     )
 
 
@@ -35,5 +37,5 @@ COMMAND = Command(
     "drift velocities under a bias, on the chain at rest",
     ["--amplitude 2 --bias 0.01"],
     _add_flags,
-    about_a_chain(_calculate, "steady"),
+    about_a_system(partial(on_a_chain, _calculate)),
 )

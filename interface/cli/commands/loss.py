@@ -15,12 +15,13 @@ from ..command import Command, Results, about_a_system
 from ..request import Request
 from ..sweeps import swept
 
+_PARTS = "phonon_loss", "electron_loss"
 _DIMENSIONS = {
     "speed": "speed",
     "stopping_power": "force",
     **dict.fromkeys(["variance", "variance_error"], "variance"),
     **dict.fromkeys(["energy", "mean", "std", "mean_error", "steady_loss"], "energy"),
-    **dict.fromkeys(["truncated_mean", "truncated_std"], "energy"),
+    **dict.fromkeys(["truncated_mean", "truncated_std", *_PARTS], "energy"),
 }
 _UNRESOLVED = 0.01  # a larger relative error is pointed out, unless the errors are printed
 
@@ -33,13 +34,15 @@ def _add_flags(parser: argparse.ArgumentParser) -> None:
 
 def _calculate(request: Request) -> Results:
     if request.args.sweep:
-        return swept(request, _rows, _DIMENSIONS, "mean", "mean loss per pass")
+        return swept(request, _rows, _DIMENSIONS, "mean", "mean loss per pass")._replace(
+            newer=_PARTS
+        )
 
     def draw(figure: Any) -> None:
         ax = figure.subplots()
         plot_loss(request.solid, request.speed, request.model, against=request.abscissa, ax=ax)
 
-    return Results(_rows(request), _DIMENSIONS, draw)
+    return Results(_rows(request), _DIMENSIONS, draw, newer=_PARTS)
 
 
 def _rows(request: Request) -> list[Row]:
@@ -73,7 +76,10 @@ def _rows(request: Request) -> list[Row]:
         with units.in_messages():
             steady = analytics.steady_loss(request.system, request.reduced_speed)
         columns["steady_loss"] = steady * units.factor("energy")
-    return rows_of(**columns, **request.energy_column)
+    columns |= request.energy_column
+    if loss.electron_loss is not None:
+        columns |= {name: getattr(loss, name) for name in _PARTS}
+    return rows_of(**columns)
 
 
 COMMAND = Command(

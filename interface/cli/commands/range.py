@@ -42,7 +42,7 @@ def _add_flags(parser: argparse.ArgumentParser) -> None:
 def _calculate(request: Request) -> Results:
     notes = [request.solid._hops(request.model).range_note]
     if request.args.sweep:
-        name = "maximum range" if any(notes) else "mean range"
+        name = "mean range on the axis" if any(notes) else "mean range"
         return swept(request, _rows, _DIMENSIONS, "mean_distance", name)._replace(notes=notes)
     rows = _rows(request)
 

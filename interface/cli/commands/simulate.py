@@ -1,7 +1,8 @@
-"""``chaindrag simulate``: the paper's experiments on any system."""
+"""``chaindrag simulate``: the paper's experiments on any chain, and flights or D in a crystal."""
 
 import argparse
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,11 +11,11 @@ from ....analytics import single_pass
 from ....analytics.support import limits
 from ....analytics.support.validation import whole
 from ....analytics.support.warnings import collected_warnings
-from ...files.output import rows_of
+from ...files.output import rows_of, tensor_columns
 from ...plots import transport_plots
 from ...plots.loss import plot_comparison
 from .. import flags
-from ..command import Command, Results, about_a_chain
+from ..command import Command, Results, about_a_system, on_a_chain
 from ..request import Request
 from ..sampled_ranges import sampled_ranges, speed_histogram
 
@@ -43,13 +44,18 @@ def _add_flags(parser: argparse.ArgumentParser) -> None:
         "experiment", nargs="?", choices=_EXPERIMENTS, default="passes", help="(default: passes)"
     )
     for flag, meaning in {
-        "--samples": "per speed (default: 10000 passes, 100 trajectories, 20 or 256 ions)",
-        "--duration": "of a run of drift or of thermal ions (default: 100 periods)",
+        "--samples": "per speed (default: 10000 passes, 100 trajectories, 20 to 256 ions)",
+        "--duration": "of a run of drift or of thermal ions (default: 100 periods, or 200 ps)",
         "--memory": "cut-off of the recoil; inf keeps it all",
         "--step": "time step",
         "--ring": "masses in the ring",
     }.items():
         parser.add_argument(flag, type=flags.number, help=meaning)
+    parser.add_argument(
+        "--free",
+        action=argparse.BooleanOptionalAction,
+        help="in a crystal: follow a free ion until it stops (the default), or hold it on the axis",
+    )
     parser.add_argument(
         "--equilibrium",
         action="store_true",
@@ -58,16 +64,48 @@ def _add_flags(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _prepare(request: Request) -> Request:
+    return replace(request, model="simulation", free=request.args.experiment == "diffusion")
+
+
 def _calculate(request: Request) -> Results:
     """Run the experiment that the arguments name."""
-    name = request.args.experiment
-    for flag in {*_TAKES["trajectories"], *_TAKES["drift"], *_THERMAL} - {
-        *_TAKES.get(name, _THERMAL)
-    }:
-        if getattr(request.args, flag) is not None:
-            raise ValueError(f"--{flag.replace('_', '-')} does not apply to simulate {name}")
-    return {"passes": _passes, "trajectories": _trajectories, "drift": _drift}.get(name, _thermal)(
-        request
+    args, name = request.args, request.args.experiment
+    others = {*_TAKES["trajectories"], *_TAKES["drift"], *_THERMAL} - {*_TAKES.get(name, _THERMAL)}
+    flags.refuse(args, sorted(others), f"simulate {name}")
+    if "crystal" not in request.settings:
+        flags.refuse(args, ["free"], "a chain")
+        run = {"passes": _passes, "trajectories": _trajectories, "drift": _drift}.get(
+            name, _thermal
+        )
+        return on_a_chain(run, request)._replace(method="simulation")
+    from ..depths import depth_results, simulated
+
+    if name not in ("trajectories", "diffusion"):
+        raise ValueError(f"simulate {name} needs a chain; a crystal has trajectories and diffusion")
+    flags.refuse(args, ("max_passes", "memory", "step", "ring"), "a crystal")
+    return depth_results(request, simulated) if name == "trajectories" else _in_a_crystal(request)
+
+
+def _in_a_crystal(request: Request) -> Results:
+    from ...guest import Guest
+
+    flags.refuse(request.args, ["free"], "simulate diffusion")
+    guest = request.subject
+    assert isinstance(guest, Guest)
+    duration = 200 if request.args.duration is None else request.args.duration
+    run = guest.simulate_diffusion(duration, _samples(request, 64), **request.sampling)
+    names = {"constant": "diffusion_constant", "constant_error": "diffusion_error"}
+    columns = {names.get(name, name): values for name, values in run.to_dict().items()}
+    dimensions = {names.get(name, name): str(kind) for name, kind in run._COLUMNS.items()}
+    tensor = tensor_columns(run.tensor)
+    return Results(
+        rows_of(**columns, **tensor),
+        dimensions | dict.fromkeys(tensor, "diffusivity"),
+        lambda figure: transport_plots.mean_squares(
+            figure.subplots(), *run._mean_squares(), run.constant
+        ),
+        [run.note],
     )
 
 
@@ -214,5 +252,5 @@ COMMAND = Command(
         "thermalisation --width 1 --spacing 10 --temperature 25 --duration 20",
     ],
     _add_flags,
-    about_a_chain(_calculate, "simulation"),
+    about_a_system(_calculate, prepare=_prepare),
 )

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from chaindrag.interface import read_table
 from chaindrag.interface.files.numerals import parse_grid
-from chaindrag.interface.files.text import write_whole
+from chaindrag.interface.files.writing import write_whole
 
 CLEAN = "x,phi\n-0.5,20\n0.001,12.25\n1500,0\n"
 TABLE = [[-0.5, 20], [0.001, 12.25], [1500, 0]]

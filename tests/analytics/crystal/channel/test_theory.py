@@ -34,7 +34,7 @@ def motion_taking(hops, time):
 @pytest.fixture(scope="module")
 def gan():
     crystal = Crystal.from_phonopy(Path(__file__).parents[4] / "examples" / "gan.yaml")
-    return Channel(crystal, (0, 0, 1), ion="Li", temperature=600, potential=GAN)
+    return Channel(crystal, (0, 0, 1), ion="Li", temperature=600, potential=GAN, electrons=None)
 
 
 def test_the_constants_are_codatas():
@@ -125,7 +125,7 @@ def test_the_moments_keep_the_balance_of_recoil_and_noise():
 
 def test_zbl_is_the_universal_potential():
     """The screening function falls from 1 to 0.008778 at ten screening lengths."""
-    potential = ZBL()._between(element("ion", "Li"), "Si", "meV")
+    potential = ZBL()._between(element("ion", "Li"), "Si")
     length = 0.4685 / (3**0.23 + 14**0.23)
     assert potential(np.array(1e-7)) * 1e-7 == pytest.approx(14_399.6 * 42, 1e-4)
     r = np.array(10 * length)
@@ -141,7 +141,7 @@ def test_the_averaged_potential_is_the_mean_over_an_anisotropic_cloud():
     cloud = root @ nodes[np.indices((9, 9, 9)).reshape(3, -1)]
     weight = np.einsum("i,j,k", weights, weights, weights).ravel() / weights.sum() ** 3
     place = np.array([1.4, 1.6, 0.7])[None, :, None]
-    direct = weight @ column.repulsions[0](np.linalg.norm(place[0] + cloud, axis=0))
+    direct = weight @ column.pairs[0](np.linalg.norm(place[0] + cloud, axis=0))
     assert averaged.energy(place)[0, 0] == pytest.approx(direct, 1e-3)  # the fit's accuracy
     step = 1e-5 * np.eye(3)
     slope = (averaged.energy(place + step) - averaged.energy(place - step))[0] / 2e-5

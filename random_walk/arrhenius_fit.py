@@ -1,21 +1,20 @@
 """How diffusion speeds up with the temperature."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import ClassVar
+from typing import ClassVar, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...analytics.hops import ThermalHops
-from ...analytics.support import limits
-from ...analytics.support.results import Tabular, amended
-from ...analytics.support.units.unit_system import quoted
-from ...analytics.support.validation import Array, real_array
-from ...analytics.support.warnings import any_warning, warn_of_each
-from ..parallel import recorded_sweep
-from .diffusion import DiffusionResult, diffusion
+from ..analytics.support import limits
+from ..analytics.support.results import Tabular, amended
+from ..analytics.support.units.unit_system import UnitSystem, quoted
+from ..analytics.support.validation import Array, real_array, within
+from ..analytics.support.warnings import any_warning, warn_of_each
+from .parallel import recorded_sweep
+from .transport import Diffuser, Transport
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,16 +43,23 @@ class Arrhenius(Tabular):
     }
 
 
-def arrhenius(hops: ThermalHops, temperatures: ArrayLike) -> Arrhenius:
-    """D at two or more values of k_BT, with the local activation energy and a fit."""
+Ion = TypeVar("Ion", bound=Diffuser)
+Result = TypeVar("Result", bound=Transport)
+
+
+def at_temperatures(
+    solve: Callable[[Ion], Result], ion: Ion, temperatures: ArrayLike
+) -> tuple[list[Result], list[bool]]:
+    """What `solve` gives at two or more values of k_BT, and whether each has warned."""
     values = real_array("temperatures", temperatures, 0, limits.TEMPERATURE, "temperature").ravel()
     check_temperatures(values)
-    return fitted(*diffusion_at([hops.at_temperature(t) for t in values]))
+    within("the number of temperatures", values.size, limits.SWEEP_POINTS)
+    return solved_each(solve, [ion.at_temperature(t) for t in values])
 
 
-def diffusion_at(warm: list[ThermalHops]) -> tuple[list[DiffusionResult], list[bool]]:
-    """Each solid's `diffusion`, and whether it has warned. The warnings name their temperatures."""
-    results, messages = recorded_sweep(diffusion, warm)
+def solved_each(solve: Callable[[Ion], Result], warm: list[Ion]) -> tuple[list[Result], list[bool]]:
+    """Each ion's result, and whether it has warned. The warnings name their temperatures."""
+    results, messages = recorded_sweep(solve, warm)
     warn_of_each(
         "At the temperature", [quoted(one.temperature, "temperature", 5) for one in warm], messages
     )
@@ -66,27 +72,37 @@ def check_temperatures(values: Array) -> None:
         raise ValueError("an activation energy needs two or more different temperatures above zero")
 
 
-def fitted(results: Sequence[DiffusionResult], warned: Sequence[bool]) -> Arrhenius:
+def fitted(results: Sequence[Transport], warned: Sequence[bool]) -> Arrhenius:
     """The activation energies of these results, in their units. They may be in any order."""
     temperature, constant, single_hop = np.transpose(
         [[r.temperature, r.constant, r.single_hop_constant] for r in results]
     )
     units = results[0]._units
-    heat = temperature / units.factor("temperature") * units.factor("energy")
-    coldness, first, inverse = np.unique(1 / heat, return_index=True, return_inverse=True)
+    coldness, first, inverse = np.unique(
+        _coldness(temperature, units), return_index=True, return_inverse=True
+    )
     logs = np.log(constant[first])
     local = -np.gradient(logs, coldness, edge_order=1 if logs.size < 3 else 2)
-    slope, intercept = np.polyfit(coldness, logs, 1)
-    prefactor = math.exp(intercept)
-    attempts = prefactor / units.factor("diffusivity") / results[0]._future.spacing ** 2
+    energy, prefactor = straight_fit(temperature[first], constant[first], units)
+    attempts = prefactor / units.factor("diffusivity") / results[0]._hop_length ** 2
     series = Arrhenius(
         temperature,
         constant,
         single_hop,
         local[inverse],
-        float(-slope),
+        energy,
         prefactor,
         attempts * units.factor("rate"),
         warned,
     )
     return amended(series, _units=units, note=results[0].note)
+
+
+def straight_fit(temperature: Array, constant: Array, units: UnitSystem) -> tuple[float, float]:
+    """The activation energy and the prefactor of the best straight line through ln D."""
+    slope, intercept = np.polyfit(_coldness(temperature, units), np.log(constant), 1)
+    return float(-slope), math.exp(intercept)
+
+
+def _coldness(temperature: Array, units: UnitSystem) -> Array:
+    return units.factor("temperature") / (temperature * units.factor("energy"))

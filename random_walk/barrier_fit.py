@@ -1,20 +1,19 @@
 """The migration barrier that explains measured diffusion constants."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...analytics.hops import ThermalHops
-from ...analytics.support import limits
-from ...analytics.support.results import Tabular
-from ...analytics.support.validation import Array, real_array, within
-from ...analytics.support.warnings import collected_warnings, warn
-from .arrhenius import diffusion_at
-from .diffusion import diffusion
+from ..analytics.support import limits
+from ..analytics.support.results import Tabular
+from ..analytics.support.validation import Array, real_array, within
+from ..analytics.support.warnings import collected_warnings, warn
+from .arrhenius_fit import Ion, solved_each
+from .transport import Transport
 
 _MOST_STEPS = 12
 _SETTLED = 1e-3  # the change of ln D in a step, at which the search ends
@@ -48,7 +47,8 @@ class BarrierFit(Tabular):
 
 
 def fit_barrier(
-    hops: ThermalHops,
+    solve: Callable[[Ion], Transport],
+    ion: Ion,
     temperatures: ArrayLike,
     constants: ArrayLike,
     errors: ArrayLike | None = None,
@@ -66,15 +66,15 @@ def fit_barrier(
     within("the number of measurements", heat.size, limits.MEASUREMENTS)
     weight = (measured / spread) ** 2
     distinct, row = np.unique(heat, return_inverse=True)
-    warm = [hops.at_temperature(temperature) for temperature in distinct]
+    warm = [ion.at_temperature(temperature) for temperature in distinct]
 
     def residual_at(barrier: float) -> Array:
         with collected_warnings():  # only those of the result matter
-            model = np.array([diffusion(one.with_barrier(barrier)).constant for one in warm])
+            model = np.array([solve(one.with_barrier(barrier)).constant for one in warm])
         return np.asarray(np.log(measured / model[row]))
 
     # Gauss and Newton's method. The slope of ln D starts as Arrhenius's, and is then the secant's.
-    barrier, slope = min(hops.migration_barrier, 100 * heat.min()), -1 / heat
+    barrier, slope = min(ion.migration_barrier, 100 * heat.min()), -1 / heat
     residual = residual_at(barrier)
     for _ in range(_MOST_STEPS):
         step = float(weight @ (slope * residual) / (weight @ slope**2))
@@ -88,7 +88,7 @@ def fit_barrier(
     else:
         raise ValueError("no barrier fits the measured D: the search does not settle")
 
-    results = diffusion_at([one.with_barrier(barrier) for one in warm])[0]
+    results = solved_each(solve, [one.with_barrier(barrier) for one in warm])[0]
     scatter = weight @ residual**2 / (heat.size - 1) if heat.size > 1 else math.nan
     variance = (scatter if errors is None else np.fmax(scatter, 1)) / (weight @ slope**2)
     excess = np.abs(residual) - (0 if errors is None else 2 * spread / measured)
@@ -98,7 +98,7 @@ def fit_barrier(
             "No barrier alone explains the data: their prefactor is not the model's, as when "
             "carriers have to be made or traps hold them."
         )
-    shift = abs(weight @ slope / (weight @ slope**2)) * math.log1p(hops.diffusion_accuracy)
+    shift = abs(weight @ slope / (weight @ slope**2)) * math.log1p(ion.diffusion_accuracy)
     constant = np.array([result.constant for result in results])[row]
     return BarrierFit(
         heat, measured, constant, residual, barrier, math.sqrt(variance), float(shift)

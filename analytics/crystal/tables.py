@@ -1,0 +1,90 @@
+"""A pair potential and an electronic stopping power that are given by points, in meV and Å."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..support.units.unit_system import quoted
+from ..support.validation import Array
+from .electrons import FRICTION_LIMIT
+from .pairs import fade
+
+_FADE_WIDTH = 0.5  # in Å
+
+
+@dataclass(frozen=True)
+class SplinePair:
+    """A cubic spline through r V(r), which stays smooth where V grows as 1/r.
+
+    The value at the last point is subtracted, and the last 0.5 Å fades to zero. Inside the first
+    point V continues as a Coulomb potential with the same value and slope.
+    """
+
+    distance: tuple[float, ...]
+    energy: tuple[float, ...]
+
+    @property
+    def shortest(self) -> float:
+        """The first distance."""
+        return self.distance[0]
+
+    @cached_property
+    def _spline(self) -> Any:
+        from scipy.interpolate import CubicSpline
+
+        r, v = np.array(self.distance), np.array(self.energy)
+        fine = np.linspace(r[0], r[-1], int((r[-1] - r[0]) / 0.005) + 2)
+        return CubicSpline(
+            fine, CubicSpline(r, r * (v - v[-1]))(fine) * fade(fine, r[-1], _FADE_WIDTH)
+        )
+
+    def __call__(self, r: Array) -> Array:
+        return np.asarray(self._product(r)[0] / r)
+
+    def force(self, r: Array) -> Array:
+        """−V′(r)."""
+        product, slope = self._product(r)
+        return np.asarray(product / r**2 - slope / r)
+
+    def _product(self, r: Array) -> tuple[Array, Array]:
+        """r V and its slope. A straight line in r V is a Coulomb potential and a constant."""
+        inside = np.clip(r, self.distance[0], self.distance[-1])
+        product, slope = (self._spline(inside, order) * (r < self.distance[-1]) for order in (0, 1))
+        return product + slope * (r - inside), slope
+
+
+@dataclass(frozen=True, eq=False)
+class InterpolatedStopping:
+    """A stopping power through these points, joined by power laws.
+
+    Below the first point it is proportional to the speed, as every model has it for a slow ion.
+    """
+
+    energy: Array
+    stopping: Array
+    ion_mass: float  #: In u.
+    remarks: tuple[str, ...] = ()  #: The warnings that hold at every energy.
+
+    def __call__(self, energy: Array) -> Array:
+        logs = np.log(np.maximum(energy, 1e-30))
+        inside = np.interp(logs, np.log(self.energy), np.log(self.stopping))
+        return np.asarray(np.exp(inside + np.minimum(logs - np.log(self.energy[0]), 0) / 2))
+
+    def check(self, energy: float) -> Iterator[str]:
+        """Refuse a launch above the table, and warn of one that the table says little about."""
+        first, last = (quoted(self.energy[i], "energy") for i in (0, -1))
+        if energy > self.energy[-1] * (1 + 1e-9):
+            raise ValueError(
+                f"the table of the electrons' stopping ends at {last}, below the ion's "
+                f"{quoted(energy, 'energy')}; extend it"
+            )
+        yield from self.remarks
+        if energy < self.energy[0] * (1 - 1e-9) or self.energy[0] > FRICTION_LIMIT * self.ion_mass:
+            yield (
+                f"The table of the electrons' stopping starts only at {first}. Below that the "
+                "stopping is taken to be proportional to the speed, which is a guess here. Extend "
+                "the table downwards."
+            )

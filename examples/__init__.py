@@ -1,0 +1,1 @@
+"""The example crystals and systems, which `chaindrag.example_path` finds."""

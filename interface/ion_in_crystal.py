@@ -1,0 +1,196 @@
+"""What `Guest` and `Channel` share: their arguments, checked and converted."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from enum import Enum
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..analytics.crystal import ATOMIC_MASS, BOLTZMANN
+from ..analytics.crystal.crystal import Crystal
+from ..analytics.crystal.electrons import Drag, Electrons
+from ..analytics.crystal.elements import element
+from ..analytics.crystal.pairs import Potentials, for_each_element
+from ..analytics.crystal.system import CrystalSystem
+from ..analytics.support import limits
+from ..analytics.support.units.quantities import in_unit
+from ..analytics.support.units.table import size_of
+from ..analytics.support.units.unit_system import Scales, UnitSystem
+from ..analytics.support.validation import Array, real, real_array
+from .solid import Subject
+
+
+class Unspecified(Enum):
+    """The default of an argument for which `None` means something else."""
+
+    UNSPECIFIED = "unspecified"
+
+    def __repr__(self) -> str:
+        return "<unspecified>"
+
+
+class IonInCrystal(Subject):
+    """The base class of `Guest` and `Channel`, which document the arguments."""
+
+    _hottest = BOLTZMANN * limits.CRYSTAL_TEMPERATURE * (1 + 1e-12)
+
+    def __init__(
+        self,
+        crystal: Crystal,
+        ion: str | None,
+        ion_mass: float | None,
+        temperature: float,
+        potential: Potentials,
+        electrons: Electrons | Unspecified | None,
+        migration_barrier: float | None,
+        classical: bool,
+        energy_unit: str,
+    ) -> None:
+        if not isinstance(crystal, Crystal):
+            raise TypeError(
+                f"crystal must be a Crystal, not {type(crystal).__name__}; make one with "
+                "Crystal.from_phonopy, Crystal.from_structure or Crystal.cubic"
+            )
+        if not isinstance(electrons, Electrons | Unspecified | None):
+            raise TypeError(
+                "electrons must be a LindhardScharff, a StoppingTable or None, not "
+                f"{electrons!r:.60}"
+            )
+        if not isinstance(classical, bool | np.bool_):
+            raise TypeError(f"classical must be true or false, not {classical!r:.60}")
+        self._crystal, self._unit_system = crystal, UnitSystem(Scales(1, 1, 1), energy_unit)
+        self._element = None if ion is None else element("ion", ion)
+        if ion_mass is not None:
+            self._ion_mass = real("ion_mass in u", in_unit("ion_mass", ion_mass, "u"), 0.1, 1e4)
+            self._element = self._element and self._element._replace(mass=self._ion_mass)
+        elif self._element:
+            self._ion_mass = self._element.mass
+        else:
+            raise ValueError("give the ion's element, such as ion='Li', or its ion_mass")
+        kelvin = in_unit("temperature", 0 if temperature is None else temperature, "K")
+        kelvin = real("temperature in K", kelvin, 0, limits.CRYSTAL_TEMPERATURE)
+        self._known_barrier: float | None = None  # in meV
+        if migration_barrier is not None:
+            known, size = (
+                in_unit("migration_barrier", migration_barrier, energy_unit),
+                size_of(energy_unit),
+            )
+            self._known_barrier = size * real(
+                f"migration_barrier in {energy_unit}", known, 0.01 / size, 1e5 / size
+            )
+
+        # Potentials and tables get their unit now, so that `replace` cannot change their meaning.
+        potentials = for_each_element(potential, crystal.elements, energy_unit)
+        self._pairs = {
+            symbol: v._between(self._element, symbol) for symbol, v in potentials.items()
+        }
+        if isinstance(potential, Mapping):
+            potential = {symbol: v._in_unit(energy_unit) for symbol, v in potential.items()}
+        else:
+            potential = potential._in_unit(energy_unit)
+        self._arguments: dict[str, Any] = {
+            "crystal": crystal,
+            "ion": ion,
+            "ion_mass": ion_mass,
+            "temperature": kelvin,
+            "potential": potential,
+            "electrons": electrons._in_unit(energy_unit)
+            if isinstance(electrons, Electrons)
+            else electrons,
+            "classical": bool(classical),
+            "energy_unit": energy_unit,
+        }
+        if isinstance(electrons, Electrons) and self._element and electrons._ion:
+            _ = self._drag  # a table for another ion is refused at once
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some arguments changed.
+
+        What is not named keeps its physical meaning, even if the `energy_unit` changes. Work on the
+        phonons is reused where it still applies.
+
+        Parameters
+        ----------
+        **changes
+            Any arguments of the class, in the units of the copy.
+
+        Returns
+        -------
+        Guest or Channel
+        """
+        arguments = self._arguments | changes
+        if "migration_barrier" not in changes and self._known_barrier:
+            units = replace(self._units, energy_unit=arguments["energy_unit"])
+            arguments["migration_barrier"] = self._known_barrier * units.factor("energy")
+        return type(self)(**arguments)
+
+    @property
+    def crystal(self) -> Crystal:
+        """The crystal that the ion is in."""
+        return self._crystal
+
+    @property
+    def ion_mass(self) -> float:
+        """The mass of the ion, in u."""
+        return self._ion_mass
+
+    @property
+    def temperature(self) -> float:
+        """The temperature of the crystal, in K."""
+        return float(self._arguments["temperature"])
+
+    @property
+    def _units(self) -> UnitSystem:
+        return self._unit_system
+
+    @property
+    def _mass(self) -> float:
+        return ATOMIC_MASS * self._ion_mass
+
+    @property
+    def _speed_limits(self) -> tuple[float, float]:
+        return limits.CRYSTAL_SPEED
+
+    @property
+    def _ion_in_words(self) -> str:
+        ion = self._arguments["ion"] or f"an ion of {self.ion_mass:g} u"
+        return f"{ion} at {self.temperature:g} K"
+
+    @cached_property
+    def _drag(self) -> Drag | None:
+        if not isinstance(electrons := self._arguments["electrons"], Electrons):
+            return None
+        return self._run(electrons._drag, self._element, self._crystal._structure)
+
+    def _crystal_system(self, electrons: bool = True) -> CrystalSystem:
+        """What the walks in space and the integrator work from."""
+        return CrystalSystem(
+            self._crystal._structure,
+            self._crystal._vibrations,
+            self._pairs,
+            self._mass,
+            BOLTZMANN * self.temperature,
+            self._arguments["classical"],
+            self._drag if electrons else None,
+        )
+
+    def _one_speed(self, speed: float) -> float:
+        return real("speed", self._speed(speed))
+
+
+def direction_of(axis: ArrayLike) -> Array:
+    """A direction in the unit cell's vectors, as the user has given it."""
+    if not (direction := vector_of("axis", axis)).any():
+        raise ValueError("axis must be a direction, such as (1, 1, 0), and not zero")
+    return direction
+
+
+def vector_of(name: str, value: ArrayLike) -> Array:
+    """Three numbers in the unit cell's vectors."""
+    vector = real_array(name, value, -1e3, 1e3)
+    if vector.shape != (3,):
+        raise ValueError(f"{name} must be three numbers, in the unit cell's vectors; got {value!r}")
+    return vector
