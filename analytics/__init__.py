@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from ..lazy import lazy_names
 from .chain.asymptotes import fast_asymptote, slow_asymptote, slow_prefactor
 from .chain.drift import DriftVelocity, drift_velocities
 from .chain.modes import Chain
@@ -18,7 +19,6 @@ from .chain.steady import steady_loss
 from .chain.system import System
 from .exclusion import TruncatedLoss, truncate
 from .loss import PassLoss
-from .support.lazy import lazy_names
 from .support.warnings import ValidityWarning
 
 if TYPE_CHECKING:

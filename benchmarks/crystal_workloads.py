@@ -80,7 +80,7 @@ def structure(name):
 
 
 def phonopy_mesh(name):
-    phonon = structure(name).dynamical_matrices.phonon
+    phonon = structure(name).phonons.phonon
     phonon.run_mesh(70.0, with_eigenvectors=True, is_mesh_symmetry=False)
 
 

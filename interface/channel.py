@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from concurrent.futures import Executor
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,7 +28,7 @@ from ..random_walk.in_space.depths import Depths, walk_in_space
 from ..random_walk.in_space.launch import Launch
 from ..random_walk.parallel import Seed
 from .ion_in_crystal import IonInCrystal, Unspecified, direction_of, vector_of
-from .solid import Solid
+from .solid import Result, Solid
 
 _ZBL, _RESOLUTION = ZBL(), Resolution()
 
@@ -112,6 +113,11 @@ class Channel(IonInCrystal, Solid):
         return self._place.axis
 
     @property
+    def conventional_axis(self) -> tuple[float, ...]:
+        """The same direction in the vectors of the conventional cell."""
+        return self.crystal._structure.in_conventional_cell(self.axis)
+
+    @property
     def through(self) -> tuple[float, ...]:
         """A point on the axis."""
         return self._place.through
@@ -139,6 +145,9 @@ class Channel(IonInCrystal, Solid):
     @property
     def _line_settings(self) -> dict[str, list[float]]:
         return {"axis": list(self.axis), "through": list(self.through)}
+
+    def _run(self, function: Callable[..., Result], *args: Any, **options: Any) -> Result:
+        return self._along(self.axis, super()._run(function, *args, **options))
 
     def __repr__(self) -> str:
         return f"<Channel for {self._ion_in_words} along {self._place}>"
@@ -308,6 +317,8 @@ def _open_line(
         through = found[0].through
     point = vector_of("through", through)
     line = Line.of(structure, np.array(indices, float), point)
+    if np.linalg.norm(line.point - point @ structure.unit_cell) > 1e-4:  # it has been idealised
+        point = (line.point @ np.linalg.inv(structure.unit_cell)).round(6) + 0.0
     place = search.OpenChannel(indices, tuple(point.tolist()), line.radius)
     if place.radius < search.LEAST_RADIUS:
         nearest = search.nearest_channel(structure, indices, line.point)

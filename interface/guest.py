@@ -158,7 +158,7 @@ class Guest(IonInCrystal):
         result = self._run(
             walk_in_space, self._crystal_system(), launch, particles, rng, executor, progress
         )
-        return in_units(result, self._units)
+        return self._along(tuple(direction_of(axis).tolist()), in_units(result, self._units))
 
     def diffusion(self) -> NetworkDiffusion:
         r"""The diffusion tensor of the thermal ion, from its wells and the hops between them.

@@ -14,7 +14,7 @@ from ..analytics.chain.system import require_system
 from ..analytics.hops import Hops, ThermalHops
 from ..analytics.loss import pass_loss
 from ..analytics.support import limits
-from ..analytics.support.results import amended, in_units
+from ..analytics.support.results import amended, in_units, keeps_warnings
 from ..analytics.support.units.unit_system import REDUCED_UNITS, UnitSystem
 from ..analytics.support.validation import Array, Values, converted
 from ..random_walk.arrhenius_fit import at_temperatures, fitted
@@ -82,7 +82,7 @@ class Subject(ABC):
     def _run(self, function: Callable[..., Result], *args: Any, **options: Any) -> Result:
         """Call a function of the calculation, whose messages then speak in the user's units."""
         with self._units.in_messages():
-            return function(*args, **options)
+            return keeps_warnings(function)(*args, **options)
 
 
 class Solid(Subject):

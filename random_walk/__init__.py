@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from ..analytics.support.lazy import lazy_names
+from ..lazy import lazy_names
 from .arrhenius_fit import Arrhenius
 from .barrier_fit import BarrierFit
 from .in_energy.adapter import (

@@ -68,8 +68,10 @@ def solved_each(solve: Callable[[Ion], Result], warm: list[Ion]) -> tuple[list[R
 
 def check_temperatures(values: Array) -> None:
     """Refuse temperatures that give no slope."""
-    if np.unique(values).size < 2 or values.min() <= 0:
-        raise ValueError("an activation energy needs two or more different temperatures above zero")
+    if np.unique(values).size < 2:
+        raise ValueError("an activation energy needs two or more different temperatures")
+    if values.min() <= 0:
+        raise ValueError("an ion does not diffuse at a temperature of 0; give only ones above zero")
 
 
 def fitted(results: Sequence[Transport], warned: Sequence[bool]) -> Arrhenius:
@@ -95,7 +97,8 @@ def fitted(results: Sequence[Transport], warned: Sequence[bool]) -> Arrhenius:
         attempts * units.factor("rate"),
         warned,
     )
-    return amended(series, _units=units, note=results[0].note)
+    note = results[int(np.argmax(warned))].note  # that of a warned one, if there is one
+    return amended(series, _units=units, note=note)
 
 
 def straight_fit(temperature: Array, constant: Array, units: UnitSystem) -> tuple[float, float]:

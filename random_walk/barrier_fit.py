@@ -33,6 +33,7 @@ class BarrierFit(Tabular):
     #: Its standard error, from the scatter or the stated errors, whichever gives more.
     barrier_error: float
     #: What the model's measured error in D would add, since it is the same at every temperature.
+    #: It is NaN under a warning.
     barrier_model_error: float
 
     _COLUMNS: ClassVar[Mapping[str, str | None]] = {
@@ -44,6 +45,7 @@ class BarrierFit(Tabular):
         "barrier_error": "energy",
         "barrier_model_error": "energy",
     }
+    _MODEL_ERRORS = ("barrier_model_error",)
 
 
 def fit_barrier(

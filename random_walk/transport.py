@@ -51,7 +51,9 @@ class Transport(Tabular):
         "effective_temperature": "temperature",
         "single_hop_constant": "diffusivity",
         "model_error": "diffusivity",
+        "independent_hop_constant": "diffusivity",
     }
+    _MODEL_ERRORS = ("model_error",)
 
     def conductivity(self, charge: float, density: float) -> float:
         r"""The conductivity of dilute carriers, by Nernst and Einstein's :math:`n q^2 D/k_B T`.

@@ -23,7 +23,7 @@ def test_each_package_imports_only_from_those_above_it():
     for number, layer in enumerate(LAYERS):
         used = {module.partition(".")[0] for _, module in imports(layer)}
         assert layer in used
-        assert used <= set(LAYERS[: number + 1])
+        assert used <= {"lazy", *LAYERS[: number + 1]}
 
 
 def test_only_the_adapter_of_the_walk_in_energy_knows_a_solid():

@@ -6,7 +6,7 @@ motion. SymPy and mpmath load when a name that needs them is first used.
 
 from typing import TYPE_CHECKING
 
-from ..analytics.support.lazy import lazy_names
+from ..lazy import lazy_names
 from .checks.check import Check
 from .simulation.diffusion import simulate_diffusion
 from .simulation.diffusion_sample import Diffusion

@@ -4,11 +4,13 @@ from numpy.typing import ArrayLike
 
 from ..exclusion import TruncatedLoss, edge_of, loss_below_edge
 from ..loss import PassLoss, pass_loss
+from ..support.results import keeps_warnings
 from ..support.validation import Values
 from .hops import ChainHops
 from .system import System
 
 
+@keeps_warnings
 def single_pass(system: System, speed: ArrayLike, model: str = "paper") -> PassLoss:
     """Mean and variance of the energy lost in passing one mass.
 

@@ -112,6 +112,7 @@ def require_system(system: object) -> None:
             ". This function works in reduced units: call the Laboratory's method of the same name "
             "if it has one, or pass its .system and convert other values with its .units"
         )
-    elif hasattr(system, "hop_length"):
-        advice = ". This function is for a chain: call the Channel's method of the same name"
+    elif hasattr(system, "crystal"):
+        kind = type(system).__name__
+        advice = f". This function is for a chain: call the {kind}'s method of the same name"
     raise TypeError(f"system must be a System, not a {type(system).__name__}{advice}")

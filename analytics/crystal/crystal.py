@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..support.units.quantities import in_unit
 from ..support.validation import Array, real
@@ -13,7 +14,7 @@ from .channel import search
 from .cubic import NO_ELEMENT, Springs
 from .elements import element as find_element
 from .phonons import eigenmodes, mesh
-from .phonopy_files import read_structure
+from .phonopy_files.assembly import read_structure
 from .structure import Structure
 from .structure_files import read_bare_structure
 from .vibrations import Vibrations
@@ -67,14 +68,32 @@ class Crystal:
         return cls(springs.structure(symbol))
 
     @classmethod
-    def from_phonopy(cls, source: Any) -> "Crystal":
-        """The crystal of a phonopy YAML file, which may be compressed, or of a `Phonopy` object.
+    def from_phonopy(cls, source: Any, supercell: ArrayLike | None = None) -> "Crystal":
+        """A crystal with its phonons, from phonopy. This needs the extra ``phonopy``.
 
-        Forces, force constants and Born charges that the file lacks are taken from ``FORCE_SETS``,
-        ``FORCE_CONSTANTS`` and ``BORN`` beside it. Nothing in a file is executed. An unstable
-        crystal is refused. This needs the extra ``phonopy``.
+        What a file lacks is taken from ``FORCE_SETS``, ``FORCE_CONSTANTS`` and ``BORN`` beside it.
+        Nothing in a file is executed. Atoms within 0.02 Å of a symmetric place are moved there. An
+        unstable crystal, a slab, shared sites, and forces of another supercell are refused.
+
+        Parameters
+        ----------
+        source : str, path or phonopy.Phonopy
+            A YAML file of phonopy 2.0 or later or of phono3py, which may be compressed; a POSCAR;
+            or a `Phonopy` object.
+        supercell : array_like of int, shape (3,) or (3, 3), optional
+            For a POSCAR only: the supercell of the forces beside it, as in phonopy's ``DIM``.
+
+        Returns
+        -------
+        Crystal
+
+        Examples
+        --------
+        >>> from chaindrag import example_path
+        >>> Crystal.from_phonopy(example_path("gan.yaml")).elements
+        ('Ga', 'Ga', 'N', 'N')
         """
-        crystal = cls(read_structure(source))
+        crystal = cls(read_structure(source, supercell))
         _ = crystal._frequencies
         return crystal
 

@@ -22,15 +22,17 @@ class Springs:
     first: float
     second: float
 
-    def __call__(self, wave_vectors: Array) -> Array:
-        """The dynamical matrices, Σ k ê ê (1 − cos q·R)/m over the eighteen neighbours."""
+    def __call__(self, wave_vectors: Array) -> tuple[Array, Array]:
+        """The modes of the matrices Σ k ê ê (1 − cos q·R)/m over the eighteen neighbours."""
         steps = np.array(
             [s for s in itertools.product((-1, 0, 1), repeat=3) if s.count(0) in (1, 2)]
         )
         squared = np.sum(steps**2, axis=1)
         stiffness = np.where(squared == 1, self.first, self.second) / (self.mass * ATOMIC_MASS)
         bonds = (stiffness / squared)[:, None, None] * steps[:, :, None] * steps[:, None, :]
-        return np.tensordot(1 - np.cos(wave_vectors @ steps.T * self.spacing), bonds, 1)
+        return np.linalg.eigh(
+            np.tensordot(1 - np.cos(wave_vectors @ steps.T * self.spacing), bonds, 1)
+        )
 
     def structure(self, element: str) -> Structure:
         """The crystal, with its atom at the origin."""
@@ -51,5 +53,6 @@ class Springs:
             masses=np.array([self.mass]),
             rotations=rotations,
             translations=np.zeros((len(rotations), 3)),
-            dynamical_matrices=self,
+            phonons=self,
+            conventional_cell=cell,
         )

@@ -34,12 +34,15 @@ def eigenmodes(structure: Structure, wave_vectors: Array) -> tuple[Array, Array]
 
     A small imaginary frequency is returned as a negative one, and a large one is refused.
     """
-    squares, vectors = np.linalg.eigh(structure.matrices_at(wave_vectors))
+    squares, vectors = structure.modes_at(wave_vectors)
     omega = np.sign(squares) * np.sqrt(np.abs(squares))
     if (imaginary := -omega.min() / (2 * np.pi)) > MOST_IMAGINARY:
         raise ValueError(
             f"{structure.name}: the crystal is unstable, with an imaginary frequency of "
             f"{imaginary:.2g} THz or more; up to {MOST_IMAGINARY} THz is taken as numerical noise. "
-            "Relax the structure, or calculate the forces in a larger supercell"
+            "If that is a soft mode, as in the high-temperature phase of a perovskite, no larger "
+            "supercell will cure it: use the phase that is stable at 0 K, or force constants that "
+            "are renormalised at your temperature. Otherwise relax the structure, and converge "
+            "the forces"
         )
     return omega, vectors

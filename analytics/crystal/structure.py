@@ -26,9 +26,11 @@ class Structure:
     masses: Array  #: In u.
     rotations: Array  #: Cartesian. Each symmetry takes r to rotation @ r + translation.
     translations: Array
-    #: The dynamical matrices in 1/ps² at Cartesian wave vectors in 1/Å. An eigenvector e moves the
-    #: atom at R by e exp(iq·R)/√m. A bare structure has none.
-    dynamical_matrices: Callable[[Array], Array] | None
+    #: At Cartesian wave vectors in 1/Å, it gives the eigenvalues of the dynamical matrices in 1/ps²
+    #: and their eigenvectors. An eigenvector e moves the atom at R by e exp(iq·R)/√m. A bare
+    #: structure has none.
+    phonons: Callable[[Array], tuple[Array, Array]] | None
+    conventional_cell: Array  #: The crystallographers' cell, in which results name their axis too.
     debye_temperature: float | None = None  #: In K. It stands in for the phonons in the walk.
 
     @property
@@ -41,15 +43,23 @@ class Structure:
         """The least distance between two atoms, in Å."""
         return geometry.least_distance(self.lattice, self.positions)
 
-    def matrices_at(self, wave_vectors: Array) -> Array:
-        """The dynamical matrices, for a crystal that has them."""
+    def modes_at(self, wave_vectors: Array) -> tuple[Array, Array]:
+        """The `phonons`, for a crystal that has them."""
         self.require_phonons("this")
-        assert self.dynamical_matrices
-        return self.dynamical_matrices(wave_vectors)
+        assert self.phonons
+        return self.phonons(wave_vectors)
+
+    def in_conventional_cell(self, axis: Sequence[float] | Array) -> tuple[float, ...]:
+        """A direction in the unit cell's vectors, in those of the conventional cell."""
+        direction = np.asarray(axis) @ self.unit_cell @ np.linalg.inv(self.conventional_cell)
+        try:
+            return tuple(geometry.whole_indices(direction))
+        except ValueError:  # a beam may have any direction
+            return tuple((direction / np.abs(direction).max()).round(4).tolist())
 
     def require_phonons(self, purpose: str) -> None:
         """Refuse a bare structure."""
-        if self.dynamical_matrices is None:
+        if self.phonons is None:
             raise ValueError(
                 f"{purpose} needs the crystal's phonons, but {self.name} has only a structure and "
                 "a Debye temperature, which serve the walk; give a phonopy file"

@@ -7,8 +7,6 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from ..support import limits
 from ..support.text import read_text
 from ..support.validation import within
@@ -93,16 +91,17 @@ def _structure(name: str, atoms: Any, debye_temperature: float) -> Structure:
     check_bulk(cell, positions, elements)
     masses = atoms.get_masses()
     kinds = list(zip(elements, masses.round(3).tolist(), strict=True))
-    lattice = symmetry.primitive_lattice(cell, positions, kinds)
-    kept = symmetry.distinct_atoms(lattice, positions)
-    within("the atoms of the primitive cell", kept.size, limits.CELL_ATOMS)
-    ideal = symmetry.idealised(lattice, positions[kept], [kinds[i] for i in kept])
+    ideal = symmetry.settled(cell, positions, kinds)
     return Structure(
         name=name,
-        unit_cell=cell @ np.linalg.inv(lattice) @ ideal.lattice,
-        elements=tuple(elements[i] for i in kept),
-        masses=masses[kept],
-        dynamical_matrices=None,
+        unit_cell=ideal.unit_cell,
+        lattice=ideal.lattice,
+        positions=ideal.all_positions[ideal.atoms],
+        elements=tuple(elements[i] for i in ideal.atoms),
+        masses=masses[ideal.atoms],
+        rotations=ideal.rotations,
+        translations=ideal.translations,
+        phonons=None,
+        conventional_cell=ideal.conventional_cell,
         debye_temperature=debye_temperature,
-        **ideal._asdict(),
     )

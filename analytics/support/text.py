@@ -1,7 +1,11 @@
-"""Reading text, however it was saved."""
+"""Reading files: text however it was saved, and a record of what has been read."""
 
 import codecs
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from pathlib import Path
 
 from . import limits
 
@@ -13,13 +17,38 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 
+_read: ContextVar[list[Path] | None] = ContextVar("read", default=None)
 
-def read_text(path: str | os.PathLike[str]) -> str:
+
+@contextmanager
+def recording_reads() -> Iterator[None]:
+    """Within this block, `was_read` knows every file that the package has read."""
+    token = _read.set([])
+    try:
+        yield
+    finally:
+        _read.reset(token)
+
+
+def noted(path: str | os.PathLike[str]) -> Path:
+    """The path of a file that is about to be read."""
+    if (record := _read.get()) is not None:
+        record.append(Path(path))
+    return Path(path)
+
+
+def was_read(path: Path) -> bool:
+    """Whether this is one of those files, under any name."""
+    return path.exists() and any(path.samefile(read) for read in _read.get() or () if read.exists())
+
+
+def read_text(path: str | os.PathLike[str], most_bytes: float | None = None) -> str:
     """The text of a file, without byte-order marks and with plain newlines."""
-    with open(path, "rb") as file:
-        data = file.read(int(limits.FILE_BYTES) + 1)
-    if len(data) > limits.FILE_BYTES:
-        raise ValueError(f"{path}: the file is past the limit of {limits.FILE_BYTES:,.0f} bytes")
+    most_bytes = most_bytes or limits.FILE_BYTES
+    with open(noted(path), "rb") as file:
+        data = file.read(int(most_bytes) + 1)
+    if len(data) > most_bytes:
+        raise ValueError(f"{path}: the file is past the limit of {most_bytes:,.0f} bytes")
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and data.count(0) > len(data) / 4:  # UTF-16 without its mark
         encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"

@@ -8,11 +8,14 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from ...analytics.support.progress import showing_progress
+from ...analytics.support.results import in_words
 from ...analytics.support.units.unit_system import REDUCED_UNITS
 from ...analytics.support.warnings import Note, collected_warnings, warn_all
 from ..files.output import Row, render
 from ..plots.style import new_figure, save
+from .destinations import check_files
 from .request import Request
+from .spelling import as_flags
 
 
 class Printout(NamedTuple):
@@ -85,11 +88,16 @@ def _run_on_system(
     args: argparse.Namespace,
     executor: Executor | None,
 ) -> Printout:
-    request = Request.from_arguments(args, executor, default_model)
-    with showing_progress():
+    with showing_progress(), collected_warnings() as messages:
+        request = Request.from_arguments(args, executor, default_model)
         if prepare and "crystal" in request.settings:
             request = prepare(request)
         rows, dimensions, draw, notes, method, newer, settings = calculate(request)
+    warn_all(messages)
+    check_files(args)  # again, now that every file has been read
+    if dimensions and "crystal" in request.settings:
+        axes = _axis_columns(request, settings or request.built.settings)
+        rows, newer = [row | axes for row in rows], [*newer, *axes]
     if args.plot:
         figure = new_figure()
         with collected_warnings():  # the rows have given them already
@@ -115,5 +123,15 @@ def _run_on_system(
             model,
             spell=args.spell,
             notes=notes,
+            warnings=[as_flags(text) for text in messages if not isinstance(text, Note)],
         )
     )
+
+
+def _axis_columns(request: Request, settings: Mapping[str, Any]) -> Row:
+    """The direction that the rows are for, in the given and in the conventional cell."""
+    if "axis" not in settings or request.model == "network" or not request.built.crystal:
+        return {}
+    axis = tuple(map(float, settings["axis"]))
+    conventional = request.built.crystal._structure.in_conventional_cell(axis)
+    return {"axis": in_words(axis), "conventional_axis": in_words(conventional)}

@@ -28,7 +28,7 @@ def describe_crystal(request: Request) -> Results:
     free = request.on_the_network()
     crystal, subject = free.built.crystal, free.built.subject
     assert crystal
-    has_phonons = crystal._structure.dynamical_matrices is not None
+    has_phonons = crystal._structure.phonons is not None
     channel = _channel(replace(request, crystal=crystal), crystal) if has_phonons else None
     rows, outline = (
         [*_of_the_crystal(crystal, has_phonons), *(_of_the_channel(channel) if channel else ())],
@@ -89,7 +89,8 @@ def _of_the_network(guest: Guest) -> Iterator[Row]:
     unit, wells, hops = guest._units.energy_unit, guest.wells, guest.hops
 
     def place(table: Any, i: int) -> str:
-        return f"at ({', '.join(f'{x:.4g}' for x in table.position[i].round(4))}), {table.multiplicity[i]} in the primitive cell"
+        point = ", ".join(f"{x:.4g}" for x in table.position[i].round(4))
+        return f"at ({point}), {table.multiplicity[i]} in the primitive cell"
 
     for i in range(len(wells)):
         yield _row(f"well_{i + 1}", wells.energy[i], unit, place(wells, i))

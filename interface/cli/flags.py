@@ -7,6 +7,7 @@ from typing import Any
 from ...analytics.chain.models.registry import MODELS
 from ...analytics.support.units.unit_system import ENERGY_UNITS
 from ..files.keys import (
+    CRYSTAL_LISTS,
     CRYSTAL_MODELS,
     CRYSTAL_NUMBERS,
     CRYSTAL_VECTORS,
@@ -71,8 +72,8 @@ def model(parser: argparse.ArgumentParser, default: str = "paper") -> None:
     parser.add_argument(
         "--model",
         choices=[*MODELS, *CRYSTAL_MODELS],
-        help=f"on a chain lattice is the accurate one (default: the system file's, or {default}). In a "
-        "crystal, D comes from the network of wells wherever no straight channel serves",
+        help=f"on a chain lattice is the accurate one (default: the system file's, or {default}). "
+        "In a crystal, D comes from the network of wells wherever no straight channel serves",
     )
 
 
@@ -188,6 +189,7 @@ def _system(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("a crystal in place of the chain, in laboratory units")
     options: tuple[tuple[dict[str, str], dict[str, Any]], ...] = (
         (CRYSTAL_WORDS, {}),
+        (CRYSTAL_LISTS, {"nargs": "+", "metavar": "N"}),
         (CRYSTAL_VECTORS, {"nargs": 3, "metavar": ("X", "Y", "Z")}),
         (CRYSTAL_NUMBERS, {"type": number, "metavar": "X"}),
     )

@@ -1,45 +1,24 @@
-"""The ``chaindrag`` command: results on stdout, everything else on stderr.
-
-It exits with 0 for success, 1 for a failed check, 2 for bad input, 3 if a worker was killed and
-130 when interrupted.
-"""
+"""The ``chaindrag`` command: results on stdout, everything else on stderr."""
 
 import os
-import re
 import sys
 from collections.abc import Sequence
 from concurrent.futures import BrokenExecutor, Executor
 from contextlib import AbstractContextManager, nullcontext
 
 from ...analytics.support import limits
+from ...analytics.support.text import recording_reads
 from ...analytics.support.validation import whole
 from ...analytics.support.warnings import Note, collected_warnings
 from ..files.examples import located
 from ..files.writing import write_whole
 from .destinations import FILE_FLAGS, check_files
 from .parser import make_parser
-from .spelling import spelling_for
-
-_SPELLINGS = {
-    "classical=True": "--classical",
-    "equilibrium=True": "--equilibrium",
-    "migration_barrier=": "--migration-barrier-meV",
-    "relaxed=True": "--relaxed",
-    "relaxed=False": "--no-relaxed",
-    "fit_hop()": "--path",
-    "simulate_trajectories()": "`chaindrag simulate trajectories`",
-    "Guest.simulate_diffusion()": "`chaindrag simulate diffusion`",
-    "simulate_diffusion()": "`chaindrag simulate diffusion --equilibrium`",
-    "simulate_walk()": "`chaindrag simulate trajectories`",
-    "walk()": "`chaindrag walk`",
-    "electrons=LindhardScharff()": "--electrons lindhard-scharff",
-    "electrons=None": "--electrons none",
-    "Guest.diffusion()": "`chaindrag diffusion --model network`",
-    "diffusion()": "`chaindrag diffusion`",
-}
+from .spelling import as_flags, spelling_for
 
 
-def main(argv: Sequence[str] | None = None) -> int:
+@recording_reads()
+def run(argv: Sequence[str] | None) -> int:
     """Run the command line and return its exit status."""
     try:
         parser = make_parser()
@@ -78,21 +57,10 @@ def main(argv: Sequence[str] | None = None) -> int:
             "fewer --workers"
         )
         return 3
-    except KeyboardInterrupt:
-        _tell("chaindrag: interrupted")
-        return 130
 
 
 def _tell(message: str) -> None:
-    print(spelling_for(sys.stderr)(_as_flags(message)), file=sys.stderr)
-
-
-def _as_flags(message: str) -> str:
-    """A message of the library, with its Python keywords spelt as this command's flags."""
-    message = re.sub(r'model="(\w+)"', r"--model \1", message)
-    for python, words in _SPELLINGS.items():
-        message = message.replace(python, words)
-    return message
+    print(spelling_for(sys.stderr)(as_flags(message)), file=sys.stderr)
 
 
 def _emit(text: str, output: str | None) -> None:

@@ -1,6 +1,7 @@
 """Text for a stream that is not in Unicode, such as a pipe on Windows."""
 
 import codecs
+import re
 import unicodedata
 from collections.abc import Callable
 from typing import TextIO
@@ -9,6 +10,25 @@ _ASCII = {
     **{"Å": "angstrom", "²": "^2", "³": "^3", "±": "+-", "−": "-", "×": "x", "·": "*", "½": "1/2"},
     **{"≠": "!=", "≥": ">=", "≤": "<=", "≫": ">>", "→": "->", "∞": "inf", "√": "sqrt", "∂": "d"},
     **{"⟨": "<", "⟩": ">", "′": "'", "ħ": "hbar", "…": "...", "⁻": "^-", "\u0303": "~"},
+}
+
+_SPELLINGS = {
+    "classical=True": "--classical",
+    "equilibrium=True": "--equilibrium",
+    "migration_barrier=": "--migration-barrier-meV",
+    "supercell=": "--supercell",
+    "relaxed=True": "--relaxed",
+    "relaxed=False": "--no-relaxed",
+    "fit_hop()": "--path",
+    "simulate_trajectories()": "`chaindrag simulate trajectories`",
+    "Guest.simulate_diffusion()": "`chaindrag simulate diffusion`",
+    "simulate_diffusion()": "`chaindrag simulate diffusion --equilibrium`",
+    "simulate_walk()": "`chaindrag simulate trajectories`",
+    "walk()": "`chaindrag walk`",
+    "electrons=LindhardScharff()": "--electrons lindhard-scharff",
+    "electrons=None": "--electrons none",
+    "Guest.diffusion()": "`chaindrag diffusion --model network`",
+    "diffusion()": "`chaindrag diffusion`",
 }
 
 
@@ -33,3 +53,11 @@ def spelling_for(stream: TextIO) -> Callable[[str], str]:
     """
     encoding = getattr(stream, "encoding", None) or "utf-8"
     return str if codecs.lookup(encoding).name.startswith("utf") else in_ascii
+
+
+def as_flags(message: str) -> str:
+    """A message of the library, with its Python keywords spelt as this command's flags."""
+    message = re.sub(r'model="(\w+)"', r"--model \1", message)
+    for python, words in _SPELLINGS.items():
+        message = message.replace(python, words)
+    return message

@@ -63,6 +63,7 @@ def choose(sheet: Sheet, count: int, pick: Picks) -> list[int]:
     if len(places) > count:
         indices = [i for i in places if _named_index(sheet, i)]
         places = [i for i in places if roles[i] != "force" and i not in indices]
+        places = [i for i in places if not _repeats(sheet, i, places)]
     kinds = {i: roles[i] or sheet.headings[i].dimension for i in places}
     if len(places) == count and not (
         indices and {kinds[i] for i in places} == {"energy"} and count == 2
@@ -115,3 +116,25 @@ def _picked(sheet: Sheet, entry: str | int) -> int:
 
 def _named_index(sheet: Sheet, index: int) -> bool:
     return sheet.headings[index].role == "index" and not np.any(sheet.values[:, index] % 1)
+
+
+def _repeats(sheet: Sheet, index: int, places: list[int]) -> bool:
+    """Whether this is a total energy, and another column has the same energy from a nearer zero."""
+    energies = [
+        i for i in places if "energy" in (sheet.headings[i].role, sheet.headings[i].dimension)
+    ]
+    if index not in energies:
+        return False
+
+    def heights(i: int) -> Array:
+        unit = find_unit(sheet.headings[i].unit or "")
+        return np.asarray((sheet.values[:, i] - sheet.values[0, i]) * (unit.size if unit else 1))
+
+    def size(i: int) -> float:
+        return float(np.abs(sheet.values[:, i]).max() / (np.ptp(sheet.values[:, i]) or 1))
+
+    return any(
+        size(i) < size(index) / 2
+        and np.allclose(heights(i), heights(index), atol=0.01 * np.ptp(heights(i)))
+        for i in energies
+    )

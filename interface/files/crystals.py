@@ -31,7 +31,7 @@ def check_keys(values: Values) -> None:
 def crystal_from(values: Values) -> Crystal:
     """The cubic spring model, a bare structure, or the crystal of a phonopy file."""
     if (source := values.text("crystal")) == "cubic":
-        values.refuse({"debye_temperature"}, "the cubic crystal")
+        values.refuse({"debye_temperature", "supercell"}, "the cubic crystal")
         return Crystal.cubic(
             values.length("spacing"),
             values.number("framework_mass_u"),
@@ -41,8 +41,9 @@ def crystal_from(values: Values) -> Crystal:
         )
     values.refuse(_OF_THE_CUBIC, "a crystal from a file")
     if values.has("debye_temperature") or is_symbol(source) or source.lower().endswith(".cif"):
+        values.refuse({"supercell"}, "a crystal without phonons")
         return Crystal.from_structure(source, values.number("debye_temperature_K"))
-    return Crystal.from_phonopy(source)
+    return Crystal.from_phonopy(source, vector(values, "supercell"))
 
 
 def channel_from(values: Values, crystal: Crystal) -> Channel:
@@ -57,7 +58,7 @@ def guest_from(values: Values, crystal: Crystal) -> Guest:
 
 
 def vector(values: Values, key: str) -> list[float] | None:
-    """Three numbers, which may be fractions."""
+    """Numbers, which may be fractions."""
     words = values.words(key)
     return None if words is None else [fraction(key, w) for w in " ".join(words).split()]
 

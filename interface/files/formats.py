@@ -115,10 +115,19 @@ def read_sheet(
     if blocks := list(_ORCA_BLOCK.finditer(text)):
         return _last_of_orca(str(path), text, blocks)
     sheet = parse_sheet(str(path), text, columns, picked)
+    if layouts and columns == 2 and not picked and (band := _last_of_cp2k(sheet)):
+        return band
     values, named = sheet.values.T, any(entry.role or entry.unit for entry in sheet.headings)
     for known in FORMATS if layouts and columns == 2 and len(sheet.lines) > 2 else ():
         headings = [heading(entry) for entry in known.headings.split(", ")]
-        if len(headings) != len(values) or (named and known.fits is not _from_eon):
+        if len(headings) != len(values):
+            continue
+        # A header may repeat a program's own names, which then still imply its units.
+        repeated = known.name and all(
+            not old.unit and old.role in (new.role, None)
+            for new, old in zip(headings, sheet.headings, strict=True)
+        )
+        if named and known.fits is not _from_eon and not repeated:
             continue
         energy = values[[entry.name for entry in headings].index("energy")]
         if known.fits(sheet, values) and (not known.name or np.ptp(energy) < _MOST_ELECTRONVOLTS):
@@ -129,6 +138,24 @@ def read_sheet(
             headings = [new._replace(text=old.text or new.text) for new, old in pairs]
             return replace(sheet, headings=headings, format=known.name)
     return sheet
+
+
+def _last_of_cp2k(sheet: Sheet) -> Sheet | None:
+    """CP2K writes a row for each step: its number, n energies, and n − 1 distances between them."""
+    count = sheet.values.shape[1] // 2
+    steps, energies, gaps = np.split(sheet.values, [1, 1 + count], axis=1)
+    if count < 3 or gaps.shape[1] != count - 1 or sheet.header_line or np.any(steps % 1):
+        return None
+    if not (energies.max() < 0 < gaps.min() and np.ptp(energies[-1]) < 1):
+        return None
+    warn(Note(f"{sheet.path}: This was read as CP2K's .ener: its last step, in Hartree and bohr."))
+    return replace(
+        sheet,
+        values=np.column_stack([np.r_[0, gaps[-1].cumsum()], energies[-1]]),
+        lines=sheet.lines[-1:] * count,
+        headings=[heading("distance (bohr)"), heading("energy (Hartree)")],
+        format="CP2K's .ener",
+    )
 
 
 def _last_of_orca(path: str, text: str, blocks: list[re.Match[str]]) -> Sheet:

@@ -92,7 +92,8 @@ CRYSTAL_NUMBERS = {
     "first_spring_meV_per_angstrom2": "of the cubic crystal, to first neighbours",
     "second_spring_meV_per_angstrom2": "of the cubic crystal, to second neighbours",
 }
-CRYSTAL_ONLY = [*CRYSTAL_WORDS, *CRYSTAL_VECTORS, *CRYSTAL_NUMBERS]
+CRYSTAL_LISTS = {"supercell": "of the forces beside a POSCAR: three whole numbers, or nine"}
+CRYSTAL_ONLY = [*CRYSTAL_LISTS, *CRYSTAL_WORDS, *CRYSTAL_VECTORS, *CRYSTAL_NUMBERS]
 #: These belong to one walk, and not to the system. They are flags, and may be swept.
 BEAM = {
     "tilt": "of the beam from the axis, in degrees (default: 0)",

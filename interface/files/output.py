@@ -48,6 +48,7 @@ def render(
     *,
     spell: Callable[[str], str] = str,
     notes: Iterable[str] = (),
+    warnings: Iterable[str] = (),
 ) -> str:
     """The rows as text. The columns that have `dimensions` are headed by their units.
 
@@ -68,8 +69,9 @@ def render(
             "model": model,
             "rows": rows,
         }
-        if said := [note for note in notes if note]:
-            document["notes"] = said
+        for key, texts in ("notes", notes), ("warnings", warnings):
+            if said := [text for text in dict.fromkeys(texts) if text]:
+                document[key] = said
         return json.dumps(_strict(document), indent=2, allow_nan=False) + "\n"
 
     flat = [_flattened(row) for row in rows]

@@ -24,6 +24,7 @@ from .sheet import (
 _SEPARATORS = (";", "\t", ",", "|", " ")
 _BLANK = re.compile(r"""[\s;,|"']*""")
 _DAMAGED = re.compile(r"\W*(\d|(nan|inf|infinity|n/a)\b)|#|[^\s,;]+ [-+.,\d]+$", re.I)
+_POWER_OF_D = re.compile(r"10\S+ D\b")
 _COMMENT_MARK = re.compile(r"\s*(#+|%+|!+|//)\s*")
 _LAMMPS_COUNT = re.compile(r"N\s+\d+(\s+(R|RSQ|BITMAP|FP|FPRIME)\s+\S+\s+\S+)*")
 
@@ -144,7 +145,9 @@ def _recognised(entries: list[str]) -> bool:
     """Whether a comment is a header: whether it has a known unit, or short and known names."""
     headings = [heading(entry) for entry in entries]
     short = all(len(entry.name.split()) <= 2 for entry in headings)
-    return short and any(entry.dimension or (entry.role and entry.name) for entry in headings)
+    return short and any(
+        entry.dimension or (entry.role and entry.name) or entry.function for entry in headings
+    )
 
 
 def _headings(
@@ -218,7 +221,9 @@ def _parse(
         if rows or not bad or all(map(is_numeral, bad)):
             raise LineError(line, cause or f"expected {columns} columns, found {len(cells)}")
         # Text above the numbers is a title or a header, unless it could be a damaged first row.
-        if _DAMAGED.match(line.text) or (numbers and len(cells) == columns):
+        first = heading(cells[0]) if cells else BLANK  # such as 1000/T, which begins like a number
+        named = bool(first.function or first.power or _POWER_OF_D.match(line.text))
+        if (_DAMAGED.match(line.text) and not named) or (numbers and len(cells) == columns):
             suspect = suspect or LineError(line, f"{cause}; if this is a title, start it with #")
         else:
             header, suspect = line, None

@@ -87,6 +87,9 @@ def overridden(settings: Settings, changes: Settings) -> Settings:
     replaced = {name for key in changes for name in alternatives.get(quantity_of(key), ())}
     if any(source in settings and source in changes for source in ("table", "path")):
         replaced = set()  # another file of the same kind is read in the same way
+    elif "path" in changes:  # these say how a path is to be read, whatever else the file describes
+        own_shape = settings.keys() & {"table", "formula"}
+        replaced -= {"relaxed"} if own_shape else {"relaxed", "attractive", "columns", "units"}
     twins = {name for name, unit in map(split_key, changes) if unit}
     kept = {
         key: value

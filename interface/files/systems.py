@@ -11,6 +11,7 @@ import numpy as np
 from ...analytics import Chain, Gaussian, HopFit, Potential, SymbolicPotential, System, Yukawa
 from ...analytics.chain.potentials.lattice_sum import amplitude_for
 from ...analytics.support.units.table import size_of
+from ...analytics.support.validation import real
 from ...analytics.support.warnings import warn
 from ..laboratory import Laboratory
 from .keys import (
@@ -147,7 +148,9 @@ def _hop(values: Values) -> HopFit:
         # The fit's energies are in the user's unit, and scaling the mass keeps mΩ² in that unit.
         size = size_of(values.target.energy_unit)
         options["band"] = size * values.energy("band_bottom"), size * values.energy("band_top")
-        options["framework_mass"] = values.number("framework_mass_u") / size
+        options["framework_mass"] = (
+            real("framework_mass_u", values.number("framework_mass_u"), 1e-3) / size
+        )
     else:
         options["band"] = 1, values.number("omega_fast")
     path = values.text("path")

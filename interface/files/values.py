@@ -69,6 +69,8 @@ class Values:
     def words(self, key: str) -> list[str] | None:
         """A list, which may also be written as one text with commas."""
         given = self.settings.get(key)
+        if isinstance(given, list) and all(isinstance(row, list) for row in given):  # a matrix
+            given = [entry for row in given for entry in row]
         words = [str(word) for word in given] if isinstance(given, list) else [str(given)]
         return None if given is None else words[0].split(",") if len(words) == 1 else words
 

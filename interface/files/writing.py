@@ -1,7 +1,10 @@
 """Writing files whole or not at all."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
+
+from ...analytics.support.text import was_read
 
 
 def check_destination(path: str | os.PathLike[str]) -> None:
@@ -9,8 +12,12 @@ def check_destination(path: str | os.PathLike[str]) -> None:
     target = Path(path)
     if target.exists() and not target.is_file():
         raise ValueError(f"cannot write {path}: it exists and is not an ordinary file")
-    if not target.resolve().parent.is_dir():
+    if was_read(target):
+        raise ValueError(f"cannot write {path}: it is the same file as one of the inputs")
+    if not (folder := target.resolve().parent).is_dir():
         raise ValueError(f"cannot write {path}: its folder does not exist")
+    if not os.access(folder, os.W_OK):
+        raise ValueError(f"cannot write {path}: its folder is read-only")
 
 
 def write_whole(path: str | os.PathLike[str], data: bytes) -> None:
@@ -27,5 +34,8 @@ def write_whole(path: str | os.PathLike[str], data: bytes) -> None:
         if target.exists():
             draft.chmod(target.stat().st_mode)
         draft.replace(target)
+    except OSError as error:  # it would name the draft, of which the user knows nothing
+        raise OSError(error.errno, f"cannot write it: {error.strerror}", str(path)) from None
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):
+            draft.unlink()

@@ -28,13 +28,14 @@ def plot_arrhenius(result: Arrhenius, *, ax: Axes | None = None) -> Axes:
     scale = 1000 if units.scales else 1
     temperature = result.temperature[order]
     x = scale / temperature
-    ax.semilogy(x, result.constant[order], "o", color=BLUE, label="with flights")
+    ax.semilogy(x, result.constant[order], "o", color=BLUE, label="D, with flights and recrossings")
     energy = result.fit_activation_energy / units.factor("energy")
     line = result.fit_prefactor * np.exp(-energy * units.factor("temperature") / temperature)
     ax.plot(
         x, line, color=BLUE, lw=1, label=f"Arrhenius fit: $E_a$ = {units.quoted(energy, 'energy')}"
     )
-    ax.plot(x, result.single_hop_constant[order], "s--", ms=4, color=ORANGE, label="single hops")
+    textbook = "single hops at the transition-state rate"
+    ax.plot(x, result.single_hop_constant[order], "s--", ms=4, color=ORANGE, label=textbook)
     principal = getattr(result, "principal_values", None)
     for n in () if principal is None else (1, 2):
         along, before = np.asarray(principal)[order][:, [n, n - 1]].T

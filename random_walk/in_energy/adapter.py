@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ...analytics.chain.hops import ChainHops
 from ...analytics.chain.system import System
+from ...analytics.support.results import keeps_warnings
 from ...analytics.support.validation import Values
 from .. import barrier_fit
 from ..arrhenius_fit import Arrhenius, at_temperatures, fitted
@@ -24,6 +25,7 @@ from .sampling import Walk
 from .transmission import Transmission
 
 
+@keeps_warnings
 def stopping_range(system: System, speed: ArrayLike, model: str = "paper") -> Range:
     """The range of an ion launched midway between two masses, without sampling.
 
@@ -80,6 +82,7 @@ def launch_speed(system: System, distance: ArrayLike, model: str = "paper") -> V
     return ranges.launch_speed(ChainHops(system, model), distance)
 
 
+@keeps_warnings
 def transmission(
     system: System, speed: ArrayLike, thickness: ArrayLike, model: str = "paper"
 ) -> Transmission:
@@ -95,6 +98,7 @@ def transmission(
     return transmitted.transmission(ChainHops(system, model), speed, thickness)
 
 
+@keeps_warnings
 def walk(
     system: System,
     speed: ArrayLike,
@@ -158,6 +162,7 @@ def walk(
     )
 
 
+@keeps_warnings
 def diffusion(system: System, model: str = "lattice") -> DiffusionResult:
     """The hop rate, the flights and the diffusion constant of a thermal ion, without sampling.
 
@@ -185,6 +190,7 @@ def diffusion(system: System, model: str = "lattice") -> DiffusionResult:
     return diffusive.diffusion(ChainHops(system, model))
 
 
+@keeps_warnings
 def arrhenius(system: System, temperatures: ArrayLike, model: str = "lattice") -> Arrhenius:
     """`diffusion` at two or more temperatures, with the local activation energy and a fit.
 
@@ -201,6 +207,7 @@ def arrhenius(system: System, temperatures: ArrayLike, model: str = "lattice") -
     return fitted(*at_temperatures(diffusive.diffusion, ChainHops(system, model), temperatures))
 
 
+@keeps_warnings
 def fit_barrier(
     system: System,
     temperatures: ArrayLike,

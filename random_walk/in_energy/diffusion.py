@@ -1,7 +1,7 @@
 """How fast a thermal ion diffuses: the walk in energy, continued through reflections."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,7 +13,7 @@ from ...analytics.support.numerics.interpolation import stencil
 from ...analytics.support.numerics.laplace import invert
 from ...analytics.support.units.unit_system import quoted
 from ...analytics.support.validation import Array, Values, converted, within
-from ...analytics.support.warnings import Note, warn
+from ...analytics.support.warnings import Note, any_warning, collected_warnings, warn, warn_all
 from ..transport import Transport
 from .thermal.balance import BalancedStep, thermal_step
 from .thermal.stationary import StationaryWalk
@@ -43,12 +43,20 @@ class DiffusionResult(Transport):
     mobility: float  #: D/Θ, the drift velocity per unit force
     mean_flight_length: float
     rms_flight_length: float
-    #: The textbook estimate of D: independent hops of one cell, at the transition-state rate.
+    #: The textbook estimate of D: independent hops of one cell, at the transition-state rate. That
+    #: rate counts the ions that turn back on the barrier, so it can be far above `hop_rate`.
     single_hop_constant: float
     _future: "_Future" = field(repr=False)
-    #: What the model's median error against simulation comes to, or NaN if none was measured.
+    #: What the model's median error against simulation comes to, or NaN if none was measured
+    #: or there is a warning.
     model_error: float = math.nan
     note: str = ""
+
+    @property
+    def independent_hop_constant(self) -> float:
+        """D without flights: half of `hop_rate` times the square of a hop's length."""
+        rate = self._future.hop_rate * self._units.factor("diffusivity")
+        return rate * self._future.spacing**2 / 2
 
     @property
     def _hop_length(self) -> float:  # type: ignore[override]
@@ -97,6 +105,14 @@ class DiffusionResult(Transport):
 def diffusion(hops: ThermalHops) -> DiffusionResult:
     """The hop rate, the flights and D, from the stationary state of the walk."""
     result = _solve(hops)
+    with collected_warnings() as messages:
+        _check(hops, result)
+    warn_all([*messages, Note(hops.diffusion_note)])
+    note = f"{hops.diffusion_note} {about_the_error(hops, any_warning(messages))}"
+    return replace(result, note=note.strip())
+
+
+def _check(hops: ThermalHops, result: DiffusionResult) -> None:
     walk = result._future.walk
     share, recoil = walk.crossings / walk.crossings.sum(), walk.step.table.recoil(walk.energy)
     hops.check_diffusion(Crossings(walk.energy, share, recoil, result.effective_temperature))
@@ -107,8 +123,6 @@ def diffusion(hops: ThermalHops) -> DiffusionResult:
             "hops, in the root mean square. No simulation has checked D for flights that long, and "
             "in a real solid any defect would end them sooner."
         )
-    warn(Note(hops.diffusion_note))
-    return result
 
 
 def _solve(hops: ThermalHops) -> DiffusionResult:
@@ -141,11 +155,10 @@ def _solve(hops: ThermalHops) -> DiffusionResult:
         single_hop_constant=spacing**2 * hops.escape_rate(heat),
         _future=_Future(walk, spacing, hop_rate),
         model_error=hops.diffusion_accuracy * constant,
-        note=f"{hops.diffusion_note} {about_the_error(hops)}".strip(),
     )
 
 
-def about_the_error(hops: ThermalHops) -> str:
+def about_the_error(hops: ThermalHops, warned: bool) -> str:
     """What the error of D means."""
     accuracy = hops.diffusion_accuracy
     measured = (
@@ -153,6 +166,8 @@ def about_the_error(hops: ThermalHops) -> str:
         if math.isnan(accuracy)
         else f"is {accuracy:.0%} in the median, against simulation"
     )
+    if warned:
+        measured = "is unknown where there is a warning"
     return f"The error given for D is only numerical. The {hops.name} model's own error {measured}."
 
 

@@ -185,7 +185,7 @@ def slowest_speed(system: CrystalSystem) -> float:
 
 def _warn_if_slow(system: CrystalSystem, speed: float) -> Iterator[str]:
     if speed < (least := slowest_speed(system)):
-        needs = "" if system.structure.dynamical_matrices else ", which needs a phonopy file"
+        needs = "" if system.structure.phonons else ", which needs a phonopy file"
         yield (
             f"Below {quoted(system.mass * least**2 / 2, 'energy', 2)} the ion is so slow that the "
             "atoms move together while it passes. The walk takes them to be independent, so its "

@@ -19,6 +19,7 @@ from ...analytics.crystal.channel.response import Resolution
 from ...analytics.crystal.channel.validity import HeavyIon
 from ...analytics.crystal.landscape.network import Network
 from ...analytics.crystal.pairs import PairFunction
+from ...analytics.crystal.symmetry import symmetric_line
 from ...analytics.support.warnings import collected_warnings
 from ..in_energy.diffusion import diffusion
 
@@ -115,7 +116,12 @@ def straight_line(
     )
     points, period = np.r_[wells, wells + to_saddle[path]], vectors[path].sum(axis=0)
     basis = geometry.basis_along(structure.lattice, period)
-    line = Line(structure, basis, geometry.frame_of(basis), points.mean(axis=0))
+    line = Line(
+        structure,
+        basis,
+        geometry.frame_of(basis),
+        symmetric_line(structure, basis, points.mean(axis=0)),
+    )
     if np.linalg.norm((points - line.point) @ line.frame[:2].T, axis=1).max() > _MOST_SIDEWAYS:
         return None
     hops = round(len(path) * line.period / np.linalg.norm(period))

@@ -16,7 +16,7 @@ from ...analytics.crystal.landscape.weights import BATCHES
 from ...analytics.crystal.system import CrystalSystem
 from ...analytics.support import limits
 from ...analytics.support.units.unit_system import quoted
-from ...analytics.support.validation import Array
+from ...analytics.support.validation import Array, Indices
 from ...analytics.support.warnings import warn_all
 from .flights import Flights, StraightLine, straight_line
 from .network_results import HopTable, NetworkDiffusion, WellTable
@@ -28,6 +28,7 @@ NOTE = (
 _FLATTEST = 0.01  # in meV; a lower barrier is none
 _SAMPLES = 2048  # of each well and saddle
 _LOWEST_BARRIER = 3.0  # in k_BT; below it the ion does not rest between hops
+_SHALLOWEST = 0.1  # in k_BT; a well with a lower way out does not deflect the ion
 _MOST_QUANTUM = 0.3  # Wigner's correction to the rate, beyond which its series fails
 _MOST_NOISE = 0.07  # the relative sampling error of D
 _MOST_FROM_FLIGHTS = 1.4  # the factor on D, if doubtful flights were to double their hops' flux
@@ -75,6 +76,19 @@ class Survey:
             else None
             for saddle, energy in enumerate(self.network.saddle_energies)
         ]
+
+    @cached_property
+    def ends(self) -> Indices:
+        """The kinds of well that each saddle joins, the deeper first."""
+        network = self.network
+        nearest = network.well_places.nearest(np.reshape(network.ends, (-1, 3)))[0]
+        kinds = network.well_places.kinds[nearest].reshape(-1, 2)
+        return np.take_along_axis(kinds, np.argsort(network.well_energies[kinds], axis=1), axis=1)
+
+    @cached_property
+    def depths(self) -> Array:
+        """The climb to each saddle from the higher of its two wells."""
+        return self.network.saddle_energies - self.network.well_energies[self.ends[:, 1]]
 
     def growth_rates(self, mass: float) -> Array:
         """That of each saddle, in 1/ps."""
@@ -167,11 +181,7 @@ class Hopping:
     def hops(self) -> HopTable:
         """The distinct hops, the lowest first. In a cold crystal their rates are zero."""
         network = self.survey.network
-        ends = np.reshape(network.ends, (-1, 2, 3))
-        kinds = network.well_places.kinds[
-            network.well_places.nearest(ends.reshape(-1, 3))[0]
-        ].reshape(-1, 2)
-        kinds = np.take_along_axis(kinds, np.argsort(network.well_energies[kinds], axis=1), axis=1)
+        kinds = self.survey.ends
         rates = np.zeros(kinds.shape)
         if self.temperature:
             occupancy, flux = (logs[0] for logs in self._logs)
@@ -254,9 +264,8 @@ class Hopping:
         if self.migration_barrier < _LOWEST_BARRIER * heat:
             yield (
                 f"The barrier of {quoted(self.migration_barrier, 'energy')} is below three times "
-                "the "
-                "thermal energy, so the ion flows more than it hops, and D is uncertain. Check it "
-                "with Guest.simulate_diffusion()."
+                "the thermal energy, so the ion flows more than it hops, and D is uncertain. "
+                "Check it with Guest.simulate_diffusion()."
             )
         problems = np.array([flights.problem for flights in self._flights])[network.edge_saddles]
         if (
@@ -268,6 +277,15 @@ class Hopping:
                 "The ion may fly on along a straight line of hops, but those flights are not "
                 f"accounted for, because {next(filter(None, problems))}. D may be too low, by up "
                 "to a factor of three. Check it with Guest.simulate_diffusion()."
+            )
+        shallow = self._scale * self.survey.depths[network.edge_saddles] < _SHALLOWEST * heat
+        if any(shallow) and self._principal(factor * (1 + shallow))[0][0] > (
+            _MOST_FROM_FLIGHTS * constant
+        ):
+            yield (
+                "The path runs through a well that is too shallow to hold the ion, so it may fly "
+                "through. Those flights are not accounted for, and D may be too low by up to a "
+                "factor of four. Check it with Guest.simulate_diffusion()."
             )
         saddle = network.saddles[network.edge_saddles[network.percolation().closing[0]]]
         well = network.wells[network.well_energies.argmin()]

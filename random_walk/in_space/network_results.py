@@ -145,6 +145,11 @@ class NetworkDiffusion(Transport):
         return self.temperature
 
     @property
+    def independent_hop_constant(self) -> float:
+        """D without flights, in cm²/s. On the network, that is the `single_hop_constant`."""
+        return self.single_hop_constant
+
+    @property
     def dimensions(self) -> int:
         """The number of directions that the hops connect."""
         return int(np.isfinite(self.barriers).sum())

@@ -17,6 +17,14 @@ import pytest
 from matplotlib.figure import Figure
 
 HERE = Path(__file__).parent
+# A corrected result. Release 0.3.0 interpolated a channel's slowest motions with a notch, which
+# moved its ranges by up to 0.7% and its D by 0.2%. What rests on them is compared to this
+# share, and ``test_slow_end.py`` shows that the present values are converged.
+CORRECTED = 0.01
+
+
+def rests_on_slow_motions(release, command):
+    return release.name == "version3" and not command.startswith("loss")
 
 
 def pinned(kind):
@@ -106,19 +114,21 @@ def test_released_files_give_the_released_columns_and_values(release, command, l
                 tolerance = 2e-4 if command.startswith("range") else 1e-6
                 # A crystal's spectrum is summed in single precision, in an order that varies.
                 tolerance = max(tolerance, 1e-4 * (release.name == "version3"))
+                if rests_on_slow_motions(release, command):
+                    tolerance = CORRECTED
                 assert float(cell) == pytest.approx(float(old), rel=tolerance), head
 
 
-def assert_contains(new, old):
+def assert_contains(new, old, tolerance):
     if isinstance(old, dict):
         assert old.keys() <= new.keys()
         for key in old.keys() - {"version", "diffusion_error", "notes"}:  # notes may be reworded
-            assert_contains(new[key], old[key])
+            assert_contains(new[key], old[key], tolerance)
     elif isinstance(old, list):
         for pair in zip(new, old, strict=True):
-            assert_contains(*pair)
+            assert_contains(*pair, tolerance)
     elif isinstance(old, float):
-        assert new == pytest.approx(old, rel=2e-4)  # the range solver's, as above
+        assert new == pytest.approx(old, rel=tolerance)
     else:
         assert new == old
 
@@ -126,4 +136,5 @@ def assert_contains(new, old):
 @pytest.mark.parametrize(("release", "command", "old"), pinned("documents"))
 def test_json_keeps_every_released_key(release, command, old, cli):
     shutil.copytree(release / "files", ".", dirs_exist_ok=True)
-    assert_contains(json.loads(cli(f"{command} --format json")[1]), old)
+    tolerance = CORRECTED if rests_on_slow_motions(release, command) else 2e-4  # the range solver's
+    assert_contains(json.loads(cli(f"{command} --format json")[1]), old, tolerance)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -21,13 +21,17 @@ APPROXIMATION = PROMISE / 3
 
 @dataclass(frozen=True)
 class Check(Tabular):
-    """`calculator` must be within `tolerance` of `reference`, unless it is a `known_miss`."""
+    """`calculator` must be within `tolerance` of `reference`, unless it is a `known_miss`.
+
+    A known miss fails too, once it is further off than its `ceiling`.
+    """
 
     quantity: str
     calculator: float
     reference: float
     tolerance: float
     known_miss: bool = False
+    ceiling: float = math.inf
 
     _COLUMNS: ClassVar[Mapping[str, str | None]] = {
         "quantity": None,
@@ -43,7 +47,22 @@ class Check(Tabular):
         difference = abs(self.calculator - self.reference)
         if difference <= self.tolerance:
             return "pass"
-        return "miss" if self.known_miss and math.isfinite(difference) else "FAIL"
+        known = self.known_miss and math.isfinite(difference) and difference <= self.ceiling
+        return "miss" if known else "FAIL"
+
+    def missed_by_up_to(self, ceiling: float) -> "Check":
+        """This check as a known miss.
+
+        Parameters
+        ----------
+        ceiling : float
+            The largest difference from the reference that is still that miss, in its unit.
+
+        Returns
+        -------
+        Check
+        """
+        return replace(self, known_miss=True, ceiling=ceiling)
 
 
 def worst(quantity: str, values: ArrayLike, references: ArrayLike, relative: float) -> Check:

@@ -66,7 +66,8 @@ def stored_diffusion() -> Iterator[Check]:
     yield worst(f"{name}: hop rate, worst", hop_rate, table.hop_rate, PROMISE)
     error = np.abs(constant / table.diffusion_constant - 1)
     yield Check(f"{name}: D, median error", float(np.median(error)), 0, DIFFUSION_PROMISE)
-    yield Check(f"{name}: how many have D 15% off", np.sum(error > PROMISE), 0, 0, known_miss=True)
+    missed = Check(f"{name}: how many have D 15% off", np.sum(error > PROMISE), 0, 0)
+    yield missed.missed_by_up_to(table.size / 2)
     for quantity, ours, theirs in (
         ("D", constant, table.diffusion_constant),
         ("displacement", squares, table.late_msd),

@@ -1,7 +1,6 @@
 """The calculator against the derivations, mpmath and the stored figures. Nothing is integrated."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -85,25 +84,27 @@ def models_against_simulations() -> Iterator[Check]:
     for model in ("paper", "refined"):  # these are passes on a fresh chain
         losses = [single_pass(paper_system(2, row.temperature), row.speed, model) for row in table]
         mean, std = np.array([[loss.mean, loss.std] for loss in losses]).T
+        # Each ceiling is a tenth above the miss that the manual reports, which has no noise.
         known = model == "paper"
         # The authors' errors ignore that their passes are correlated, so even a good model misses.
         check = chi_square(f"authors, {model} mean loss", mean - table["mean"], table.mean_error)
-        yield replace(check, known_miss=True)
+        yield check.missed_by_up_to(1200 if known else 4)
         fast = table.speed >= 20
         check = worst(
             f"authors, {model} σ from v=20, worst", std[fast], table["std"][fast], _AUTHORS_SIGMA
         )
-        yield replace(check, known_miss=known)
+        yield check.missed_by_up_to(0.12 * check.reference) if known else check
         # At speed 15 the ion has only 1.4 times the capture energy, and both models warn.
         check = worst(
             f"authors, {model} σ at v=15, worst", std[~fast], table["std"][~fast], _AUTHORS_SIGMA
         )
-        yield replace(check, known_miss=True)
+        yield check.missed_by_up_to((2.5 if known else 0.2) * check.reference)
         for row in load("simulated_range"):
             passes = stopping_range(system_of(row), row.speed, model).mean_passes
             quantity = f"simulated range, {model}, v={row.speed:g} Φ₀={row.amplitude:g}"
             tolerance = APPROXIMATION * row.mean_passes + 2 * row.mean_error
-            yield Check(quantity, passes, row.mean_passes, tolerance, known)
+            check = Check(quantity, passes, row.mean_passes, tolerance)
+            yield check.missed_by_up_to(0.6 * row.mean_passes) if known else check
 
     # Midway speeds measured in long runs of a separate integrator. The locked ions swing
     # about the fixed point by some tenths of a per cent.

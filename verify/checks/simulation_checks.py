@@ -6,7 +6,6 @@ standard error of the two sides.
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -48,7 +47,7 @@ def single_passes(full: bool) -> Iterator[Check]:
     check = chi_square(
         f"{name} means", mean - table["mean"], np.hypot(mean_error, table.mean_error)
     )
-    yield replace(check, known_miss=full)
+    yield check.missed_by_up_to(4.5) if full else check  # it is 3.0, give or take 0.5
     # They state no error for σ. It is taken as 1%, that of 5,000 independent passes.
     yield chi_square(f"{name} σ", std - table["std"], np.hypot(std_error, 0.01 * table["std"]))
 
@@ -135,8 +134,9 @@ def thermalisation(temperature: float, full: bool) -> Iterator[Check]:
 def flights(temperature: float, quoted: float) -> Iterator[Check]:
     """The slope of the flight lengths in the paper's own setting, against the one it quotes.
 
-    The paper gives no error and no bins, so a difference is reported, not failed.
+    The paper gives no error and no bins, and the bins alone change the slope by 0.75. A difference
+    of up to 1 beyond the sampling error is therefore a known miss.
     """
     slope, error = simulate_diffusion(diffusion_system(temperature), rng=1).flight_slope()
     name = f"integrator vs paper, flight slope, ω_T={temperature:g}"
-    yield Check(name, slope, quoted, SIGMAS * error, known_miss=True)
+    yield Check(name, slope, quoted, SIGMAS * error).missed_by_up_to(1 + SIGMAS * error)

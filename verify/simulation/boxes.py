@@ -62,7 +62,7 @@ class Boxes:
             np.fft.fftfreq(first), np.fft.fftfreq(second), np.fft.rfftfreq(third), indexing="ij"
         )
         q = 2 * np.pi * np.stack(grid, axis=-1).reshape(-1, 3) @ np.linalg.inv(basis).T
-        squares, vectors = np.linalg.eigh(structure.matrices_at(q))
+        squares, vectors = structure.modes_at(q)
         # The translations, and any mode that noise has made unstable, are held still.
         held = squares < 1e-4 * np.median(squares)
         held[0, :3] = True
@@ -80,8 +80,10 @@ class Boxes:
             )
 
         self._acceleration = kernel(-squares, root)
-        self._compliance = kernel(~held / squares, 1 / root)
-        self._thermal_root = kernel(~held * np.sqrt(self.system.temperature / squares), root**0)
+        self._compliance = kernel(np.where(held, 0, 1 / squares), 1 / root)
+        self._thermal_root = kernel(
+            np.where(held, 0, np.sqrt(self.system.temperature / squares)), root**0
+        )
 
     def _tabulate(self, reach: float) -> None:
         """F/r and the electrons' density of each atom of the cell, at even steps in r."""

@@ -359,6 +359,8 @@ class _Parser:
             raise ValueError(f"the function {name} needs an argument, best in brackets")
         closed, argument = self.peek().kind == "sign", self.power()
         while self.at_a_factor() and not self.at_a_function():
+            if self.peek().set_apart and (closed or self.peek().kind == "sign"):
+                break  # as in \coth\frac{a}{b}\,\frac{c}{d}
             doubtful, rest = (
                 closed or self.peek().kind == "sign" or self.peek().text == "e",
                 self.power(),

@@ -12,6 +12,7 @@ class Token(NamedTuple):
     kind: Literal["number", "name", "sign"]
     text: str
     spaced: bool = False  #: whether a blank came before it
+    set_apart: bool = False  #: whether that was one of LaTeX's explicit spaces, such as a thin one
 
 
 _GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
@@ -21,6 +22,7 @@ _BLANK = re.compile(
     r"|\\(?:begin|end)\{(?:equation|align|aligned|gather|split)\*?\}"
     r"|\\(?:q?quad|nonumber|notag|displaystyle|limits|rm)(?![a-z])|\\text\{~[^{}]*\})+"
 )
+_EXPLICIT_SPACE = re.compile(r"\\[,;: ]|\\q?quad|~")
 _SIZE = re.compile(r"\\(?:left|right|[bB]igg?[lr]?)(?![a-zA-Z])\s*")  # of the bracket after it
 _NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _MODULE = re.compile(r"(?:(?:np|numpy|sp|sym|sympy|math|mp|mpmath|scipy|special)\.)+(?=[A-Za-z])")
@@ -82,7 +84,8 @@ def tokenize(text: str, known: Container[str]) -> list[Token]:
         found, at = _next(text, at, known, latex)
         in_matrix = {"matrix": True, "end": False}.get(found[0].text, in_matrix)
         if in_matrix or found[0].text not in ("&", "row"):  # elsewhere these only lay lines out
-            tokens += [found[0]._replace(spaced=bool(blank)), *found[1:]]
+            apart = bool(blank and _EXPLICIT_SPACE.search(blank[0]))
+            tokens += [found[0]._replace(spaced=bool(blank), set_apart=apart), *found[1:]]
 
 
 def _next(text: str, at: int, known: Container[str], latex: bool) -> tuple[list[Token], int]:

@@ -82,6 +82,17 @@ def check_formula(
                 f"Undecided: the package has no symbol {' or '.join(strangers)}. {_names(derived)}"
             )
             return result("undecided", text)
+        # A name that means something else here may be the user's own for one that is missing.
+        extra, missing = (
+            sorted(map(str, one.free_symbols - other.free_symbols))
+            for one, other in ((claim, derived), (derived, claim))
+        )
+        if extra and missing:
+            text = (
+                f"Undecided: the formula has {' and '.join(extra)}, which may stand for "
+                f"{' or '.join(missing)}. {_names(derived)}"
+            )
+            return result("undecided", text)
         ratio = simple_ratio(claim, derived)
         text = _how_different(ratio, found)
         if claim.free_symbols - derived.free_symbols:

@@ -11,6 +11,7 @@ from ...support.validation import Array, Indices, within
 from .. import geometry
 from ..pairs import PairFunction
 from ..structure import Structure
+from ..symmetry import symmetric_line
 
 _LEAST_FORCE = 0.01  # of the largest, for an atom to be in the column
 _TAIL = 1e-3  # an atom is followed until V has fallen to this share of its largest value
@@ -30,7 +31,8 @@ class Line:
     def of(cls, structure: Structure, axis: Array, through: Array) -> "Line":
         """The line with a direction and a point that are given in the unit cell's vectors."""
         basis = geometry.basis_along(structure.lattice, axis @ structure.unit_cell)
-        return cls(structure, basis, geometry.frame_of(basis), through @ structure.unit_cell)
+        point = symmetric_line(structure, basis, through @ structure.unit_cell)
+        return cls(structure, basis, geometry.frame_of(basis), point)
 
     @property
     def period(self) -> float:

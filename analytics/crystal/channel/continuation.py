@@ -1,7 +1,8 @@
-"""The ladder of steady passages, from fast to slow, and the recoil between its rungs.
+"""Steady motions along the axis, from fast to slow, and the recoil between them.
 
-Each rung takes a fixed factor longer than the one before. The rungs depend on nothing but the ion,
-the column and the temperature, so a result does not depend on what was asked before it.
+The motions are found by numerical continuation: each takes a fixed factor longer than the one
+before, and its solution starts from theirs. Which motions are solved depends on nothing but the
+ion, the column and the temperature, so a result does not depend on what was asked before it.
 """
 
 import math
@@ -12,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...support import limits
+from ...support.locks import Lock
 from ...support.progress import watched
 from ...support.validation import Array, within
 from .steady_motion import MotionSolver, SteadyMotion
@@ -21,15 +23,19 @@ _MOST_STEPS = 60  # in either direction from the first; that is a factor of 10â
 
 
 class Continuation:
-    """The passages that have been solved so far, the fastest first."""
+    """The motions that have been solved so far, the fastest first. Threads may share it."""
 
     def __init__(self, solver: MotionSolver) -> None:
         self.solver, self._ended = solver, False
         self._ratio = solver.response.resolution.ratio
-        self.motions = [self._first()]
+        self.motions, self.lock = [self._first()], Lock()
 
     def down_to(self, is_last: Callable[[SteadyMotion], bool]) -> list[SteadyMotion]:
-        """The rungs as far as the first that `is_last`, or else to the slowest that is steady."""
+        """The motions down to the first that `is_last`, or else to the slowest that is steady."""
+        with self.lock:
+            return self._down_to(is_last)
+
+    def _down_to(self, is_last: Callable[[SteadyMotion], bool]) -> list[SteadyMotion]:
         for _ in watched(range(_MOST_STEPS), "passage", delay=1):
             if self._ended or any(map(is_last, self.motions)):
                 break
@@ -45,7 +51,7 @@ class Continuation:
         return self.motions[: last + 1]
 
     def climb(self) -> None:
-        """Add a faster passage."""
+        """Add a faster motion. The caller holds the `lock`."""
         fastest = self.motions[0]
         # The solver follows ions to above their launch, so it gets room beyond the users' limit.
         most = 30 * limits.CHANNEL_ENERGY
@@ -103,6 +109,19 @@ class RecoilCurve:
         """The slowest passage that is kept."""
         return self._kept()[0]
 
+    def slow_end(self, excess: Callable[[SteadyMotion], float]) -> tuple[float, float]:
+        """The energies in the well and on the top where `excess`, which falls with the speed, is 0.
+
+        They are interpolated between two motions, so they do not depend on where those fall.
+        """
+        self.nodes(self._energy(self.slowest))
+        motions = self._kept()[:3]
+        rows = np.array([[excess(m), m.well_energy, m.top_energy] for m in motions])
+        if not rows[0, 0] < 0 < rows[1, 0] < rows[2, 0]:
+            return self.slowest.well_energy, self.slowest.top_energy
+        well, top = np.polyfit(rows[:, 0], rows[:, 1:], 2)[-1]
+        return float(well), float(top)
+
     @property
     def ends_early(self) -> bool:
         """Whether the passages have stopped being steady before they were slow enough."""
@@ -110,13 +129,14 @@ class RecoilCurve:
 
     def nodes(self, highest: float) -> RecoilNodes:
         """The kept passages up to two beyond this energy, so that more would change nothing."""
-        while sum(self._energy(p) > highest for p in self._kept()) < 3:
-            self._continuation.climb()
-        kept = self._kept()
-        kept = kept[: sum(self._energy(p) <= highest for p in kept) + 3]
-        for motion in kept:
-            if motion not in self._recoils:
-                self._recoils[motion] = max(self._recoil(self.solver, motion), 1e-200)
+        with self._continuation.lock:
+            while sum(self._energy(p) > highest for p in self._kept()) < 3:
+                self._continuation.climb()
+            kept = self._kept()
+            kept = kept[: sum(self._energy(p) <= highest for p in kept) + 3]
+            for motion in kept:
+                if motion not in self._recoils:
+                    self._recoils[motion] = max(self._recoil(self.solver, motion), 1e-200)
         wells = self.solver.column.wells
         rows = [(self._energy(p), self._recoils[p], p.period_time / wells, p.push) for p in kept]
         return RecoilNodes(*np.transpose(rows))
@@ -128,7 +148,7 @@ class RecoilCurve:
         nodes = self.nodes(energy.max(initial=0))
         x, y = np.log(nodes.energy), np.log(nodes.recoil)
         at = np.log(np.maximum(energy, nodes.energy[0]))
-        curve: Any = PchipInterpolator(np.r_[x[0] - 1, x], np.r_[y[0], y])  # it starts level
+        curve: Any = PchipInterpolator(x, y)
         recoil = np.exp(curve(at))
         error = recoil * np.minimum(np.abs(make_interp_spline(x, y, k=2)(at) - curve(at)), 1)
         return recoil, recoil * curve(at, 1) / np.exp(at), error

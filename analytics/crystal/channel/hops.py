@@ -91,17 +91,25 @@ class ChannelHops(Hops):
         )
 
     def is_last(self, motion: SteadyMotion) -> bool:
+        return self._excess(motion) < 0
+
+    def _excess(self, motion: SteadyMotion) -> float:
         slowest = max(self._LAST_THERMAL * self.temperature, self._LAST_SHARE * motion.well_energy)
-        return motion.top_energy < slowest
+        return motion.top_energy - slowest
+
+    @cached_property
+    def _slow_end(self) -> tuple[float, float]:
+        return self.curve.slow_end(self._excess)
 
     @property
     def barrier(self) -> float:
-        return self.curve.slowest.well_energy - self.curve.slowest.top_energy
+        well, top = self._slow_end
+        return well - top
 
     @property
     def hold_energy(self) -> float:
-        """Halfway to the slowest passage, so that a table has room to become level."""
-        return self.barrier + self.curve.slowest.top_energy / 2
+        """Just above the barrier, where `_on_curve` has made R level."""
+        return self.barrier + self._slow_end[1] / 20
 
     def moments(self, speed: Array) -> Moments:
         work, slope, error = self._recoil(np.asarray(self.kinetic_energy(speed)))
@@ -118,7 +126,9 @@ class ChannelHops(Hops):
 
     def _recoil(self, energy: Array) -> tuple[Array, Array, Array]:
         """R, dR/dE and the error of R. The work on the electrons is part of R."""
-        work, slope, error = self.curve(self._on_curve(energy))
+        at, stretch = self._on_curve(energy)
+        work, slope, error = self.curve(at)
+        slope = slope * stretch
         if self.drag:
             lower, middle, upper = (self._on_electrons(energy * x) for x in (0.999, 1, 1.001))
             work, slope = work + middle, slope + (upper - lower) / (0.002 * energy)
@@ -132,8 +142,16 @@ class ChannelHops(Hops):
     def electronic_loss(self, speed: Array) -> Array | None:
         return self._on_electrons(np.asarray(self.kinetic_energy(speed))) if self.drag else None
 
-    def _on_curve(self, energy: Array) -> Array:
-        return energy
+    def _on_curve(self, energy: Array) -> tuple[Array, Array]:
+        """The energy at which R is looked up, and its derivative with respect to this one.
+
+        No steady motion is slower than the slow end, so R must level off towards the barrier. It
+        does so over the whole distance between the two, because the mean loss contains dR/dE and
+        would have a notch at a sharper bend. A few times further up, nothing is changed.
+        """
+        width, above = self._slow_end[1], np.maximum(energy, self.barrier)
+        bend = np.tanh((above - self.barrier) / width)
+        return above + width * (1 - bend), bend**2
 
     def free(self, known_barrier: float | None = None) -> "FreeHops":
         """The same ion when it is thermal and free to move sideways."""
@@ -200,9 +218,17 @@ class FreeHops(ChannelHops, ThermalHops):
     def barrier(self) -> float:
         return self.migration_barrier
 
-    def _on_curve(self, energy: Array) -> Array:
+    @property
+    def hold_energy(self) -> float:
+        """Halfway to the slowest motion, so that a table has room to become level."""
+        return self.barrier + self.curve.slowest.top_energy / 2
+
+    def _on_curve(self, energy: Array) -> tuple[Array, Array]:
         """ε, held at the value where the motions are meant to end, wherever the last one falls."""
-        return np.maximum(energy - self.barrier, self._LAST_THERMAL * self.temperature)
+        above, least = energy - self.barrier, self._LAST_THERMAL * self.temperature
+        return np.maximum(above, least), np.where(
+            above > max(least, self.curve.slowest.top_energy), 1.0, 0.0
+        )
 
     @property
     def migration_barrier(self) -> float:
@@ -219,8 +245,9 @@ class FreeHops(ChannelHops, ThermalHops):
         return self.environment.relaxed.transmission_factor(self.mass)
 
     def crossing_time(self, energy: Array) -> Array:
-        nodes = self.curve.nodes(self._on_curve(energy).max())
-        at = np.log(np.maximum(self._on_curve(energy), nodes.energy[0]))
+        above = self._on_curve(energy)[0]
+        nodes = self.curve.nodes(above.max())
+        at = np.log(np.maximum(above, nodes.energy[0]))
         return np.asarray(np.exp(np.interp(at, np.log(nodes.energy), np.log(nodes.time))))
 
     def depth(self, recoil: float) -> float:

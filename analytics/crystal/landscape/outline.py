@@ -54,7 +54,7 @@ def outline_of(network: Network, scale: float) -> Outline:
 
 
 def _easiest_path(network: Network) -> Array:
-    """The first loop that the hops close from a well to one of its images, from its deepest well."""
+    """The first loop that the hops close from a well to its image, from its deepest well."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import breadth_first_order
 

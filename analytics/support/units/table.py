@@ -79,7 +79,7 @@ def _known() -> dict[str, Unit]:
             "rad/ps": constants.hbar / constants.pico / mev,
         },
         "mass": {"u amu da dalton g/mol": 1, "kg": 1 / constants.atomic_mass},
-        "temperature": {"k kelvin": 1},
+        "temperature": {"k kelvin kelvins °k degk": 1},
         "time": {"ps": 1, "fs": 1e-3, "ns": 1e3, "s": 1e12},
         "density": {"1/cm3 cm-3": 1, "1/m3 m-3": 1e-6},
         "charge": {"e": 1},
@@ -92,7 +92,19 @@ def _known() -> dict[str, Unit]:
             for length, per in ((angstrom, 1), ("nm", 10), ("um μm micron", 1e4))
         },
         "variance": {"mev2": 1, "ev2": 1e6, "kev2": 1e12},
-        "diffusivity": {"cm2/s": 1, "m2/s": 1e4, "å2/ps a2/ps": 1e-4, "nm2/ns": 1e-5},
+        "diffusivity": {
+            f"{name}2/{time}": area / seconds
+            for length, area in (
+                ("m", 1e4),
+                ("cm", 1),
+                ("mm", 1e-2),
+                ("um μm", 1e-8),
+                ("nm", 1e-14),
+                (angstrom, 1e-16),
+            )
+            for name in length.split()
+            for time, seconds in (("s", 1), ("ns", 1e-9), ("ps", 1e-12), ("fs", 1e-15))
+        },
         "mobility": {"cm2/evs": 1},
     }
     known = {
@@ -101,8 +113,11 @@ def _known() -> dict[str, Unit]:
         for spellings, size in units.items()
         for spelling in spellings.split()
     }
+    spellings = (
+        "°c oc \u030ac c degc deg.c deg_c degreec degreesc celsius degree_celsius degreescelsius"
+    )
     celsius = Unit("temperature", 1, constants.zero_Celsius)
-    known |= dict.fromkeys(["°c", "c", "degc", "deg_c", "celsius", "degree_celsius"], celsius)
+    known |= dict.fromkeys(spellings.split(), celsius)
     reduced = "reduced reducedunits reducedunit dimensionless - 1 lj ħω_slow ħωslow"
     return known | dict.fromkeys(reduced.split(), REDUCED)
 
@@ -110,7 +125,8 @@ def _known() -> dict[str, Unit]:
 def _normal(text: str) -> str:
     """One spelling for both code points of Å, for any case, and for mol⁻¹ and /mol."""
     text = unicodedata.normalize("NFKC", text).lower().replace("−", "-")
-    text = re.sub(r"[\s·⋅*.]*(mol|ps|fs|s)\^?[{(]?-1[})]?", r"/\1", text)
+    text = re.sub(r"(?<![a-z])sec(onds?)?\b", "s", text.replace("–", "-"))
+    text = re.sub(r"[\s·⋅*./]*(mol|ns|ps|fs|s)\^?[{(]?-1[})]?", r"/\1", text)
     return re.sub(r"[\s()\[\]{}$\\^]|\*\*", "", text.replace(" per ", "/"))
 
 

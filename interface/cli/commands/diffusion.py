@@ -27,7 +27,16 @@ _PRINCIPAL, _AXES, _ENERGIES, _PREFACTORS = (
     [f"{name}_{n}" for n in (1, 2, 3)] for name in ("D", "axis", "activation_energy", "prefactor")
 )
 _TENSOR = list(tensor_columns(np.eye(3)))
-_NEWER = "migration_barrier", "dimensions", *_PRINCIPAL, *_AXES, *_TENSOR, *_ENERGIES, *_PREFACTORS
+_NEWER = (
+    "independent_hop_constant",
+    "migration_barrier",
+    "dimensions",
+    *_PRINCIPAL,
+    *_AXES,
+    *_TENSOR,
+    *_ENERGIES,
+    *_PREFACTORS,
+)
 _DIMENSIONS = {
     **dict.fromkeys(["temperature", "effective_temperature"], "temperature"),
     **dict.fromkeys(["diffusion_constant", "diffusion_error"], "diffusivity"),
@@ -38,6 +47,7 @@ _DIMENSIONS = {
     **dict.fromkeys(["mean_flight_length", "rms_flight_length", "length"], "length"),
     **dict.fromkeys(["activation_energy", "fit_activation_energy"], "energy"),
     **dict.fromkeys(["migration_barrier", "barrier_error", "barrier_model_error"], "energy"),
+    "independent_hop_constant": "diffusivity",
     "mobility": "mobility",
     "conductivity": "conductivity",
     "time": "time",
@@ -45,6 +55,7 @@ _DIMENSIONS = {
     **dict.fromkeys(_ENERGIES, "energy"),
     "mean_square_displacement": "area",
 }
+_LAST = "model_error", "independent_hop_constant"  # after the first release's columns
 _RENAMED = {"constant": "diffusion_constant", "constant_error": "diffusion_error"}
 
 
@@ -82,7 +93,10 @@ def _calculate(request: Request) -> Results:
     if request.free:
         return results._replace(newer=_NEWER)
     hops = request.solid._thermal_hops(request.model)
-    return results._replace(notes=[hops.diffusion_note, about_the_error(hops)])
+    warned = any(np.isnan(row["model_error"]) for row in results.rows)
+    warned &= not np.isnan(hops.diffusion_accuracy)
+    notes = [hops.diffusion_note, about_the_error(hops, warned)]
+    return results._replace(notes=notes, newer=_NEWER)
 
 
 def _results(request: Request) -> Results:
@@ -142,7 +156,7 @@ def _rows(request: Request, result: Any) -> list[Row]:
         length = _grid(request, "length")
         columns |= {"length": length, "flight_rate": result.flight_rate(length)}
         columns["flight_probability"] = result.flight_probability(length)
-    columns["model_error"] = columns.pop("model_error")  # after the released columns
+    columns |= {name: columns.pop(name) for name in _LAST}
     if request.free:
         columns |= {"migration_barrier": result.barriers[0], "dimensions": result.dimensions}
         columns |= dict(zip(_PRINCIPAL, result.principal_values, strict=True))
@@ -196,9 +210,9 @@ def _swept(request: Request) -> Results:
     rows = [
         {
             key: value,
-            **{n: x for n, x in row.items() if n != "model_error"},
+            **{n: x for n, x in row.items() if n not in _LAST},
             **more,
-            "model_error": row["model_error"],
+            **{name: row[name] for name in _LAST},
         }
         for value, (_, part), more in zip(values, solved, extra, strict=True)
         for row in part

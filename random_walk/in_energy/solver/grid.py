@@ -36,6 +36,10 @@ _GATHERING = 5
 # Cells are added for changes of the moments: this many for each e-fold of σ or of the odds of a
 # climb, and for each cell's width by which ⟨Δ⟩ + 2σ moves.
 _CELLS_PER_CHANGE = 2
+_TOO_FINE = (
+    "the loss of one pass has too little spread for the launch speed, as in a solid that is nearly "
+    "at rest; use a temperature of 0, or a lower speed"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,7 +131,7 @@ class EnergyGrid:
             "the energy grid for a distribution",
             self.points.size,
             limits.DENSE_NODES,
-            "the launch speed is too high",
+            _TOO_FINE,
         )
         difference = (self.step.matrix - self.collocation).toarray()
         return _flush(splu(self.collocation.tocsc()).solve(difference))
@@ -189,6 +193,6 @@ def _cell_edges(table: MomentTable, anchors: Array, cell: float) -> Array:
     uphill = np.diff(energy) * (np.maximum(-mean, 0) / std**2)[1:]
     cells += _CELLS_PER_CHANGE * alive * (np.abs(np.diff(np.log(std))) + uphill) / cell
     position = np.concatenate([[0], np.cumsum(cells)])
-    within("the energy grid", position[-1], limits.GRID_NODES, "the launch speed is too high")
+    within("the energy grid", position[-1], limits.GRID_NODES, _TOO_FINE)
     edges: Array = np.interp(np.linspace(0, position[-1], int(position[-1]) + 2), position, energy)
     return edges

@@ -17,6 +17,7 @@ from .table import MomentTable, range_error, rough_passes
 # three cumulants describe it.
 _DENSE = 1000
 _LEAST_VARIANCE, _MOST_SKEWNESS = 9, 0.1  # of a range for which they do so to 10⁻⁴
+_ROUNDED_THIRD = 1e10  # in passes; in a longer range, rounding swamps the third cumulant
 _SETTLED = 2e-4  # the change between two grids, a fifth of the 0.1% that is promised
 _EXTINCT = 1e-11  # a share of surviving ions that is lost in rounding
 _SAMPLES_PER_OCTAVE, _SAMPLES_PER_STD = 64, 8  # of the survival curve, for its spline
@@ -119,6 +120,8 @@ class Stochastic:
 
         if self._grid.points.size > _DENSE:
             mean, variance, third = self._cumulants(np.array([launch]))[:, 0]
+            if mean > _ROUNDED_THIRD:  # so narrow a range has the skewness of a first passage
+                third = 3 * variance**2 / mean
             if variance > _LEAST_VARIANCE and abs(third) < _MOST_SKEWNESS * variance**1.5:
                 return _nearly_normal(mean, variance, third)
             if launch <= (self._highest + 3 * self.table.floor) / 4:
