@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -62,7 +63,48 @@ def row_warning(
     word: str, energy: Array, speed: Array, where: NDArray[np.bool_], text: str
 ) -> RowWarning:
     """The `text` after its rows, as in "At the energy 260 meV (speed 2690 m/s) the ion…"."""
-    if np.any(speed[1:] <= speed[:-1]):
+    return _about(f"{word} the {_rows_in_words(energy, speed, where)} {text}", speed[where])
+
+
+class Reason(NamedTuple):
+    """A cause to distrust some rows of a table. The last sentence of its text is the way out."""
+
+    where: NDArray[np.bool_]
+    text: str
+
+
+def table_warning(model: str, energy: Array, speed: Array, reasons: Iterable[Reason]) -> str:
+    """One warning for all the reasons, or "". In a table, each row is named once, by its first."""
+    marked, sentences, remedies = np.zeros(speed.size, bool), [], []
+    for where, text in reasons:
+        if speed.size > 1 and not (where := where & ~marked).any():
+            continue
+        cause, _, remedy = text.rpartition(". ")
+        lead = (
+            "Also,"
+            if speed.size == 1 and marked[0]
+            else f"At the {_rows_in_words(energy, speed, where)}"
+        )
+        sentences.append(f"{lead} {cause[0].lower()}{cause[1:]}.")
+        remedies.append(remedy)
+        marked |= where
+    if not sentences:
+        return ""
+    if not marked.all():
+        sentences.append(f"Only at the {_rows_in_words(energy, speed, ~marked)} does {model} hold.")
+    # Of the remedies that begin with the same clause, the first stands for all.
+    kept = {one.rstrip(".").partition(",")[0]: one for one in remedies[::-1]}
+    return _about(" ".join([*sentences, *kept.values()]), speed[marked])
+
+
+def _about(text: str, speed: Array) -> RowWarning:
+    message = RowWarning(text)
+    message.speed = np.sort(speed, kind="stable") * spoken_units().factor("speed")
+    return message
+
+
+def _rows_in_words(energy: Array, speed: Array, where: NDArray[np.bool_]) -> str:
+    if (speed[1:] <= speed[:-1]).any():
         speed, first = np.unique(speed, return_index=True)
         energy, where = energy[first], where[first]
     stretches = _stretches(where)
@@ -70,11 +112,10 @@ def row_warning(
     def listed(values: Array, dimension: str) -> str:
         return _listed([[quoted(values[i], dimension, 5) for i in rows] for rows in stretches])
 
-    energies, speeds = ("energy", "speed") if where.sum() == 1 else ("energies", "speeds")
-    rows = f"{energies} {listed(energy, 'energy')} ({speeds} {listed(speed, 'speed')})"
-    message = RowWarning(f"{word} the {rows} {text}")
-    message.speed = speed[where] * spoken_units().factor("speed")
-    return message
+    energies, speeds = (
+        ("energy", "speed") if list(map(len, stretches)) == [1] else ("energies", "speeds")
+    )
+    return f"{energies} {listed(energy, 'energy')} ({speeds} {listed(speed, 'speed')})"
 
 
 def warn_all(texts: Iterable[str]) -> None:
@@ -126,7 +167,8 @@ def _stretches(where: NDArray[np.bool_]) -> list[list[int]]:
 
     Of too many, the last stretch spans all that are left.
     """
-    ends = np.flatnonzero(np.diff(where, prepend=False, append=False)).reshape(-1, 2).tolist()
+    padded = np.concatenate([[False], where, [False]])
+    ends = (padded[1:] != padded[:-1]).nonzero()[0].reshape(-1, 2).tolist()
     if len(ends) > _MOST_NAMED:
         ends[_MOST_NAMED - 1 :] = [[ends[_MOST_NAMED - 1][0], ends[-1][1]]]
     return [

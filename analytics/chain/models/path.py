@@ -17,9 +17,10 @@ class MeanField:
     """The averaged potential on a fine grid of x ≥ 0, shared by the paths at all speeds.
 
     It is V(x) of the mass at the origin or, with `lattice`, the sum U(x) − U(α/2) over all masses.
+    A `rough` one has a quarter of the points, which is enough to decide on a warning.
     """
 
-    def __init__(self, system: System, *, lattice: bool) -> None:
+    def __init__(self, system: System, *, lattice: bool, rough: bool = False) -> None:
         form, broadening = fourier_form(system), system.chain.displacement_variance
         #: How far the mass at the origin is felt. The force's fluctuation reaches further than its
         #: mean, hence the larger broadening.
@@ -33,6 +34,7 @@ class MeanField:
         )
         cells = 2 ** math.ceil(math.log2(max(end / dx, 128)))
         within("the samples of one path", cells, limits.PATH_SAMPLES)
+        cells //= 4 if rough else 1
         self.x = np.linspace(0, end, cells + 1)
         self.potential, self.slope = summed(form, self.spacing, self.x, broadening)
 

@@ -13,26 +13,26 @@ from numpy.typing import NDArray
 from ...hops import Moments
 from ...support.units.unit_system import quoted
 from ...support.validation import Array
-from ...support.warnings import row_warning, warn, warn_of_rows
-from ..models.lattice import LatticeSum, hold_speed, lattice_moments
+from ...support.warnings import Reason, row_warning, table_warning, warn
+from ..models.lattice import LatticeSum, hold_speed
 from ..models.path import MeanField
 from ..models.registry import USE_LATTICE, Model
 from ..modes import mode_variance
 from ..system import System, fourier_form
-from .correlation import lattice_factor
+from .correlation import Estimate
 
 Entry = TypeVar("Entry", bound=np.generic)
 
 #: From this crossing time up, in slow periods, an ion is close to locking to the slowest mode.
 LOCKING_TIME = 0.7
+_TRIALS = np.geomspace(1e-3, 1.01, 25)  # of the energy at which a free ion takes that time
 _LEAST_CELLS = 1 / 3  # an ion that is out of step sooner than this cannot lock
 LEAST_MARGIN = 4.0  #: of the height above the barrier, in standard deviations of one pass
 _MOST_OVERLAP = 0.01  # of the potentials midway, over max |Φ|, for passes to be separate events
 _MOST_RESPONSE = 0.5  # of ½ dVar/dE over R, before the mean is a delicate difference of the two
-# From the lattice model's loss, which may itself be a few per cent off.
-_MOST_DISAGREEMENT = 0.11
-# Speeds of one call at which the correlation of passes is estimated, and at which it is computed.
-_MOST_ESTIMATED, _MOST_COMPARED = 48, 12
+# From the estimate of the loss along the lattice, which may itself be a few per cent off.
+_MOST_DISAGREEMENT = 0.10
+_MOST_ESTIMATED = 24  # speeds of one call at which the correlation of passes is estimated
 _MOST_LAG = 0.2  # of the change in the recoil, while a resonance builds up
 _MOST_WANDERING = 0.06  # of the energy; over more, even a loss that falls as E⁻² changes that much
 _BROAD_BAND = 4.5  # a band with a lower top carries the recoil away slowly, and bears less coupling
@@ -50,104 +50,105 @@ def coupling_of(system: System) -> float:
 
 
 def check_loss(system: System, model: Model, speed: Array, moments: Moments) -> None:
-    """Warn of ions that cannot cross, and of every other reason to doubt the loss."""
+    """Give one warning, which says where the loss holds, where it does not and why."""
     if not fourier_form(system).strength:
         return
     if speed.ndim != 1:
         speed, moments = speed.ravel(), Moments(*map(np.ravel, moments))
+    energy = system.kinetic_energy(speed)
+    warn(
+        table_warning(
+            f"the {model.name} model", energy, speed, _all_reasons(system, model, speed, moments)
+        )
+    )
+
+
+def _all_reasons(system: System, model: Model, speed: Array, moments: Moments) -> Iterator[Reason]:
     held = model.hold_speed(system)
     note = " The moments there are held at their values just above it." if held else ""
-    free = check_crossing(system, model, "At", speed, note)
+    free = speed > model.capture_speed(system)
+    if not free.all():
+        yield Reason(~free, _cannot_cross(system, model, note))
     if held and (barely := free & (speed < held)).any():
-        text = (
+        yield Reason(
+            barely,
             "the ion barely clears the barrier, and the moments are held at their values at "
-            f"{quoted(system.kinetic_energy(held), 'energy')}. {model.domain.remedy}"
+            f"{quoted(system.kinetic_energy(held), 'energy')}. {model.domain.remedy}",
         )
-        warn(row_warning("At", system.kinetic_energy(speed), speed, barely, text))
         free &= ~barely
     if free.any():
         first = int(free.argmax())
         kept = slice(first, None) if free[first:].all() else free  # a slice copies nothing
-        warnings = loss_warnings(system, model, speed[kept], moments.at(kept))
-        warn_of_rows(warnings, "At", system.kinetic_energy(speed[kept]), speed[kept])
+        for some, text in loss_reasons(system, model, speed[kept], moments.at(kept)):
+            where = np.zeros(speed.size, bool)
+            where[kept] = some
+            yield Reason(where, text)
 
 
-def check_crossing(
-    system: System, model: Model, word: str, speed: Array, note: str = ""
-) -> NDArray[np.bool_]:
-    """Which speeds carry the ion over the barrier. A warning, with `note`, tells of the others."""
-    energy, barrier = system.kinetic_energy(speed), model.barrier(system)
-    crossing: NDArray[np.bool_] = energy > barrier
+def check_crossing(system: System, model: Model, speed: Array) -> NDArray[np.bool_]:
+    """Which launch speeds carry the ion over the barrier. A warning tells of the others."""
+    energy = system.kinetic_energy(speed)
+    crossing: NDArray[np.bool_] = energy > model.barrier(system)
     if not crossing.all():
-        text = (
-            f"the ion cannot cross the barrier of {quoted(barrier, 'energy')}.{note} For thermal "
-            "ions, use diffusion()."
-        )
-        warn(row_warning(word, energy, speed, ~crossing, text))
+        warn(row_warning("From", energy, speed, ~crossing, _cannot_cross(system, model)))
     return crossing
 
 
-def loss_warnings(system: System, model: Model, speed: Array, moments: Moments) -> Iterator[str]:
-    """The reasons to doubt the loss at these speeds, all of them above the barrier."""
+def _cannot_cross(system: System, model: Model, note: str = "") -> str:
+    barrier = quoted(model.barrier(system), "energy")
+    return (
+        f"the ion cannot cross the barrier of {barrier}.{note} For thermal ions, use diffusion()."
+    )
+
+
+def loss_reasons(system: System, model: Model, speed: Array, moments: Moments) -> Iterator[Reason]:
+    """The reasons to distrust the loss at these speeds, which are all above the barrier."""
     form, domain, heat = fourier_form(system), model.domain, thermal_energy(system)
-    energy = system.kinetic_energy(speed)
+    energy, field = system.kinetic_energy(speed), MeanField(system, lattice=True, rough=True)
     height = energy - model.barrier(system)
 
-    sound = np.ones(speed.size, bool)  # the speeds that no doubt has been about so far
-
-    def at(where: NDArray[np.bool_], text: str) -> str:
-        sound[where] = False
-        return row_warning("At", energy, speed, where, text)
-
     if (low := height < domain.least_height * form.strength).any():
-        yield at(
+        needed = quoted(model.barrier(system) + domain.least_height * form.strength, "energy")
+        yield Reason(
             low,
-            f"the potential changes the ion's speed too much for the {model.name} model, "
-            "which needs "
-            f"{quoted(model.barrier(system) + domain.least_height * form.strength, 'energy')}. "
-            f"{domain.own_remedy}",
+            f"the potential changes the ion's speed too much for the {model.name} model, which "
+            f"needs {needed}. {domain.own_remedy}",
         )
     if (near := height < LEAST_MARGIN * (np.sqrt(moments.variance) + moments.recoil)).any():
-        yield at(near, f"a pass or two may trap the ion, so no loss is steady. {domain.remedy}")
+        yield Reason(near, f"a pass or two may trap the ion, so no loss is steady. {domain.remedy}")
     # A pass that is over before the fastest mode has turned leaves the masses no time to move.
     sudden = speed > 8 * np.pi * form.width * system.chain.omega_fast
     moving = ~(sudden & (energy > 100 * (form.strength + heat)))
     for text in motion_warnings(system, model) if moving.any() else ():
-        sound[moving] = False
-        yield text if moving.all() else at(moving, text[0].lower() + text[1:])
+        yield Reason(moving, text)
     for text in overlap_warnings(system, model):
-        sound[:] = False
-        yield text
-    if (locked := may_lock(system, energy, moments.recoil, moments.variance)).any():
-        yield at(
+        yield Reason(np.ones(speed.size, bool), text)
+    if (locked := may_lock(system, energy, moments.recoil, moments.variance, field)).any():
+        yield Reason(
             locked,
-            f"the ion takes about a period of the slowest mode to cross a cell, or "
-            f"longer. It can lock to that mode, which no model here describes. {domain.remedy}",
+            "the ion takes about a period of the slowest mode to cross a cell, or longer. It can "
+            f"lock to that mode, which no model here describes. {domain.remedy}",
         )
     if (delicate := np.abs(moments.mean - moments.recoil) > _MOST_RESPONSE * moments.recoil).any():
-        yield at(
+        yield Reason(
             delicate,
-            f"the noise changes quickly with the energy, as it does beside a "
-            f"resonance, so the mean loss there is uncertain. {domain.remedy}",
+            "the noise changes quickly with the energy, as it does beside a resonance, so the mean "
+            f"loss there is uncertain. {domain.remedy}",
         )
     if domain.most_interference is None:
         if (lagging := _lag(system, speed, moments) > _MOST_LAG).any():
-            yield at(
+            yield Reason(
                 lagging,
-                f"the ion runs through the edge of a resonance faster than that can "
-                f"build up, so the loss there is uncertain. {domain.remedy}",
+                "the ion runs through the edge of a resonance faster than that can build up, so "
+                f"the loss there is uncertain. {domain.remedy}",
             )
     elif (passing := ~(low | near | locked)).any():  # slower ions are beyond the estimate too
-        ratio = np.ones(speed.size)
-        try:
-            ratio[passing] = _correlation(
-                system, speed[passing], moments.at(passing), sound[passing]
-            )
-        except ValueError:  # past a limit of the estimate
-            yield at(passing, f"the correlation of passes could not be estimated. {USE_LATTICE}")
-        excess = np.abs(ratio - 1) - _MOST_DISAGREEMENT * np.abs(ratio)
-        if (apart := excess > 0).any():
-            yield at(
+        rows = np.flatnonzero(passing)
+        rows = spread(rows[np.argsort(speed[rows], kind="stable")], _MOST_ESTIMATED)
+        estimate = Estimate(system, field, speed[rows], moments.at(rows))
+        ratio = np.interp(speed, speed[rows], estimate.loss_ratio(domain.constant_speed))
+        if (apart := passing & (np.abs(ratio - 1) > _MOST_DISAGREEMENT * np.abs(ratio))).any():
+            yield Reason(
                 apart,
                 f"the loss along a trajectory is {span(ratio[apart])} times that of the "
                 f"{model.name} model, which takes each pass to be independent of the last. "
@@ -182,24 +183,9 @@ def _lag(system: System, speed: Array, moments: Moments) -> Array:
 
 def spread(values: NDArray[Entry], count: int) -> NDArray[Entry]:
     """At most `count` of the values, evenly spaced from the first to the last."""
-    return values[np.unique(np.linspace(0, values.size - 1, count).round().astype(np.intp))]
-
-
-def _correlation(system: System, speed: Array, moments: Moments, sound: NDArray[np.bool_]) -> Array:
-    """The true loss per pass over the mean in `moments`. Of many speeds, only some are tried.
-
-    The quick estimate settles most cases. The lattice model is asked only where that finds little,
-    and the loss is otherwise `sound`.
-    """
-    chosen = spread(np.argsort(speed), _MOST_ESTIMATED)
-    ratio = lattice_factor(system, speed[chosen], moments.at(chosen))
-    unclear = (np.abs(ratio - 1) <= 2 * _MOST_DISAGREEMENT) & sound[chosen]
-    # In a long table that warns anyway, the estimate is left to stand.
-    if unclear.all() or (unclear.any() and speed.size <= _MOST_COMPARED):
-        asked = spread(np.flatnonzero(unclear), _MOST_COMPARED)
-        true = lattice_moments(system, speed[chosen[asked]]).mean
-        ratio[asked] = (true + 1e-300) / (moments.mean[chosen[asked]] + 1e-300)
-    return np.asarray(np.interp(speed, speed[chosen], ratio))
+    if values.size <= count:
+        return values
+    return values[np.rint(np.arange(count) * ((values.size - 1) / (count - 1))).astype(np.intp)]
 
 
 def motion_warnings(system: System, model: Model) -> Iterator[str]:
@@ -240,23 +226,25 @@ def overlap_warning(system: System) -> str | None:
     )
 
 
-def may_lock(system: System, energy: Array, recoil: Array, variance: Array) -> NDArray[np.bool_]:
+def may_lock(
+    system: System, energy: Array, recoil: Array, variance: Array, field: MeanField
+) -> NDArray[np.bool_]:
     """Where the ion is slow enough to lock to the slowest mode, and steady enough to stay so."""
-    field = MeanField(system, lattice=True)
-    free = float(system.kinetic_energy(system.chain.spacing / LOCKING_TIME))
+    free = field.inertia / 2 * (system.chain.spacing / LOCKING_TIME) ** 2
     # Above the top of the potential, an ion needs at most the energy that a free one does.
-    trial = field.potential.max() + free * np.geomspace(1e-3, 1.01, 25)
+    trial = field.potential.max() + free * _TRIALS
     slow = energy < np.interp(1 / LOCKING_TIME, 1 / field.crossing_time(trial), trial, left=0.0)
-    locked: NDArray[np.bool_] = slow & (
-        _cells_in_step(system, energy, recoil, variance, 1) > _LEAST_CELLS
+    slow[slow] = (
+        _cells_in_step(system, energy[slow], recoil[slow], variance[slow], 1) > _LEAST_CELLS
     )
-    return locked
+    return np.asarray(slow)
 
 
 def _cells_in_step(
     system: System, energy: Array, recoil: Array, variance: Array, omega: float
 ) -> Array:
     """Roughly the cells after which noise or loss has put a free ion out of step with a mode."""
-    detuning = np.pi * omega * system.chain.spacing / (system.speed(energy) * energy)  # 2πω dτ_c/dE
+    speed = np.sqrt(8 * np.pi**2 / system.mass * energy)
+    detuning = np.pi * omega * system.chain.spacing / (speed * energy)  # 2πω dτ_c/dE
     width = np.maximum(np.cbrt(detuning**2 * variance / 3), np.sqrt(detuning * recoil))
     return np.asarray(1 / np.maximum(width, 1e-30))

@@ -9,10 +9,11 @@ from ...hops import Moments, Table
 from ...support.units.unit_system import quoted
 from ...support.validation import Array
 from ...support.warnings import row_warning, warn_of_rows
+from ..models.path import MeanField
 from ..models.registry import SIMULATE, USE_LATTICE, Model
 from ..system import System, fourier_form
 from . import loss as validity
-from .correlation import lattice_factor
+from .correlation import Estimate
 
 _FEWEST_PASSES = 7.0  # below this, one pass more or less is an error of 15%
 # The share of the passes that may be slow enough to lock to the slowest mode. An ion that creeps
@@ -25,7 +26,7 @@ def check_launch(system: System, model: Model, table: Table, speed: Array) -> No
     """Warn of ions that cannot cross, and of every other reason to doubt the range."""
     speed = np.ravel(speed)
     if fourier_form(system).strength:
-        speed = speed[validity.check_crossing(system, model, "From", speed)]
+        speed = speed[validity.check_crossing(system, model, speed)]
         if speed.size:
             warnings = range_warnings(system, model, table, speed)
             warn_of_rows(warnings, "From", system.kinetic_energy(speed), speed)
@@ -67,11 +68,7 @@ def range_warnings(system: System, model: Model, table: Table, speed: Array) -> 
         )
 
     if domain.most_interference is not None:
-        try:
-            stretch = _stretch(system, model, table, launch)
-        except ValueError:  # past a limit of the estimate
-            yield f"The correlation of successive passes could not be estimated. {USE_LATTICE}"
-            return
+        stretch = _stretch(system, model, table, launch)
         if (apart := np.abs(1 / stretch - 1) > domain.most_interference).any():
             yield start(
                 apart,
@@ -84,7 +81,13 @@ def _counts(system: System, table: Table, launch: Array) -> tuple[Array, Array]:
     """Roughly the passes from each launch, and the share of them that are slow enough to lock."""
     tried = validity.spread(np.unique(launch), _MOST_SAMPLES)
     edges = np.union1d(table.nodes(tried[-1]), tried)
-    slow = validity.may_lock(system, edges[1:], table.recoil(edges[1:]), table.variance(edges[1:]))
+    slow = validity.may_lock(
+        system,
+        edges[1:],
+        table.recoil(edges[1:]),
+        table.variance(edges[1:]),
+        MeanField(system, lattice=True, rough=True),
+    )
     passes = _passes(table, edges, tried[:, None]) * (edges[1:] <= tried[:, None])
     count, locked = (np.interp(launch, tried, n) for n in (passes.sum(axis=1), passes @ slow))
     return count, locked / count
@@ -112,7 +115,9 @@ def _stretch(system: System, model: Model, table: Table, launch: Array) -> Array
     known = Moments.zeros(middle.size)._replace(
         recoil=table.recoil(middle), variance=table.variance(middle)
     )
-    factor = lattice_factor(system, system.speed(middle), known)
+    factor = Estimate(
+        system, MeanField(system, lattice=True, rough=True), system.speed(middle), known
+    ).interference()
     # Axes (launch, stretch). The last sixteenth of the height adds few passes, and is left out.
     visited = np.diff(np.clip(edges - barrier, heights / 16, heights))
     passes = visited / np.maximum(known.recoil + known.variance / heights, 1e-16 * middle)

@@ -1,5 +1,6 @@
 """Smooth, positive functions at many points, from their values at a few."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -7,6 +8,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from ..validation import Array
+from .waves import polynomials
 
 _DEGREE = 53
 _FEWEST_POINTS = 3 * _DEGREE  # fewer are computed one by one
@@ -17,7 +19,8 @@ _NODES = chebyshev.chebpts1(_DEGREE + 1)
 _TRANSFORM = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE)).T
 _ROUNDING = 1e-11  # of a logarithm of up to 700 that passes through the series
 _AMPLIFICATION = 4  # the most by which interpolation at the nodes magnifies an error in the values
-_BLOCK = 2**11  # points at a time, whose polynomials stay in the cache
+_CELLS = 1024  # in which a cubic follows a series that has converged, to about 10⁻¹¹
+_BLOCK = 2**13  # points at a time, which stay in the cache
 
 
 class Estimates(NamedTuple):
@@ -64,5 +67,19 @@ def through_few_points(compute: Callable[[Array], Estimates], x: Array) -> Estim
 
 
 def _summed(series: Array, t: Array) -> Array:
-    blocks = np.array_split(t, 1 + t.size // _BLOCK)
-    return np.hstack([series @ chebyshev.chebvander(block, _DEGREE).T for block in blocks])
+    """The series at points from −1 to 1. For many, a cubic in each small cell costs far less."""
+    if t.size <= 4 * _CELLS:
+        return series @ polynomials(t, _DEGREE)
+    at_centres = polynomials((2 * np.arange(_CELLS) + 1) / _CELLS - 1, _DEGREE)
+    derivatives = (chebyshev.chebder(series, n, 2 / _CELLS, axis=1) for n in range(4))
+    taylor = [d @ at_centres[: d.shape[1]] / math.factorial(n) for n, d in enumerate(derivatives)]
+    result = np.empty((len(series), t.size))
+    for start in range(0, t.size, _BLOCK):
+        position = (t[start : start + _BLOCK] + 1) * (_CELLS / 2)
+        cell = np.minimum(position.astype(np.intp), _CELLS - 1)
+        offset, value = position - cell - 0.5, taylor[3].take(cell, axis=1)
+        for coefficient in taylor[2::-1]:
+            value *= offset
+            value += coefficient.take(cell, axis=1)
+        result[:, start : start + _BLOCK] = value
+    return result

@@ -49,5 +49,12 @@ def cosine_transform(samples: Array) -> Array:
 
 def polynomials(t: Array, degree: int) -> Array:
     """Chebyshev's T_n(t), which is cos nx for t = cos x, with n to `degree` as the first axis."""
-    table = np.asarray(np.polynomial.chebyshev.chebvander(t, degree), float)
-    return np.moveaxis(table, -1, 0)
+    table = np.empty((max(degree, 1) + 1, *np.shape(t)))
+    table[0], table[1], known = 1, t, 1
+    while known < degree:  # T_(m+n) = 2 T_m T_n − T_(m−n) doubles the table in each round
+        more = min(known, degree - known)
+        new = table[known + 1 : known + more + 1]
+        np.multiply(table[1 : more + 1], 2 * table[known], out=new)
+        new -= table[known - more : known][::-1]
+        known += more
+    return table[: degree + 1]

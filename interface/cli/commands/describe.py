@@ -107,10 +107,11 @@ def _service(system: System, model: Model) -> Iterator[Line]:
 
     def loss_warnings() -> list[str | None]:
         moments = model.moments(system, speed)
-        return [
-            next(validity.loss_warnings(system, model, speed[[i]], moments.at([i])), None)
+        each = (
+            validity.loss_reasons(system, model, speed[[i]], moments.at([i]))
             for i in range(speed.size)
-        ]
+        )
+        return [next((reason.text for reason in reasons), None) for reasons in each]
 
     def range_warnings() -> list[str | None]:
         table = tabulate(ChainHops(system, model.name), energy[-1])
