@@ -54,6 +54,20 @@ def truncate(mean: ArrayLike, variance: ArrayLike, edge: ArrayLike) -> Truncated
     With ξ = (edge − mean)/σ and h = ψ(ξ)/Ψ(ξ), the mean falls by σh and the variance is
     σ²(1 − ξh − h²). At zero variance the result is the limit of these: min(mean, edge), and zero.
 
+    Parameters
+    ----------
+    mean : array_like
+        The mean of the normal distribution, in any unit of energy.
+    variance : array_like
+        Its variance, in the square of that unit.
+    edge : array_like
+        The loss above which it is cut off, in that unit.
+
+    Returns
+    -------
+    TruncatedLoss
+        In the same unit.
+
     Examples
     --------
     >>> cut = truncate(0, 1, edge=-10_000)

@@ -123,6 +123,8 @@ class Hops(ABC):
 
     #: The number of hops from the last completed one to the end of the range.
     overshoot = 0.0
+    #: The relative numerical error of a range, above which there is a warning.
+    range_tolerance = 1e-3
     #: What a range in this solid means, if that needs saying.
     range_note = ""
     #: The relative error that the moments inherit from the description of the solid.

@@ -2,14 +2,16 @@
 
     python benchmarks/survey_report.py
 
-It writes each comparison to ``survey/errors.csv``. It prints the tables of ``docs/accuracy.md``,
-and every result that misses without a warning.
+It writes each comparison to ``survey/errors.csv`` and ``survey/real_structures.csv``, from which
+``make figures`` makes the tables of ``docs/accuracy.md``. It prints a summary, and every result
+that misses without a warning.
 """
 
 import csv
 from pathlib import Path
 from typing import NamedTuple
 
+import cases
 import numpy as np
 from survey_systems import built
 
@@ -24,6 +26,8 @@ DATA = Path(__file__).parent / "survey"
 #: A simulation with a larger standard error cannot tell whether one result is 15% off.
 MOST_NOISE = {"range": 0.08, "stopping": 0.06, "slope": 0.1, "diffusion": 0.1, "barriers": 0.1}
 ALLOWED = {"range": 0.15, "stopping": 0.15, "slope": 0.2, "diffusion": 0.2, "barriers": 0.2}
+#: From LAMMPS: the barrier in meV, the hop rate in 1/ps, and D in Å²/ps with its error.
+THERMAL = {"gan": (304.1, 0.0129, 0.121, 0.024), "rutile": (53.3, 0.90, 2.8, 0.4)}
 
 
 class Comparison(NamedTuple):
@@ -127,11 +131,55 @@ def crystals():
             results = list(
                 map(Comparison, range(0, 2 * table.size, 2), found.error, noise, found.warned)
             )
-            rate = f"hop rate {np.median(np.abs(found.rate_error)):.1%}"
-            yield f"{name} {kind}", "channel", results, [*summary(results, np.inf), rate], allowed
+            yield f"{name} {kind}", "channel", results, summary(results, np.inf), allowed
+            if kind == "diffusion":
+                rates = [
+                    c._replace(error=x, noise=0.04)
+                    for c, x in zip(results, found.rate_error, strict=True)
+                ]
+                yield f"{name} rate", "channel", rates, summary(rates, np.inf), allowed
+    table = load("channel_flights")
+    results = [
+        Comparison(2 * n, error, table.factor_error[n] / table.factor[n], False)
+        for n, error in enumerate(channel_checks.flight_errors())
+    ]
+    yield "flights", "channel", results, summary(results, np.inf), channel_checks.DIFFUSION_PROMISE
+
+
+def real_structures():
+    """Lithium on the axis, against LAMMPS with the whole anharmonic potential of the host."""
+
+    def row(case, quantity, value, warned, simulated, error=""):
+        names = "case", "quantity", "calculated", "warned", "simulated", "error"
+        return dict(
+            zip(names, (case, quantity, float(value), warned, simulated, error), strict=True)
+        )
+
+    for *launch, distance, error in cases.LAMMPS:
+        channel, speed = cases.held_lithium(*launch)
+        name = launch[0].removesuffix(".yaml")
+        case = f"{name} [{''.join(map(str, launch[1]))}], {launch[3]} K"
+        result, warned = cases.with_warning(channel.stopping_range, speed)
+        yield row(
+            case, f"range from {launch[4]} eV [Å]", result.mean_distance, warned, distance, error
+        )
+        if name in THERMAL:
+            barrier, rate, *constant = THERMAL[name]
+            warned = cases.with_warning(channel.diffusion)[1]
+            yield row(case, "barrier [meV]", channel.migration_barrier, warned, barrier)
+            result, warned = cases.with_warning(
+                channel.replace(migration_barrier=barrier).diffusion
+            )
+            yield row(
+                case, "hop rate, given the barrier [1/ps]", result.hop_rate / 1e12, warned, rate
+            )
+            yield row(
+                case, "D, given the barrier [Å²/ps]", 1e4 * result.constant, warned, *constant
+            )
 
 
 if __name__ == "__main__":
+    cases.write("real_structures", real_structures())
     with (DATA / "errors.csv").open("w", newline="") as file:
         table = csv.writer(file, lineterminator="\n")
         table.writerow(["kind", "model", *Comparison._fields])

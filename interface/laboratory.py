@@ -25,21 +25,24 @@ class Laboratory(ChainSolid):
 
     Parameters
     ----------
-    ion_mass, framework_mass
+    ion_mass : float
         In u.
-    spacing
+    framework_mass : float
+        The mass of one member of the chain, in u.
+    spacing : float
         In Å.
-    band
-        Energies ħΩ of the slowest and the fastest mode, or quantities in THz, rad/ps or 1/cm.
-    potential
-        Any `Potential`, with its lengths in Å.
-    temperature
+    band : tuple of two floats
+        The energies ħΩ of the slowest and the fastest mode in the `energy_unit`, or quantities in
+        THz, rad/ps or 1/cm.
+    potential : Potential
+        With its lengths in Å, and its energies in the `energy_unit`.
+    temperature : float or None
         In K, or `None` for a chain at rest.
-    energy_unit
-        ``"meV"``, ``"eV"`` or ``"keV"``, for every energy given and returned.
-    classical
+    energy_unit : {"meV", "eV", "keV"}
+        The unit of every energy that is given and returned.
+    classical : bool
         Whether to leave out the chain's zero-point motion.
-    model
+    model : {"paper", "refined", "lattice"}, optional
         The model that the methods and the plots use when a call names none.
 
     Examples
@@ -108,7 +111,18 @@ class Laboratory(ChainSolid):
         return self.system.migration_barrier * self._units.factor("energy")
 
     def steady_loss(self, speed: ArrayLike) -> Values:
-        """Loss per pass over many passes, on the chain at rest."""
+        """Loss per pass over many passes, on the chain at rest.
+
+        Parameters
+        ----------
+        speed : array_like
+            In m/s.
+
+        Returns
+        -------
+        float or ndarray
+            In the `energy_unit`.
+        """
         with self._units.in_messages():
             return steady_loss(self.system, self._speed(speed)) * self._units.factor("energy")
 

@@ -102,16 +102,58 @@ class Solid(Subject):
         raise TypeError("this needs a chain; a crystal has its loss, range and diffusion")
 
     def single_pass(self, speed: ArrayLike, model: str | None = None) -> analytics.PassLoss:
-        """Moments of the loss in one hop."""
+        """The mean and the variance of the energy that the ion loses in one hop.
+
+        Parameters
+        ----------
+        speed : array_like
+            In m/s: midway between two masses of a chain, or in a well of a channel.
+        model : str, optional
+            For a chain, "paper", "refined" or "lattice". The default is the solid's own `model`, or
+            else "paper". A channel has only one model.
+
+        Returns
+        -------
+        PassLoss
+            In the `energy_unit`.
+        """
         return in_units(self._run(pass_loss, self._hops(model), self._speed(speed)), self._units)
 
     def stopping_power(self, speed: ArrayLike, model: str | None = None) -> Values:
-        """Mean loss per Å."""
+        """The mean loss of energy per unit length.
+
+        Parameters
+        ----------
+        speed : array_like
+            In m/s: midway between two masses of a chain, or in a well of a channel.
+        model : str, optional
+            For a chain, "paper", "refined" or "lattice". The default is the solid's own `model`, or
+            else "paper". A channel has only one model.
+
+        Returns
+        -------
+        float or ndarray
+            In the `energy_unit` per Å.
+        """
         power = self._run(pass_loss, hops := self._hops(model), self._speed(speed)).mean
         return power / hops.length * self._units.factor("force")
 
     def stopping_range(self, speed: ArrayLike, model: str | None = None) -> random_walk.Range:
-        """The distribution of ranges, with its distances in Å."""
+        """The distribution of the distance that the ion goes before it first turns round.
+
+        Parameters
+        ----------
+        speed : array_like
+            In m/s: midway between two masses of a chain, or in a well of a channel.
+        model : str, optional
+            For a chain, "paper", "refined" or "lattice". The default is the solid's own `model`, or
+            else "paper". A channel has only one model.
+
+        Returns
+        -------
+        Range
+            Its distances are in Å.
+        """
         result = self._run(stopping_range, self._hops(model), self._speed(speed))
         spacing = result.spacing * self._units.factor("length")
         return amended(result, spacing=spacing, _units=self._units)
@@ -119,30 +161,102 @@ class Solid(Subject):
     def csda_range(
         self, speed: ArrayLike, model: str | None = None, *, final_speed: float | None = None
     ) -> Values:
-        """The continuous-slowing-down range in Å."""
+        """The continuous-slowing-down range: the integral of the energy over the stopping power.
+
+        Parameters
+        ----------
+        speed : array_like
+            In m/s: midway between two masses of a chain, or in a well of a channel.
+        model : str, optional
+            For a chain, "paper", "refined" or "lattice". The default is the solid's own `model`, or
+            else "paper". A channel has only one model.
+        final_speed : float, optional
+            Where the integral ends, in m/s. The default is the capture speed.
+
+        Returns
+        -------
+        float or ndarray
+            In Å.
+        """
         final = None if final_speed is None else self._speed(final_speed)
         distance = self._run(csda_range, self._hops(model), self._speed(speed), final_speed=final)
         return distance * self._units.factor("length")
 
     def launch_speed(self, distance: ArrayLike, model: str | None = None) -> Values:
-        """The speed in m/s whose mean range is `distance` Å."""
+        """The launch speed that gives a mean range: the inverse of `stopping_range`.
+
+        Parameters
+        ----------
+        distance : array_like
+            In Å.
+        model : str, optional
+            For a chain, "paper", "refined" or "lattice". The default is the solid's own `model`, or
+            else "paper". A channel has only one model.
+
+        Returns
+        -------
+        float or ndarray
+            In m/s.
+        """
         length = converted(self._units, "distance", distance, "length", 0)
         return self._run(launch_speed, self._hops(model), length) * self._units.factor("speed")
 
     def transmission(
         self, speed: ArrayLike, thickness: ArrayLike, model: str | None = None
     ) -> random_walk.Transmission:
-        """The survivors of `thickness` Å, with their speeds in m/s."""
+        """The share of the ions that cross a film without being captured, and their speeds.
+
+        Parameters
+        ----------
+        speed : array_like
+            In m/s: midway between two masses of a chain, or in a well of a channel.
+        thickness : array_like
+            In Å. It broadcasts with the speed.
+        model : str, optional
+            For a chain, "paper", "refined" or "lattice". The default is the solid's own `model`, or
+            else "paper". A channel has only one model.
+
+        Returns
+        -------
+        Transmission
+            Its speeds are in m/s.
+        """
         length = converted(self._units, "thickness", thickness, "length", 0)
         result = self._run(transmission, self._hops(model), self._speed(speed), length)
         return in_units(result, self._units)
 
     def diffusion(self, model: str | None = None) -> random_walk.DiffusionResult:
-        """D in cm²/s, the hop rate in 1/s, and the flights in Å."""
+        """The diffusion of a thermal ion along the line.
+
+        Parameters
+        ----------
+        model : str, optional
+            For a chain, "paper", "refined" or "lattice". The default is the solid's own `model`, or
+            else "lattice". A channel has only one model.
+
+        Returns
+        -------
+        DiffusionResult
+            D is in cm²/s, the hop rate in 1/s, and the flights in Å.
+        """
         return in_units(self._run(diffusion, self._thermal_hops(model)), self._units)
 
     def arrhenius(self, temperatures: ArrayLike, model: str | None = None) -> random_walk.Arrhenius:
-        """D at these temperatures in K, with its activation energy and attempt frequency."""
+        """D at several temperatures, with its activation energy and attempt frequency.
+
+        Parameters
+        ----------
+        temperatures : array_like
+            Two or more, in K.
+        model : str, optional
+            For a chain, "paper", "refined" or "lattice". The default is the solid's own `model`, or
+            else "lattice". A channel has only one model.
+
+        Returns
+        -------
+        Arrhenius
+            D is in cm²/s, and the energies are in the `energy_unit`.
+        """
         hops, heat = self._thermal_hops(model), self._temperatures(temperatures)
         return in_units(
             self._run(lambda: fitted(*at_temperatures(diffusion, hops, heat))), self._units
@@ -155,7 +269,25 @@ class Solid(Subject):
         errors: ArrayLike | None = None,
         model: str | None = None,
     ) -> random_walk.BarrierFit:
-        """The migration barrier that explains D, measured in cm²/s at these temperatures in K."""
+        """The migration barrier that explains measured diffusion constants.
+
+        Parameters
+        ----------
+        temperatures : array_like
+            In K.
+        constants : array_like
+            The measured D at each, in cm²/s.
+        errors : array_like, optional
+            Their standard errors, in cm²/s.
+        model : str, optional
+            For a chain, "paper", "refined" or "lattice". The default is the solid's own `model`, or
+            else "lattice". A channel has only one model.
+
+        Returns
+        -------
+        BarrierFit
+            The barrier is in the `energy_unit`.
+        """
         measured = self._measurements(temperatures, constants, errors)
         return in_units(
             self._run(fit_barrier, diffusion, self._thermal_hops(model), *measured), self._units

@@ -75,7 +75,7 @@ def fit_barrier(
             model = np.array([solve(one.with_barrier(barrier)).constant for one in warm])
         return np.asarray(np.log(measured / model[row]))
 
-    # Gauss and Newton's method. The slope of ln D starts as Arrhenius's, and is then the secant's.
+    # The Gauss–Newton method. The slope of ln D starts as Arrhenius's, and is then the secant's.
     barrier, slope = min(ion.migration_barrier, 100 * heat.min()), -1 / heat
     residual = residual_at(barrier)
     for _ in range(_MOST_STEPS):

@@ -79,6 +79,26 @@ def sweep(
     process. For a sampling function pass an
     integer `rng`, so that each system gets the same seed wherever it runs.
 
+    Parameters
+    ----------
+    function : callable
+        It takes a system as its first argument.
+    systems : iterable
+        The systems.
+    *args : tuple
+        Further arguments of the function, in the units that it takes.
+    executor : concurrent.futures.Executor, optional
+        Where the blocks of work run. By default they run in this process.
+    progress : bool
+        Whether to show a progress bar on a terminal.
+    **kwargs : dict
+        Its keywords.
+
+    Returns
+    -------
+    list
+        The results, in the order of the systems.
+
     Examples
     --------
     >>> from chaindrag.analytics import Chain, Gaussian, System, single_pass

@@ -14,6 +14,18 @@ def fast_asymptote(system: System, speed: ArrayLike) -> Values:
 
     The loss approaches this curve once v is well above 2πλW and the masses' thermal speed.
 
+    Parameters
+    ----------
+    system : System
+        The ion, the chain and the potential, in reduced units.
+    speed : array_like
+        The speed midway between two masses, in reduced units.
+
+    Returns
+    -------
+    float or ndarray
+        The mean loss, in units of ħΩ_slow.
+
     Examples
     --------
     >>> from chaindrag.analytics import Chain, Gaussian
@@ -29,6 +41,18 @@ def slow_prefactor(system: System, time: ArrayLike) -> Values:
     """The prefactor of 1/v in F(τ) as v → 0: the integral of the squared, broadened force.
 
     For a Gaussian it is √π Φ₀²λ²/2(λ² + C̃(τ))^(3/2). See `slow_asymptote` for the loss itself.
+
+    Parameters
+    ----------
+    system : System
+        The ion, the chain and the potential, in reduced units.
+    time : array_like
+        The time τ, in periods of the slowest mode.
+
+    Returns
+    -------
+    float or ndarray
+        In reduced units.
 
     Examples
     --------
@@ -57,6 +81,18 @@ def slow_asymptote(system: System, speed: ArrayLike) -> Values:
     with c(ω) = coth(ω/2ω_T)/2ω and A = ∫q⁴Φ_q² exp(−q²C₀(0)) dq/2π. The constant b comes from the
     full integral for a pass that lasts hundreds of periods. On a chain at rest the result is zero.
     This divergence belongs to the constant-speed formula, and is not a real drag.
+
+    Parameters
+    ----------
+    system : System
+        The ion, the chain and the potential, in reduced units.
+    speed : array_like
+        The speed midway between two masses, in reduced units.
+
+    Returns
+    -------
+    float or ndarray
+        The mean loss, in units of ħΩ_slow.
 
     Examples
     --------

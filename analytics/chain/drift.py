@@ -84,6 +84,18 @@ def drift_velocities(system: System, bias: float) -> list[DriftVelocity]:
     only if ions stay or linger. Speeds less than 0.2 max|Φ| above capture are left out. The chain
     is taken at rest: thermal motion blurs these speeds.
 
+    Parameters
+    ----------
+    system : System
+        The ion, the chain and the potential, in reduced units.
+    bias : float
+        The energy β that a constant force gives the ion per spacing, in units of ħΩ_slow.
+
+    Returns
+    -------
+    list of DriftVelocity
+        Their speeds are in reduced units.
+
     Examples
     --------
     >>> from chaindrag.analytics import Chain, Gaussian

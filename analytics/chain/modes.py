@@ -19,13 +19,13 @@ class Chain:
 
     Parameters
     ----------
-    omega_fast
-        Top of the band, W ≥ 1. The bottom is 1.
-    spacing
-        Lattice spacing α.
-    temperature
-        ω_T = k_B T/ħΩ_slow. Zero keeps the zero-point motion; `None` is a chain at rest.
-    classical
+    omega_fast : float
+        The top of the band, W ≥ 1, in units of its bottom Ω_slow.
+    spacing : float
+        The lattice spacing α, in reduced units of length, √(ħ/mΩ_slow).
+    temperature : float or None
+        ω_T = k_BT/ħΩ_slow. Zero keeps the zero-point motion, and `None` is a chain at rest.
+    classical : bool
         Whether to leave out the zero-point motion, so that each mode has the variance ω_T/ω². The
         ion is classical, and zero-point motion would heat it above the temperature of the chain.
         Use this for diffusion.
@@ -56,21 +56,69 @@ class Chain:
         return self.temperature is None or bool(self.classical and self.temperature == 0)
 
     def dispersion(self, theta: ArrayLike) -> Values:
-        """Mode frequency ω(θ) = √(1 + (W² − 1) sin²θ). The band spans θ from 0 to π/2."""
+        """Mode frequency ω(θ) = √(1 + (W² − 1) sin²θ). The band spans θ from 0 to π/2.
+
+        Parameters
+        ----------
+        theta : array_like
+            Half the phase between neighbouring masses, in radians.
+
+        Returns
+        -------
+        float or ndarray
+            In units of Ω_slow.
+        """
         return frequencies(self, real_array("theta", theta))
 
     def response(self, time: ArrayLike, separation: int = 0) -> Values:
-        """Recoil kernel Γ_l(τ) = ⟨cos 2lθ sin(2πωτ)/ω⟩ between masses l sites apart."""
+        """Recoil kernel Γ_l(τ) = ⟨cos 2lθ sin(2πωτ)/ω⟩ between masses l sites apart.
+
+        Parameters
+        ----------
+        time : array_like
+            The time τ, in periods of the slowest mode.
+        separation : int
+            The number of sites l between the two masses.
+
+        Returns
+        -------
+        float or ndarray
+            In reduced units.
+        """
         return self._average(lambda w, t: np.sin(2 * np.pi * w * t) / w, time, separation)
 
     def covariance(self, time: ArrayLike, separation: int = 0) -> Values:
-        """Covariance of displacements, C_l(τ) = ⟨cos 2lθ cos(2πωτ) coth(ω/2ω_T)/2ω⟩."""
+        """Covariance of displacements, C_l(τ) = ⟨cos 2lθ cos(2πωτ) coth(ω/2ω_T)/2ω⟩.
+
+        Parameters
+        ----------
+        time : array_like
+            The time τ, in periods of the slowest mode.
+        separation : int
+            The number of sites l between the two masses.
+
+        Returns
+        -------
+        float or ndarray
+            In reduced units of length, squared.
+        """
         return self._average(
             lambda w, t: np.cos(2 * np.pi * w * t) * mode_variance(self, w), time, separation
         )
 
     def broadening(self, time: ArrayLike) -> Values:
-        """C̃(τ) = C₀(0) − C₀(τ), summed as 2 sin² so that short times keep their digits."""
+        """The broadening C̃(τ) = C₀(0) − C₀(τ): half the mean square motion of a mass in τ.
+
+        Parameters
+        ----------
+        time : array_like
+            The time τ, in periods of the slowest mode.
+
+        Returns
+        -------
+        float or ndarray
+            In reduced units of length, squared.
+        """
         return self._average(
             lambda w, t: 2 * np.sin(np.pi * w * t) ** 2 * mode_variance(self, w), time, 0
         )

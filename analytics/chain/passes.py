@@ -12,23 +12,38 @@ from .system import System
 
 @keeps_warnings
 def single_pass(system: System, speed: ArrayLike, model: str = "paper") -> PassLoss:
-    """Mean and variance of the energy lost in passing one mass.
+    r"""The mean and the variance of the energy Δ that the ion loses in passing one mass.
+
+    For a Gaussian potential and the paper's model they are
+
+    .. math::
+
+        \langle\Delta\rangle = 2\pi^2 \int \langle\cos 2\pi\omega\tau\rangle\, F(\tau)\, d\tau,
+        \qquad \mathrm{Var} = v^2 \int F(\tau)\, d\tau,
+
+    .. math::
+
+        F(\tau) = \frac{\sqrt\pi\, \Phi_0^2 \lambda^2}{4v}\, \frac{2s - v^2\tau^2}{s^{5/2}}\,
+        e^{-v^2\tau^2/4s}, \qquad s = \lambda^2 + \tilde C(\tau).
 
     Parameters
     ----------
-    system
-        The ion, chain and potential.
-    speed
-        The speed midway between two masses, before the pass. It broadcasts.
-    model
-        ``"paper"`` holds the speed constant during the pass. For a Gaussian, with s = λ² + C̃(τ)
-        and F = (√π Φ₀²λ²/4v) (2s − v²τ²) exp(−v²τ²/4s)/s^(5/2), it is
-        ⟨Δ⟩ = 2π² ∫⟨cos 2πωτ⟩ F dτ and Var = v² ∫F dτ.
-        ``"refined"`` follows the ion's path over the thermally averaged potential and adds its
-        response to the noise. Below 0.02 max|Φ| above the capture energy it holds the moments at
-        their values there.
-        ``"lattice"`` adds the correlation between successive passes and the overlap of the
-        potentials. It gives the moments per pass of a long run, and is the accurate one.
+    system : System
+        The ion, the chain and the potential, in reduced units.
+    speed : array_like
+        The speed midway between two masses, in reduced units.
+    model : {"paper", "refined", "lattice"}
+        The approximation. ``"paper"`` holds the speed constant during the pass. ``"refined"``
+        follows the ion's path over the thermally averaged potential, and adds its response to the
+        noise. ``"lattice"`` adds the correlation between successive passes and the overlap of the
+        potentials. It gives the moments per pass of a long run, and is the accurate one. Within
+        0.02 max Φ of the barrier, the last two hold the moments constant.
+
+    Returns
+    -------
+    PassLoss
+        The `mean`, `variance` and `std` of the loss, in units of ħΩ_slow, with their numerical
+        errors.
 
     Warns
     -----
@@ -49,6 +64,20 @@ def single_pass(system: System, speed: ArrayLike, model: str = "paper") -> PassL
 def stopping_power(system: System, speed: ArrayLike, model: str = "paper") -> Values:
     """Mean energy lost per unit length, ⟨Δ⟩/α. See `single_pass`, and prefer the lattice model.
 
+    Parameters
+    ----------
+    system : System
+        The ion, the chain and the potential, in reduced units.
+    speed : array_like
+        The speed midway between two masses, in reduced units.
+    model : {"paper", "refined", "lattice"}
+        The approximation to one pass, as in `single_pass`.
+
+    Returns
+    -------
+    float or ndarray
+        In reduced units of energy per length.
+
     Examples
     --------
     >>> from chaindrag.analytics import Chain, Gaussian
@@ -62,12 +91,46 @@ def exclusion_edge(system: System, speed: ArrayLike, model: str = "paper") -> Va
     """The loss that leaves the ion at the model's barrier, which it then cannot cross.
 
     This is Δ_ex = E − max(max Φ, 0). For the lattice model the barrier is that of all masses.
+
+    Parameters
+    ----------
+    system : System
+        The ion, the chain and the potential, in reduced units.
+    speed : array_like
+        The speed midway between two masses, in reduced units.
+    model : {"paper", "refined", "lattice"}
+        The approximation to one pass, as in `single_pass`.
+
+    Returns
+    -------
+    float or ndarray
+        The loss, in units of ħΩ_slow.
     """
     return edge_of(ChainHops(system, model), speed)
 
 
 def truncated_loss(system: System, speed: ArrayLike, model: str = "paper") -> TruncatedLoss:
-    """Capture probability in one pass, and the moments of the loss of the ions that go on.
+    r"""The exclusion correction: the chance of capture in a pass, and the loss of the other ions.
+
+    A loss above the `exclusion_edge` would leave the ion unable to cross. With the normal density
+    :math:`\varphi`, its integral :math:`N`, and the edge :math:`\xi` standard deviations above the
+    mean, the ions that go on lose
+
+    .. math:: \langle\Delta\rangle - \sigma\, \varphi(\xi) / N(\xi).
+
+    Parameters
+    ----------
+    system : System
+        The ion, the chain and the potential, in reduced units.
+    speed : array_like
+        The speed midway between two masses, in reduced units.
+    model : {"paper", "refined", "lattice"}
+        The approximation to one pass, as in `single_pass`.
+
+    Returns
+    -------
+    TruncatedLoss
+        Its energies are in units of ħΩ_slow.
 
     Examples
     --------

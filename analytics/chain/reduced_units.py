@@ -19,10 +19,10 @@ class Units:
 
     Parameters
     ----------
-    framework_mass
-        Mass m of one member of the chain, in u.
-    band_bottom
-        Energy ħΩ_slow of the slowest mode, in meV.
+    framework_mass : float
+        The mass m of one member of the chain, in u.
+    band_bottom : float
+        The energy ħΩ_slow of the slowest mode, in meV.
 
     Examples
     --------
@@ -43,16 +43,52 @@ class Units:
         set_real(self, "band_bottom", 1e-9, 1e9)
 
     def to_reduced(self, value: ArrayLike, unit: str) -> Values:
-        """Convert from a unit such as u, Å, meV, eV, K, ps, m/s, meV/Å, 1/s or cm²/s."""
+        """Convert from a laboratory unit to reduced units.
+
+        Parameters
+        ----------
+        value : array_like
+            In `unit`.
+        unit : str
+            A laboratory unit, such as "Å", "meV", "K", "ps", "m/s" or "cm²/s".
+
+        Returns
+        -------
+        float or ndarray
+            In reduced units.
+        """
         name, scale = f"a value in {unit}", self.scale(unit)
         return real_array(name, in_unit(name, value, unit)) / scale
 
     def from_reduced(self, value: ArrayLike, unit: str) -> Values:
-        """The inverse of `to_reduced`."""
+        """Convert from reduced units to a laboratory unit.
+
+        Parameters
+        ----------
+        value : array_like
+            In reduced units.
+        unit : str
+            A laboratory unit, such as "Å", "meV", "K", "ps", "m/s" or "cm²/s".
+
+        Returns
+        -------
+        float or ndarray
+            In `unit`.
+        """
         return real_array("value", value) * self.scale(unit)
 
     def scale(self, unit: str) -> float:
-        """The size of the reduced unit, measured in `unit`."""
+        """The size of the reduced unit, measured in `unit`.
+
+        Parameters
+        ----------
+        unit : str
+            A laboratory unit, such as "Å", "meV", "K", "ps", "m/s" or "cm²/s".
+
+        Returns
+        -------
+        float
+        """
         found = find_unit(unit, None)
         if found is None or found.zero or found.dimension in (None, *_UNSCALED):
             raise ValueError(

@@ -24,6 +24,18 @@ def steady_loss(system: System, speed: ArrayLike) -> Values:
     over the roots x > 0 of ω(x) = xv/α. It has integrable peaks where two roots merge, and tends
     to the single-pass loss as α → ∞. The chain is taken at rest, whatever its temperature.
 
+    Parameters
+    ----------
+    system : System
+        The ion, the chain and the potential, in reduced units.
+    speed : array_like
+        The speed midway between two masses, in reduced units.
+
+    Returns
+    -------
+    float or ndarray
+        The loss, in units of ħΩ_slow.
+
     Examples
     --------
     >>> from chaindrag.analytics import Gaussian

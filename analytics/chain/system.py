@@ -17,7 +17,16 @@ from .potentials.lattice_sum import Landscape
 
 @dataclass(frozen=True)
 class System:
-    """An ion of `mass` μ (in chain masses) that meets each mass of `chain` through `potential`.
+    """An ion that moves along a chain, and meets each of its masses through the same potential.
+
+    Parameters
+    ----------
+    chain : Chain
+        The solid.
+    potential : Potential
+        The energy of the ion near one mass, in reduced units.
+    mass : float
+        The mass μ of the ion, in units of a mass of the chain.
 
     Examples
     --------
@@ -44,11 +53,33 @@ class System:
         fourier_form(self)  # refuse an unusable shape now, not at the first calculation
 
     def kinetic_energy(self, speed: ArrayLike) -> Values:
-        """E = μv²/8π²."""
+        """The kinetic energy of the ion, E = μv²/8π².
+
+        Parameters
+        ----------
+        speed : array_like
+            In reduced units.
+
+        Returns
+        -------
+        float or ndarray
+            The energy, in units of ħΩ_slow.
+        """
         return self.mass / (8 * np.pi**2) * real_array("speed", speed) ** 2
 
     def speed(self, kinetic_energy: ArrayLike) -> Values:
-        """The speed at which the ion has this kinetic energy."""
+        """The speed at which the ion has this kinetic energy.
+
+        Parameters
+        ----------
+        kinetic_energy : array_like
+            In units of ħΩ_slow.
+
+        Returns
+        -------
+        float or ndarray
+            In reduced units.
+        """
         return np.sqrt(8 * np.pi**2 / self.mass * real_array("kinetic_energy", kinetic_energy, 0))
 
     @property
@@ -85,6 +116,18 @@ class System:
         """Φ broadened by the chain's motion over `time`: Φ_q → Φ_q exp(−q²C̃(τ)/2).
 
         Without `time` the broadening is C₀(0), which gives the thermally averaged potential V(x).
+
+        Parameters
+        ----------
+        x : array_like
+            The distance from the mass, in reduced units of length.
+        time : float, optional
+            The time τ, in periods of the slowest mode.
+
+        Returns
+        -------
+        float or ndarray
+            The energy, in units of ħΩ_slow.
         """
         broadening = self.chain.displacement_variance
         if time is not None:

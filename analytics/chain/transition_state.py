@@ -1,4 +1,8 @@
-"""How often thermal ions cross: transition-state theory, on a barrier that gives way."""
+"""How often thermal ions cross the barrier, by transition-state theory.
+
+That theory counts the ions that move forwards on the top of the barrier. The mass there gives way
+as the ion passes, which the Grote–Hynes factor corrects for.
+"""
 
 import math
 
@@ -9,7 +13,7 @@ from .system import System
 
 
 def transmission_factor(system: System) -> float:
-    """Grote and Hynes's κ: the factor by which the chain's giving way speeds up the crossings.
+    """The Grote–Hynes κ: the factor by which the chain's giving way speeds up the crossings.
 
     With the curvature k = −U₀″ at the top, κ = s√(μ/k), where s > 0 solves
     1/k = 1/μs² + 1/√((s² + 1)(s² + W²)). On a flat top κ = 1.

@@ -45,13 +45,21 @@ class Crystal:
 
         Parameters
         ----------
-        spacing, mass
-            In Å and u.
-        first, second
-            The springs to first and second neighbours, in meV/Å². Without the second the crystal
-            would not resist shear.
-        element
-            The atoms' chemical symbol, which only the `ZBL` potential needs.
+        spacing : float
+            The lattice constant, in Å.
+        mass : float
+            The mass of an atom, in u.
+        first : float
+            The spring to a first neighbour, in meV/Å².
+        second : float
+            The spring to a second neighbour, in meV/Å². Without it the crystal would not resist
+            shear.
+        element : str, optional
+            The atoms' chemical symbol, which `ZBL` and the electrons need.
+
+        Returns
+        -------
+        Crystal
         """
         springs = Springs(
             real("spacing in Å", in_unit("spacing", spacing, "Å"), 1, 20),

@@ -100,7 +100,14 @@ class PairPotential(Unitful, ABC):
 
 @dataclass(frozen=True)
 class BornMayer(PairPotential):
-    """V(r) = amplitude exp(−r/decay), in meV and Å.
+    """The pair potential V(r) = amplitude exp(−r/decay).
+
+    Parameters
+    ----------
+    amplitude : float
+        In meV, or in the ion's `energy_unit`.
+    decay : float
+        In Å.
 
     Examples
     --------
@@ -121,7 +128,15 @@ class BornMayer(PairPotential):
 
 @dataclass(frozen=True)
 class ScreenedCoulomb(PairPotential):
-    """V(r) = amplitude exp(−r/screening)/r, with the amplitude in meV Å and the screening in Å."""
+    """The pair potential V(r) = amplitude exp(−r/screening)/r.
+
+    Parameters
+    ----------
+    amplitude : float
+        In meV Å, or in the ion's `energy_unit` times Å.
+    screening : float
+        In Å.
+    """
 
     amplitude: float
     screening: float

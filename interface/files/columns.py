@@ -29,11 +29,20 @@ def read_table(
 
     Parameters
     ----------
-    pick
+    path : str or path-like
+        The file.
+    columns : int
+        How many columns are wanted.
+    pick : sequence of str or int, optional
         The names of the columns to take, or their numbers from 1.
-    units
+    units : sequence of str, optional
         A unit for each column, such as ``("Å", "meV")``. A column whose header names another unit
         is converted. Without this, the numbers are returned as the file has them.
+
+    Returns
+    -------
+    ndarray
+        With axes (row, column).
     """
     count = whole("columns", len(pick) if pick and columns == 1 else columns, 1, 1000)
     sheet = read_sheet(path, count, picked=bool(pick))

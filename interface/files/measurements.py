@@ -66,7 +66,7 @@ def _places(sheet: Sheet) -> tuple[int, int, int | None]:
         raise sheet.error(
             line,
             f"{conductivities[0]!r} is a conductivity, which is not D; convert it with the density "
-            "of carriers by the relation of Nernst and Einstein, D = σ k_BT/(n q²)",
+            "of carriers by the Nernst–Einstein relation, D = σ k_BT/(n q²)",
         )
     heats = [i for i in others if _is_temperature(entries[i])]
     # A table may give a quantity twice, as it is and as it is plotted.

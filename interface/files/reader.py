@@ -145,6 +145,8 @@ def _recognised(entries: list[str]) -> bool:
     """Whether a comment is a header: whether it has a known unit, or short and known names."""
     headings = [heading(entry) for entry in entries]
     short = all(len(entry.name.split()) <= 2 for entry in headings)
+    if any(to_number(entry) is not None for entry in entries):  # as in "converged to 10 meV/Å"
+        return False
     return short and any(
         entry.dimension or (entry.role and entry.name) or entry.function for entry in headings
     )

@@ -49,6 +49,15 @@ def load_system(path: str | os.PathLike[str]) -> Any:
     With the key ``crystal`` it is a `Channel`, or the `Crystal` if the file names no ion. A
     `Laboratory` keeps the file's ``model`` as its default. A `System` has no model of its own, so
     name the model in each call.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The system file. Its keys name their units.
+
+    Returns
+    -------
+    System, Laboratory, Channel or Crystal
     """
     settings = read_settings(path)
     if "crystal" in settings and settings.get("model") in CRYSTAL_MODELS:

@@ -22,7 +22,19 @@ _RAREST_FLIGHTS = 1e-6  # the share of flights at which their plot ends
 
 
 def plot_arrhenius(result: Arrhenius, *, ax: Axes | None = None) -> Axes:
-    """D against the inverse temperature, with its fit and with the single-hop estimate."""
+    """D against the inverse temperature, with its fit and with the single-hop estimate.
+
+    Parameters
+    ----------
+    result : Arrhenius
+        What `arrhenius` has returned. The picture is in its units.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     _require(result, Arrhenius, "arrhenius")
     ax, units, order = axes_or_new(ax), result._units, np.argsort(result.temperature)
     scale = 1000 if units.scales else 1
@@ -72,7 +84,21 @@ def plot_barrier_fit(figure: Figure, fit: BarrierFit) -> None:
 def plot_displacement(
     result: DiffusionResult, time: ArrayLike | None = None, *, ax: Axes | None = None
 ) -> Axes:
-    """The mean square displacement, by default from within one flight until diffusion sets in."""
+    """The mean square displacement, by default from within one flight until diffusion sets in.
+
+    Parameters
+    ----------
+    result : DiffusionResult
+        What `diffusion` has returned.
+    time : array_like, optional
+        The times, in ps or in reduced units, as the result has them.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     _require(result, DiffusionResult, "diffusion")
     ax, units = axes_or_new(ax), result._units
     if time is None:
@@ -90,7 +116,19 @@ def plot_displacement(
 
 
 def plot_flights(result: DiffusionResult, *, ax: Axes | None = None) -> Axes:
-    """The share of flights that have each length."""
+    """The share of flights that have each length.
+
+    Parameters
+    ----------
+    result : DiffusionResult
+        What `diffusion` has returned. The picture is in its units.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     _require(result, DiffusionResult, "diffusion")
     ax, units = axes_or_new(ax), result._units
     cell = result._future.spacing * units.factor("length")

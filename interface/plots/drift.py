@@ -21,7 +21,21 @@ _STYLES = {"fixed point": ("o", GREEN), "lingers": ("s", ORANGE), "passes": ("x"
 
 
 def plot_drift(system: System | Solid, bias: float, *, ax: Axes | None = None) -> Axes:
-    """The steady loss against the mean speed, with the bias and the drift velocities."""
+    """The steady loss against the mean speed, with the bias and the drift velocities.
+
+    Parameters
+    ----------
+    system : System or Laboratory
+        What to draw. The picture is in its units.
+    bias : float
+        The energy gained per spacing, in the system's unit of energy.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     solid, ax = as_solid(system), axes_or_new(ax)
     system, units = solid._system, solid._units
     x, energy = units.factor("speed"), units.factor("energy")

@@ -53,6 +53,26 @@ def plot_loss(
     The standard deviation σ is drawn on the same scale. Nothing is drawn where the ion cannot cross
     the barrier, and a cross marks a point that carries a warning. With `truncated`, the moments are
     those of the ions that go on.
+
+    Parameters
+    ----------
+    system : System, Laboratory or Channel
+        What to draw. The picture is in its units.
+    speed : array_like
+        The speeds, in m/s or in reduced units, as the system has them.
+    model : str, optional
+        For a chain, "paper", "refined" or "lattice". The default is the solid's own `model`, or
+        else "paper". A channel has only one model.
+    truncated : bool
+        Whether to apply the exclusion correction.
+    against : {"speed", "energy"}
+        The quantity on the horizontal axis.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
     solid, ax = as_solid(system), axes_or_new(ax)
     hops, units = solid._hops(model), solid._units
@@ -113,7 +133,29 @@ def plot_comparison(
     against: str = "speed",
     ax: Axes | None = None,
 ) -> Axes:
-    """The ``"mean"`` or ``"std"`` of the `models` beside `simulate_passes` at each speed."""
+    """The ``"mean"`` or ``"std"`` of the `models` beside `simulate_passes` at each speed.
+
+    Parameters
+    ----------
+    system : System or Laboratory
+        What to draw. The picture is in its units.
+    speed : array_like
+        The speeds, in m/s or in reduced units, as the system has them.
+    samples : sequence of PassSample
+        What `simulate_passes` has returned at each speed.
+    quantity : {"mean", "std"}
+        The moment to draw.
+    models : sequence of str
+        The models to draw.
+    against : {"speed", "energy"}
+        The quantity on the horizontal axis.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     if quantity not in ("mean", "std"):
         raise ValueError(f"quantity must be 'mean' or 'std'; got {quantity!r}")
     solid, ax = as_solid(system), axes_or_new(ax)

@@ -30,6 +30,26 @@ def plot_range(
 
     Several are drawn `against` the "speed" or the kinetic "energy", with a band that holds nine
     ions in ten. Given sampled `passes`, the distributions are drawn over their histogram.
+
+    Parameters
+    ----------
+    system : System, Laboratory or Channel
+        What to draw. The picture is in its units.
+    speed : array_like
+        The speeds, in m/s or in reduced units, as the system has them.
+    model : str, optional
+        For a chain, "paper", "refined" or "lattice". The default is the solid's own `model`, or
+        else "paper". A channel has only one model.
+    passes : array_like, optional
+        Sampled numbers of passes, as `walk` or `simulate_trajectories` gives them.
+    against : {"speed", "energy"}
+        The quantity on the horizontal axis.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
     solid, ax = as_solid(system), axes_or_new(ax)
     hops, units = solid._hops(model), solid._units

@@ -34,6 +34,20 @@ def stopping_range(system: System, speed: ArrayLike, model: str = "paper") -> Ra
     says if the first is above 0.1%, or if the second may be above 15%. A launch at or below the
     capture speed has range zero.
 
+    Parameters
+    ----------
+    system : System
+        The ion, the chain and the potential, in reduced units.
+    speed : array_like
+        The launch speed midway between two masses, in reduced units.
+    model : {"paper", "refined", "lattice"}
+        The approximation to one pass, as in `single_pass`.
+
+    Returns
+    -------
+    Range
+        The distribution of the number of passes, and of the distance in reduced units.
+
     Examples
     --------
     >>> from chaindrag.analytics import Chain, Gaussian
@@ -59,6 +73,22 @@ def csda_range(
     negative on the way, as the refined one often is near capture, this range is undefined: the
     result is NaN, with a warning.
 
+    Parameters
+    ----------
+    system : System
+        The ion, the chain and the potential, in reduced units.
+    speed : array_like
+        The launch speed midway between two masses, in reduced units.
+    model : {"paper", "refined", "lattice"}
+        The approximation to one pass, as in `single_pass`.
+    final_speed : float, optional
+        Where the integral ends, in reduced units.
+
+    Returns
+    -------
+    float or ndarray
+        The range, in reduced units of length.
+
     Examples
     --------
     >>> from chaindrag.analytics import Chain, Gaussian
@@ -72,6 +102,20 @@ def launch_speed(system: System, distance: ArrayLike, model: str = "paper") -> V
     """The launch speed whose mean range is `distance`: the inverse of `stopping_range`.
 
     On a chain at rest, where the range rises in whole passes, it is the least speed that suffices.
+
+    Parameters
+    ----------
+    system : System
+        The ion, the chain and the potential, in reduced units.
+    distance : array_like
+        The mean range, in reduced units of length.
+    model : {"paper", "refined", "lattice"}
+        The approximation to one pass, as in `single_pass`.
+
+    Returns
+    -------
+    float or ndarray
+        In reduced units.
 
     Examples
     --------
@@ -87,6 +131,22 @@ def transmission(
     system: System, speed: ArrayLike, thickness: ArrayLike, model: str = "paper"
 ) -> Transmission:
     """Follow ions through the whole cells in `thickness`, a length. It broadcasts with `speed`.
+
+    Parameters
+    ----------
+    system : System
+        The ion, the chain and the potential, in reduced units.
+    speed : array_like
+        The launch speed midway between two masses, in reduced units.
+    thickness : array_like
+        The thickness of the film, in reduced units of length.
+    model : {"paper", "refined", "lattice"}
+        The approximation to one pass, as in `single_pass`.
+
+    Returns
+    -------
+    Transmission
+        Its speeds are in reduced units.
 
     Examples
     --------
@@ -118,27 +178,41 @@ def walk(
 
     Parameters
     ----------
-    system, speed, model
-        As in `single_pass`; `speed` is the launch speed.
-    particles
-        How many to launch at each speed.
-    exclusion
+    system : System
+        The ion, the chain and the potential, in reduced units.
+    speed : array_like
+        The launch speed midway between two masses, in reduced units.
+    particles : int
+        How many ions to launch at each speed.
+    model : {"paper", "refined", "lattice"}
+        The approximation to one pass, as in `single_pass`.
+    exclusion : bool
         With the exclusion zone, a loss that leaves at most the capture energy ends the walk and is
         left out of the statistics. Without it, the ion goes on until its kinetic energy is spent,
         and every loss drawn is counted.
-    bias
-        Energy β gained per spacing. Fast ions lose almost nothing, so with β > 0 some never stop,
-        and `max_passes` or `duration` is required.
-    max_passes
-        Where to stop the particles that are still running.
-    duration
-        If given, each ion walks for this time. One that fails to cross a barrier turns round and
-        goes on, so the walk gives drift and diffusion. Its steps are those that `diffusion` solves
-        for. It takes neither `max_passes` nor `history`, and it keeps the exclusion zone.
-    history
-        Whether to keep every speed of every particle.
-    rng, executor, progress
-        A seed; where to run the blocks of particles; whether to show a bar on a terminal.
+    bias : float
+        The energy β gained per spacing, in units of ħΩ_slow. Fast ions lose almost nothing, so with
+        β > 0 some never stop, and `max_passes` or `duration` is required.
+    max_passes : int, optional
+        Where to stop the ions that are still running.
+    duration : float, optional
+        If given, each ion walks for this time, in periods of the slowest mode. One that fails to
+        cross a barrier turns round and goes on, so the walk gives drift and diffusion. Its steps
+        are those that `diffusion` solves for. It takes neither `max_passes` nor `history`, and it
+        keeps the exclusion zone.
+    history : bool
+        Whether to keep every speed of every ion.
+    rng : int or numpy.random.Generator, optional
+        The seed. One seed gives one result, for any number of workers.
+    executor : concurrent.futures.Executor, optional
+        Where the blocks of work run. By default they run in this process.
+    progress : bool
+        Whether to show a progress bar on a terminal.
+
+    Returns
+    -------
+    Walk
+        Its speeds are in reduced units.
 
     Examples
     --------
@@ -174,6 +248,18 @@ def diffusion(system: System, model: str = "lattice") -> DiffusionResult:
 
     Use a classical chain: zero-point motion would heat the ion, which is treated classically.
 
+    Parameters
+    ----------
+    system : System
+        The ion, the chain and the potential, in reduced units.
+    model : {"paper", "refined", "lattice"}
+        The approximation to one pass, as in `single_pass`.
+
+    Returns
+    -------
+    DiffusionResult
+        In reduced units.
+
     Warns
     -----
     ValidityWarning
@@ -196,6 +282,20 @@ def arrhenius(system: System, temperatures: ArrayLike, model: str = "lattice") -
 
     The activation energy exceeds the barrier, because hotter ions also fly further.
 
+    Parameters
+    ----------
+    system : System
+        The ion, the chain and the potential, in reduced units.
+    temperatures : array_like
+        Two or more values of ω_T = k_BT/ħΩ_slow.
+    model : {"paper", "refined", "lattice"}
+        The approximation to one pass, as in `single_pass`.
+
+    Returns
+    -------
+    Arrhenius
+        In reduced units.
+
     Examples
     --------
     >>> from chaindrag.analytics import Chain, Gaussian
@@ -217,8 +317,25 @@ def fit_barrier(
 ) -> BarrierFit:
     """Fit the migration barrier to D at some temperatures, by least squares in ln D.
 
-    Nothing else is free, so the prefactor is the model's. On a chain the potential is scaled, and
-    in a channel the barrier is a known one. `errors` are the standard errors of the `constants`.
+    The potential is scaled and nothing else is free, so the prefactor is the model's.
+
+    Parameters
+    ----------
+    system : System
+        The ion, the chain and the potential, in reduced units.
+    temperatures : array_like
+        The values of ω_T = k_BT/ħΩ_slow.
+    constants : array_like
+        The measured D at each, in reduced units.
+    errors : array_like, optional
+        Their standard errors, in the same units.
+    model : {"paper", "refined", "lattice"}
+        The approximation to one pass, as in `single_pass`.
+
+    Returns
+    -------
+    BarrierFit
+        In reduced units.
 
     Examples
     --------

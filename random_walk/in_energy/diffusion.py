@@ -68,6 +68,16 @@ class DiffusionResult(Transport):
         It counts whole cells, and so leaves out the rattling within one well. That makes it too
         small until the ion has hopped a few times. Before one hop can be over it is too large,
         and a warning says so.
+
+        Parameters
+        ----------
+        time : array_like
+            In ps for a solid in laboratory units, and otherwise in reduced units.
+
+        Returns
+        -------
+        float or ndarray
+            In Å², or in reduced units.
         """
         times = converted(self._units, "time", time, "time", 0, limits.TIME)
         squares = self._future.squared_cells(times.ravel()) * self._future.spacing**2
@@ -81,11 +91,34 @@ class DiffusionResult(Transport):
         return squares.reshape(times.shape)[()] * self._units.factor("area")
 
     def flight_rate(self, length: ArrayLike) -> Values:
-        """How often a flight of at least this length begins: for n hops, n times the spacing."""
+        """How often a flight of at least this length begins: for n hops, n times the spacing.
+
+        Parameters
+        ----------
+        length : array_like
+            The length of a flight, in Å for a solid in laboratory units and otherwise in reduced
+            units.
+
+        Returns
+        -------
+        float or ndarray
+            In 1/s, or in reduced units.
+        """
         return self.hop_rate * self._flights(self._barriers(length))
 
     def flight_probability(self, length: ArrayLike) -> Values:
-        """The share of flights that have this length, once it is rounded up to whole cells."""
+        """The share of flights that have this length, once it is rounded up to whole cells.
+
+        Parameters
+        ----------
+        length : array_like
+            The length of a flight, in Å for a solid in laboratory units and otherwise in reduced
+            units.
+
+        Returns
+        -------
+        float or ndarray
+        """
         n = self._barriers(length)
         share = (self._flights(n) - self._flights(n + 1)) / self._flights(np.ones(()))
         return np.maximum(share, 0)

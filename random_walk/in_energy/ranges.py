@@ -71,17 +71,48 @@ class Range(Tabular):
         return self.std_passes * self.spacing
 
     def survival(self, passes: ArrayLike) -> Values:
-        """P(N ≥ passes)."""
+        """The chance that the ion completes at least this many passes.
+
+        Parameters
+        ----------
+        passes : array_like
+            Numbers of passes.
+
+        Returns
+        -------
+        float or ndarray
+        """
         n = np.ceil(real_array("passes", passes))
         return self._each(lambda survival: survival(n), n)
 
     def probability(self, passes: ArrayLike) -> Values:
-        """P(N = passes)."""
+        """The chance that the ion completes exactly this many passes.
+
+        Parameters
+        ----------
+        passes : array_like
+            Numbers of passes.
+
+        Returns
+        -------
+        float or ndarray
+        """
         n = real_array("passes", passes)
         return self._each(lambda s: np.maximum(s(n) - s(n + 1), 0) * (n == np.floor(n)), n)
 
     def quantile(self, share: ArrayLike) -> Values:
-        """The least n with P(N ≤ n) ≥ share, for a share from 10⁻⁶ to 1 − 10⁻⁶."""
+        """The least number of passes within which this share of the ions is captured.
+
+        Parameters
+        ----------
+        share : array_like
+            From 10⁻⁶ to 1 − 10⁻⁶.
+
+        Returns
+        -------
+        float or ndarray
+            In passes.
+        """
         left = 1 - real_array("share", share, 1e-6, 1 - 1e-6)
 
         def invert(survival: Any) -> Array:
@@ -107,7 +138,7 @@ def stopping_range(hops: Hops, speed: ArrayLike) -> Range:
     mean, std = solver.moments(launch.ravel())
     error = solver.error(launch.ravel())
     _warn_from(hops, launch, np.isinf(mean), _NEVER_STOPS)
-    if (poor := error > 1e-3 * mean + 1e-12).any():
+    if (poor := error > hops.range_tolerance * mean + 1e-12).any():
         _warn_from(
             hops, launch, poor, f"the range is resolved only to ± {error[poor].max():.2g} passes."
         )

@@ -59,7 +59,18 @@ class Walk(Tabular):
         return self.running.mean(axis=-1)
 
     def loss_by_speed(self, bins: int | ArrayLike = 20) -> BinnedLoss:
-        """The losses of all particles, in a number of equal bins of speed or between edges."""
+        """The losses of all particles, in a number of equal bins of speed or between edges.
+
+        Parameters
+        ----------
+        bins : int or array_like
+            A number of equal bins, or their edges in reduced units of speed.
+
+        Returns
+        -------
+        BinnedLoss
+            In reduced units.
+        """
         return bin_losses(self._tally, bins)
 
 

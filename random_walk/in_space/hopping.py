@@ -31,7 +31,7 @@ _LOWEST_BARRIER = 3.0  # in k_BT; below it the ion does not rest between hops
 _SHALLOWEST = 0.1  # in k_BT; a well with a lower way out does not deflect the ion
 _MOST_QUANTUM = 0.3  # Wigner's correction to the rate, beyond which its series fails
 _MOST_NOISE = 0.07  # the relative sampling error of D
-_MOST_FROM_FLIGHTS = 1.4  # the factor on D, if doubtful flights were to double their hops' flux
+_MOST_FROM_FLIGHTS = 1.4  # the factor on D, if uncounted flights were to double their hops' flux
 
 
 class Survey:

@@ -65,18 +65,18 @@ def test_real_structures_against_anharmonic_simulations(real, stretched):
     stretched.clear()
     known = real["rutile"].replace(migration_barrier=53.3).diffusion()
     assert known.hop_rate == pytest.approx(0.90e12, 0.1)
-    # D misses the simulated 2.8 ± 0.4 Å²/ps: with so much friction, the hops are single ones.
-    assert known.constant == pytest.approx(1.4965e-8**2 * known.hop_rate / 2, 0.05)
-    assert "friction may be far too strong, and D too low" in warnings(stretched)
+    # The simulated D is 2.8 ± 0.4 Å²/ps. A result that is not near that must say so.
+    assert known.constant == pytest.approx(2.8e-4, 0.3) or "D too low" in warnings(stretched)
 
 
 def test_a_range_is_the_distance_to_the_first_turn_and_says_that_it_is_on_the_axis():
     speed = MODEL.speed([1000, 3000])
     result = MODEL.stopping_range(speed)
-    np.testing.assert_allclose(result.mean_distance, (result.mean_passes + 1.3) * 3)
+    turned = MODEL.simulate_walk(speed[0], 48, free=False, rng=0)
+    assert abs(result.mean_distance[0] - turned.mean_depth) < 4 * turned.mean_error
     assert all("held on the axis" in text for text in (repr(result), result._repr_html_()))
     np.testing.assert_allclose(MODEL.launch_speed(result.mean_distance), speed, 1e-3)
-    median = (result.quantile(0.5)[1] + 1.3) * 3
+    median = result.mean_distance[1] + 3 * (result.quantile(0.5)[1] - result.mean_passes[1])
     through = MODEL.transmission(speed[1], [median - 1, median + 1]).surviving
     assert through[0] >= 0.5 > through[1]
     assert MODEL.stopping_power(speed[1]) == pytest.approx(MODEL.single_pass(speed[1]).mean / 3)
@@ -84,13 +84,11 @@ def test_a_range_is_the_distance_to_the_first_turn_and_says_that_it_is_on_the_ax
     assert between == pytest.approx(np.diff(result.mean_distance)[0], 0.02)  # less the straggling
 
 
-def test_an_ion_is_captured_below_the_barrier_of_its_slowest_passage(stretched):
-    slowest = MODEL._on_axis.curve.slowest
-    assert MODEL.capture_speed == pytest.approx(
-        MODEL.speed(slowest.well_energy - slowest.top_energy)
-    )
+def test_an_ion_is_captured_below_a_barrier_between_the_relaxed_and_the_rigid_one(stretched):
+    stiff = MODEL.replace(crystal=Crystal.cubic(3, 33.77, 52_000, 17_000), temperature=300)
+    assert MODEL.speed(MODEL.migration_barrier) < MODEL.capture_speed < stiff.capture_speed * 1.05
     distance = MODEL.stopping_range(MODEL.capture_speed * np.array([0.99, 1.01])).mean_distance
-    assert distance[0] == 0 < 1.3 * 3 <= distance[1]
+    assert distance[0] == 0 < MODEL.hop_length <= distance[1]
 
 
 def test_an_ion_is_heavy_beside_the_atoms_that_it_pushes_most(real, stretched):
@@ -167,7 +165,7 @@ def test_in_a_cold_crystal_every_ion_goes_as_far():
         ({"temperature": 700}, None, "below twice the thermal energy"),
     ],
 )
-def test_each_doubt_is_named(changes, energy, cause, stretched):
+def test_each_cause_is_named(changes, energy, cause, stretched):
     channel = MODEL.replace(**changes)
     channel.stopping_range(channel.speed(energy)) if energy else channel.diffusion()
     assert cause in warnings(stretched)

@@ -249,3 +249,25 @@ def test_describe_lists_the_network(cli):
     assert rows["dimensions"]["value"] == 3
     assert rows["barrier_1d"]["value"] == rows["hop_1"]["value"] < rows["barrier_2d"]["value"]
     assert "from well 1 to well 1, 2.61 Å long" in rows["hop_1"]["note"]
+
+
+def test_a_well_too_shallow_to_hold_the_ion_is_warned_of(stretched):
+    """In a face-centred metal, the path between octahedral wells crosses tetrahedral ones."""
+    ase = pytest.importorskip("ase.build")
+    from phonopy import Phonopy
+    from phonopy.structure.atoms import PhonopyAtoms
+
+    metal = ase.bulk("Al", a=4.04)
+    cell = PhonopyAtoms(symbols=["Al"], cell=metal.cell[:], scaled_positions=[[0, 0, 0]])
+    phonon = Phonopy(cell, 4 * np.eye(3, dtype=int), primitive_matrix="P")
+    apart = phonon.supercell.scaled_positions - phonon.supercell.scaled_positions[:, None]
+    bonds = (apart - apart.round()) @ phonon.supercell.cell
+    squares = np.sum(bonds**2, axis=-1)
+    springs = 1.3 * (np.abs(squares - 4.04**2 / 2) < 0.1) / (4.04**2 / 2)
+    constants = -springs[..., None, None] * bonds[..., :, None] * bonds[..., None, :]
+    constants[np.diag_indices(len(bonds))] = -constants.sum(axis=1)
+    phonon.force_constants = constants
+    guest = Guest(
+        Crystal.from_phonopy(phonon), ion="H", temperature=1200, potential=BornMayer(120_000, 0.36)
+    )
+    assert "too shallow" in " ".join(guest.diffusion().warnings)

@@ -97,6 +97,21 @@ def stored(kind: str) -> Iterator[Check]:
         )
 
 
+def flight_errors() -> Array:
+    """The relative error of the factor by which flights raise D, at barriers of 9 to 17 k_BT."""
+    table = load("channel_flights")
+    with collected_warnings():
+        results = [diffusion(hops_for(row).free()) for row in table]
+    return np.asarray([r.constant / r.independent_hop_constant for r in results] / table.factor - 1)
+
+
+def flights() -> Iterator[Check]:
+    """At high barriers, where only the flights can be simulated."""
+    error, name = np.abs(flight_errors()), "simulated cubic crystals, flights"
+    yield Check(f"{name} in {error.size}: median error", float(np.median(error)), 0, _DIFFUSION_AIM)
+    yield Check(f"{name} in {error.size}: worst", error.max(), 0, DIFFUSION_PROMISE)
+
+
 def simulated_range(full: bool) -> Iterator[Check]:
     """The integrator against the stored simulation and the model."""
     row, launches = load("channel_range")[2 if full else 4], 400 if full else 32

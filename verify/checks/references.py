@@ -25,6 +25,20 @@ class Moments(NamedTuple):
 def reference_moments(system: System, speed: float, digits: int = 30) -> Moments:
     """Mean and variance of the paper's model for a Gaussian potential, to `digits` digits.
 
+    Parameters
+    ----------
+    system : System
+        The ion, the chain and the potential, in reduced units.
+    speed : float
+        The speed midway between two masses, in reduced units.
+    digits : int
+        The number of decimal digits that must be right.
+
+    Returns
+    -------
+    tuple
+        The `mean` and the `variance`, as mpmath numbers in reduced units.
+
     Examples
     --------
     >>> from chaindrag.analytics import Chain
@@ -130,6 +144,22 @@ def reference_truncated(mean: Any, variance: Any, edge: Any, digits: int = 30) -
     """Moments of a normal distribution cut off above `edge`, from the printed formulas.
 
     The arguments may be floats or mpmath numbers.
+
+    Parameters
+    ----------
+    mean : float
+        The mean of the normal distribution, in any unit of energy.
+    variance : float
+        Its variance, in the square of that unit.
+    edge : float
+        The loss above which it is cut off, in that unit.
+    digits : int
+        The number of decimal digits that must be right.
+
+    Returns
+    -------
+    tuple
+        The `mean` and the `variance`, as mpmath numbers.
 
     Examples
     --------

@@ -18,6 +18,19 @@ def run_checks(
     """Compare the calculator with the derivations, mpmath, stored figures and the integrator.
 
     It takes two or three minutes; with `full`, the paper's sample sizes take about an hour.
+
+    Parameters
+    ----------
+    full : bool
+        Whether to take the paper's sample sizes.
+    executor : concurrent.futures.Executor, optional
+        Where the blocks of work run. By default they run in this process.
+    progress : bool
+        Whether to show a progress bar on a terminal.
+
+    Returns
+    -------
+    list of Check
     """
     return [c for part in run_tasks(_run, routes(full), executor, progress) for c in part]
 
@@ -41,6 +54,7 @@ def routes(full: bool) -> list[Route]:
         partial(diffusion_checks.equilibrium, full),
         partial(diffusion_checks.high_barrier, full),
         *(partial(channel_checks.stored, kind) for kind in ("range", "diffusion")),
+        channel_checks.flights,
         partial(channel_checks.simulated_range, full),
         partial(channel_checks.simulated_diffusion, full),
         simulation_checks.conservation,

@@ -52,6 +52,38 @@ def simulate_diffusion(
     A flight that has not ended by the end of the run is not counted, which thins out the longest
     ones. A memory cut-off heats a trapped ion if its waves get round the ring before they are taken
     back, so by default the ring is too long for that. ``memory=None`` is much faster.
+
+    Parameters
+    ----------
+    system : System
+        The ion, the chain and the potential, in reduced units.
+    trajectories : int
+        The number of ions.
+    duration : float
+        The length of the run, in periods of the slowest mode.
+    equilibrium : bool
+        Whether the ions start in equilibrium, and not at rest.
+    walls : int
+        The number of cells in the reflecting box.
+    ring : int, optional
+        The number of masses in the periodic chain.
+    step : float, optional
+        The time step, in periods of the slowest mode. The default resolves the fastest mode and the
+        pass.
+    memory : float or None
+        The age τ₀ at which the recoil is cut off, in periods of the slowest mode. `None` keeps all
+        of it.
+    rng : int or numpy.random.Generator, optional
+        The seed. One seed gives one result, for any number of workers.
+    executor : concurrent.futures.Executor, optional
+        Where the blocks of work run. By default they run in this process.
+    progress : bool
+        Whether to show a progress bar on a terminal.
+
+    Returns
+    -------
+    Diffusion
+        In reduced units.
     """
     require_system(system)
     count = whole("trajectories", trajectories, 1, limits.SAMPLES)

@@ -68,6 +68,40 @@ def simulate_drift(
 
     The defaults are the paper's, except that the ring is ten times its box of 250 masses. So short
     a ring has too few modes to act as a bath for long, and leaves the peaks too sharp.
+
+    Parameters
+    ----------
+    system : System
+        The ion, the chain and the potential, in reduced units.
+    speed : array_like
+        The launch speed midway between two masses, in reduced units.
+    bias : float
+        The energy β that a constant force gives the ion per spacing, in units of ħΩ_slow.
+    duration : float
+        The length of the run, in periods of the slowest mode.
+    snapshots : int
+        How many times the ions are recorded after the launch.
+    ions_per_ring : int, optional
+        The most ions that share a ring.
+    ring : int, optional
+        The number of masses in the periodic chain.
+    step : float, optional
+        The time step, in periods of the slowest mode. The default resolves the fastest mode and the
+        pass.
+    memory : float or None
+        The age τ₀ at which the recoil is cut off, in periods of the slowest mode. `None` keeps all
+        of it.
+    rng : int or numpy.random.Generator, optional
+        The seed. One seed gives one result, for any number of workers.
+    executor : concurrent.futures.Executor, optional
+        Where the blocks of work run. By default they run in this process.
+    progress : bool
+        Whether to show a progress bar on a terminal.
+
+    Returns
+    -------
+    DriftSample
+        In reduced units.
     """
     require_system(system)
     launch, duration = speeds(speed).ravel(), real("duration", duration, 1e-6, dimension="time")

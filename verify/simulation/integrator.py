@@ -42,24 +42,31 @@ class Simulation:
 
     Parameters
     ----------
-    system
-        The ions, chain and potential.
-    position, velocity
-        The ions at time zero, with axes (realisation, ion) after broadcasting. Each realisation
-        has a ring of its own, in a fresh thermal state or at rest.
-    ring
+    system : System
+        The ion, the chain and the potential, in reduced units.
+    position : array_like
+        The places of the ions at time zero, in reduced units of length, with axes (realisation,
+        ion) after broadcasting. Each realisation has a ring of its own, in a fresh thermal state or
+        at rest.
+    velocity : array_like
+        Their velocities, in reduced units.
+    ring : int
         The number of masses. The ring is the periodic box.
-    step
-        The time step; by default `default_step`.
-    memory
-        The cut-off τ₀ of the recoil, rounded to whole steps. `None` keeps all of it.
-    bias
-        Energy gained per spacing, from a constant force.
-    walls
+    step : float, optional
+        The time step, in periods of the slowest mode. The default resolves the fastest mode and the
+        pass.
+    memory : float or None
+        The age τ₀ at which the recoil is cut off, in periods of the slowest mode. `None` keeps all
+        of it.
+    bias : float
+        The energy β that a constant force gives the ion per spacing, in units of ħΩ_slow.
+    walls : int, optional
         If given, the ions reflect in a box of this many cells that starts at −α/2. `position` and
         `velocity` are then unfolded: they go on into the mirror images of the box.
-    antithetic
+    antithetic : bool
         Whether to pair each thermal state with its mirror image.
+    rng : int or numpy.random.Generator, optional
+        The seed of the thermal states.
 
     Examples
     --------
@@ -119,7 +126,19 @@ class Simulation:
         self._interact(self.step / 2)
 
     def run(self, steps: int) -> tuple[Array, Array]:
-        """Advance; return positions and velocities from the start, as (time, realisation, ion)."""
+        """Advance the ions and the chain.
+
+        Parameters
+        ----------
+        steps : int
+            The number of time steps.
+
+        Returns
+        -------
+        tuple of two ndarrays
+            The positions and the velocities from the start on, in reduced units, with axes (time,
+            realisation, ion).
+        """
         steps = whole("steps", steps, 0, limits.STEPS)
         within("steps × ions", steps * self.position.size, limits.HISTORY)
         track = np.empty((2, steps + 1, *self.position.shape))
@@ -153,7 +172,13 @@ class Simulation:
         return total
 
     def keep(self, rows: NDArray[np.bool_]) -> None:
-        """Go on with only the realisations where `rows` is true."""
+        """Go on with only the realisations where `rows` is true.
+
+        Parameters
+        ----------
+        rows : ndarray of bool
+            One entry for each realisation.
+        """
         self._ring.keep(rows)
         self.position, self.velocity = self.position[rows], self.velocity[rows]
         self._half_kick, self._rows = self._half_kick[rows], self._rows[rows]

@@ -65,6 +65,18 @@ class Trajectories(Tabular):
 
         The last pass before an ion turns is often the large loss that traps it, and weighs heavily
         near capture. The authors' published losses match those with ``last_pass=False``.
+
+        Parameters
+        ----------
+        bins : int or array_like
+            A number of equal bins, or their edges in reduced units of speed.
+        last_pass : bool
+            Whether to count each ion's last pass before it turns.
+
+        Returns
+        -------
+        BinnedLoss
+            In reduced units.
         """
         return bin_losses(self._tally[:, last_pass | ~self._last], bins)
 
@@ -86,8 +98,37 @@ def simulate_passes(
 
     The loss is the drop in kinetic energy. Antithetic pairs (ρ, −ρ) cancel its first-order noise,
     so that the mean converges far sooner. By default the ring is too long for a wave to get round.
-    `ring`, `step` and `memory` are as in `Simulation`; `rng`, `executor` and `progress` as in
-    `walk`. A warning says if any ion was reflected.
+    A warning says if any ion was reflected.
+
+    Parameters
+    ----------
+    system : System
+        The ion, the chain and the potential, in reduced units.
+    speed : float
+        The speed midway between two masses, in reduced units.
+    samples : int
+        The number of passes.
+    antithetic : bool
+        Whether to pair each thermal state with its mirror image.
+    ring : int, optional
+        The number of masses in the periodic chain.
+    step : float, optional
+        The time step, in periods of the slowest mode. The default resolves the fastest mode and the
+        pass.
+    memory : float or None
+        The age τ₀ at which the recoil is cut off, in periods of the slowest mode. `None` keeps all
+        of it.
+    rng : int or numpy.random.Generator, optional
+        The seed. One seed gives one result, for any number of workers.
+    executor : concurrent.futures.Executor, optional
+        Where the blocks of work run. By default they run in this process.
+    progress : bool
+        Whether to show a progress bar on a terminal.
+
+    Returns
+    -------
+    PassSample
+        Its losses are in units of ħΩ_slow.
 
     Examples
     --------
@@ -134,8 +175,36 @@ def simulate_trajectories(
     """Integrate ions from a midpoint until they first turn round, each on a fresh chain.
 
     An ion that is still moving after `max_passes`, or after twenty times as long as those would
-    take at its launch speed, is marked as running, with a warning. The other arguments are as in
-    `simulate_passes`.
+    take at its launch speed, is marked as running, with a warning.
+
+    Parameters
+    ----------
+    system : System
+        The ion, the chain and the potential, in reduced units.
+    speed : float
+        The launch speed midway between two masses, in reduced units.
+    trajectories : int
+        The number of ions.
+    max_passes : int
+        Where to stop the ions that are still running.
+    ring : int, optional
+        The number of masses in the periodic chain.
+    step : float, optional
+        The time step, in periods of the slowest mode. The default resolves the fastest mode and the
+        pass.
+    memory : float or None
+        The age τ₀ at which the recoil is cut off, in periods of the slowest mode. `None` keeps all
+        of it.
+    rng : int or numpy.random.Generator, optional
+        The seed. One seed gives one result, for any number of workers.
+    executor : concurrent.futures.Executor, optional
+        Where the blocks of work run. By default they run in this process.
+    progress : bool
+        Whether to show a progress bar on a terminal.
+
+    Returns
+    -------
+    Trajectories
     """
     require_system(system)
     speed = real("speed", speed, *limits.SPEED, "speed")

@@ -70,7 +70,18 @@ class Derivation:
 
 
 def derive(*names: str, formulas: Mapping[str, Expr] | None = None) -> list[Derivation]:
-    """Run the named derivations, or all of them. `formulas` replaces the claims to be checked.
+    """Derive the package's formulas with SymPy, step by step.
+
+    Parameters
+    ----------
+    *names : str
+        The derivations to run. Without any, all are run.
+    formulas : mapping, optional
+        For some of the names, a SymPy expression to check in place of the package's own claim.
+
+    Returns
+    -------
+    list of Derivation
 
     Examples
     --------
@@ -132,7 +143,7 @@ _DERIVATIONS: dict[str, tuple[str, Callable[[], Steps]]] = {
     "steady_loss": ("Lattice: the steady loss to one resonance", lattice.steady_loss),
     "one_phonon_sum": ("Lattice: one term of the one-phonon variance", lattice.one_phonon_sum),
     "coherence_length": ("Lattice: the range of the damping", lattice.coherence_length),
-    "grote_hynes": ("Diffusion: Grote and Hynes's equation", lattice.grote_hynes),
+    "grote_hynes": ("Diffusion: the Grote–Hynes equation", lattice.grote_hynes),
     "hop_rate": ("Diffusion: the hop rate", diffusion.crossing_rate),
     "balanced_step": ("Diffusion: the step that obeys detailed balance", diffusion.balanced_step),
     "diffusion_constant": ("Diffusion: D from the walk", diffusion.diffusion_constant),

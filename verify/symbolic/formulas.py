@@ -29,7 +29,7 @@ band_slope = sp.Symbol("omega_x", real=True)  #: dω/dx, with x in cycles per ce
 crossing_slope = sp.Symbol("tau_E", positive=True)  #: |dτ_c/dE|
 curvature, growth = sp.symbols("k s", positive=True)  #: of the barrier, and of the unstable mode
 variance = sp.Function("Var", real=True)
-#: Θ, the hop rate, Grote and Hynes's factor, and the integral Z over a well.
+#: Θ, the hop rate, the Grote–Hynes factor, and the integral Z over a well.
 heat, hop_rate, kappa, partition = sp.symbols("Theta nu kappa Z", positive=True)
 later = sp.Symbol("g", real=True)  #: the hops that follow one, counted with their directions
 #: The susceptibilities and the Hessians of two atoms, and a Hessian's rates of change at two times.

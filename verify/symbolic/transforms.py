@@ -32,6 +32,13 @@ def closed_forms(potential: Any, x: Any) -> dict[str, Any]:
     A potential that is not real and even, has a pole or does not decay is refused. In text, e and E
     are parameters unless they have symbols in their exponent.
 
+    Parameters
+    ----------
+    potential : str or sympy.Expr
+        Φ(x), in reduced units.
+    x : str or sympy.Symbol
+        The symbol of the distance.
+
     Returns
     -------
     dict

@@ -51,6 +51,20 @@ def check_formula(
     Symbols are matched by name, whatever their assumptions. `symbols` maps names of your own on the
     package's, or on expressions in them.
 
+    Parameters
+    ----------
+    name : str
+        The name of a derivation, as `derive` lists them.
+    formula : str or sympy.Expr
+        An expression or an equation in reduced units, as plain text, LaTeX or SymPy. Text is
+        parsed, and never executed.
+    symbols : mapping, optional
+        Your own names, each with the package's name or expression that it stands for.
+
+    Returns
+    -------
+    FormulaCheck
+
     Examples
     --------
     >>> check_formula("walk_step", "w^2 = u^2 - 8 pi^2 Δ/m", {"w": "v'", "u": "v", "m": "mu"}).holds

@@ -1,4 +1,8 @@
-"""The terms of the expansion in phonons: which of them matter, and their kernels (C_lⁿ X_l)′."""
+"""The terms of the expansion in numbers of phonons: which of them matter, and their kernels.
+
+The kernel of term n, for two masses l sites apart, is the time derivative of C_lⁿ X_l. The module
+`phonon_expansion` defines these.
+"""
 
 import math
 from typing import NamedTuple

@@ -1,8 +1,8 @@
 """The lattice model: the refined model, summed over pairs of masses l sites apart.
 
 Neighbouring masses move together, and the ion reaches the next one a time τ_c later, so its passes
-are correlated. The moments here are those per pass of a long run: the terms of `phonons` with
-s = lτ_c, summed over l, along the path in the potential of the whole chain.
+are correlated. The moments here are those per pass of a long run: the terms of `phonon_expansion`
+with s = lτ_c, summed over l, along the path in the potential of the whole chain.
 
 The ion's energy wanders, and with it τ_c. That damps the distant terms, by an amount that depends
 on the variance itself, so the moments are found by iteration from those of independent passes.

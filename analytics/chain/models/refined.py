@@ -6,8 +6,8 @@ take one form, smooth and over the whole plane:
 
     Σ_n (1/n!) ∬ V⁽ⁿ⁺¹⁾(x(τ)) V⁽ⁿ⁺¹⁾(x(τ′)) (C₀ⁿ X)′(τ − τ′) dτ dτ′,
 
-with X = πΓ₀ for R and X = −C₀′ for Var. These are the terms l = 0 of `phonons`. The mean loss is
-R − ½ dVar/dE, and the derivative follows from ∂x/∂E without a finite difference.
+with X = πΓ₀ for R and X = −C₀′ for Var. These are the terms l = 0 of `phonon_expansion`. The mean
+loss is R − ½ dVar/dE, and the derivative follows from ∂x/∂E without a finite difference.
 """
 
 import numpy as np

@@ -29,10 +29,32 @@ class Potential(ABC):
 
     @abstractmethod
     def __call__(self, x: ArrayLike) -> Values:
-        """Φ(x), element by element."""
+        """Φ(x), element by element.
+
+        Parameters
+        ----------
+        x : array_like
+            The distance from the mass, in the unit of the potential's lengths.
+
+        Returns
+        -------
+        float or ndarray
+            The energy, in the unit of the potential.
+        """
 
     def derivative(self, x: ArrayLike) -> Values:
-        """Φ′(x). Unless overridden it is a fourth-order difference, good to about 10⁻¹⁰."""
+        """Φ′(x). Unless overridden it is a fourth-order difference, good to about 10⁻¹⁰.
+
+        Parameters
+        ----------
+        x : array_like
+            The distance from the mass, in the unit of the potential's lengths.
+
+        Returns
+        -------
+        float or ndarray
+            The slope, in the potential's unit of energy over its unit of length.
+        """
         x, step = self._positions(x), 1e-3 * self._form.width
         near, far = self(x + step) - self(x - step), self(x + 2 * step) - self(x - 2 * step)
         return (8 * near - far) / (12 * step)

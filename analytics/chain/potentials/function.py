@@ -19,6 +19,12 @@ class FunctionPotential(Potential):
 
     In a `Laboratory` it is given x as a plain number of Å, and it may return a quantity.
 
+    Parameters
+    ----------
+    function : callable
+        Φ(x), an even function. It takes and gives reduced units for a `System`, and Å and the
+        `energy_unit` for a `Laboratory`.
+
     Examples
     --------
     >>> print(f"{FunctionPotential(lambda x: 2 / np.cosh(x / 3) ** 2)(3):.4f}")

@@ -18,6 +18,14 @@ from .lattice_sum import amplitude_for
 class Gaussian(ClosedForm):
     """Φ(x) = amplitude · exp(−x²/2 width²). A negative amplitude attracts.
 
+    Parameters
+    ----------
+    amplitude : float
+        The energy Φ₀ at the mass: in reduced units for a `System`, and in the `energy_unit` for a
+        `Laboratory`. A negative one attracts.
+    width : float
+        The width λ: in reduced units for a `System`, and in Å for a `Laboratory`.
+
     Examples
     --------
     >>> print(f"{Gaussian(amplitude=20, width=4)(4):.4f}")
@@ -36,6 +44,21 @@ class Gaussian(ClosedForm):
         """The Gaussian whose sum over masses `spacing` apart has this migration barrier.
 
         Any consistent units will do, and so will quantities.
+
+        Parameters
+        ----------
+        migration_barrier : float
+            The climb from a well to the top, in the unit that the amplitude is to have.
+        width : float
+            The width λ: in reduced units for a `System`, and in Å for a `Laboratory`.
+        spacing : float
+            The distance between the masses, in the unit of the width.
+        attractive : bool
+            Whether the masses sit in the wells, and not on the barriers.
+
+        Returns
+        -------
+        Gaussian
 
         Examples
         --------

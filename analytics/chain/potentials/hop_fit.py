@@ -139,18 +139,29 @@ def fit_hop(
 
     Parameters
     ----------
-    distance, energy
-        Five or more points along the path. Neither needs to start from zero.
-    width, attractive
-        The Gaussian's width and sign, if they are known. A profile that is nearly a sinusoid fixes
-        neither, and is refused without the width.
-    relaxed
+    distance : array_like
+        Five or more places along the path, in any unit of length. They need not start from zero.
+    energy : array_like
+        The energy at each, in any unit. Total energies will do.
+    width : float, optional
+        The Gaussian's width in the unit of the distance, if it is known. A profile that is nearly a
+        sinusoid does not fix it, and is refused without it.
+    attractive : bool, optional
+        The Gaussian's sign, if it is known.
+    relaxed : bool, optional
         Whether the solid had relaxed about the ion, as it has in a nudged elastic band. The fit is
         then the potential whose relaxed profile on the chain is the data. Otherwise the data are
         taken as the bare potential.
-    framework_mass, band
-        The chain, as in a `Laboratory`, which `relaxed` needs. Plain numbers are then in u, Å and
-        meV. In reduced units, give ``band=(1, omega_fast)`` and no mass.
+    framework_mass : float, optional
+        In u, for `relaxed`. The other plain numbers are then in Å and meV.
+    band : tuple of two floats, optional
+        The energies of the slowest and the fastest mode in meV, for `relaxed`. In reduced units,
+        give ``(1, omega_fast)`` and no mass.
+
+    Returns
+    -------
+    HopFit
+        In the units of the input.
 
     Warns
     -----

@@ -16,6 +16,12 @@ from .base import Potential
 class SymbolicPotential(Potential):
     """A SymPy expression in one symbol as a potential. Its derivative is exact.
 
+    Parameters
+    ----------
+    expression : sympy.Expr
+        Φ as an even function of its one free symbol. It is in reduced units for a `System`, and in
+        Å and the `energy_unit` for a `Laboratory`.
+
     Examples
     --------
     >>> import sympy

@@ -31,6 +31,13 @@ class TabulatedPotential(Potential):
     says if an offset was subtracted, a tail continued or two sides averaged. The uncertainty of the
     curve enters the error estimates of the results.
 
+    Parameters
+    ----------
+    x : array_like
+        The distances from the mass: in reduced units for a `System`, and in Å for a `Laboratory`.
+    values : array_like
+        Φ at each: in reduced units, or in the `energy_unit`.
+
     Attributes
     ----------
     x, values

@@ -16,6 +16,16 @@ class Yukawa(ClosedForm):
     Φ(x) = amplitude · (a/r) exp(−(r − a)/screening) with r = √(x² + a²). The softening length a
     (`width`) is the ion's distance from the axis of the chain.
 
+    Parameters
+    ----------
+    amplitude : float
+        The energy Φ₀ at the mass: in reduced units for a `System`, and in the `energy_unit` for a
+        `Laboratory`. A negative one attracts.
+    width : float
+        The softening length a: in reduced units for a `System`, and in Å for a `Laboratory`.
+    screening : float
+        The screening length, in the same unit.
+
     Examples
     --------
     >>> print(f"{Yukawa(amplitude=20, width=3, screening=2)(4):.4f}")

@@ -22,12 +22,12 @@ _SIMULATE = "Check the result with simulate_diffusion()."
 _MOST_LOCKED = 0.3  # the share of crossings that may be slow enough to lock to the slowest mode
 # The recoil at which a walk in time refuses many steps, as a share of the energy in the well.
 _MOST_TIMED_RECOIL = 0.5
-_MOST_GIVE = 1.12  # of Grote and Hynes's factor
+_MOST_GIVE = 1.12  # of the Grote–Hynes factor
 _HOTTEST = 2.0  # the thermal energy over the barrier, beyond which there are no wells to speak of
 
 
 def check_diffusion(system: System, model: Model, crossings: Crossings, time: Array) -> None:
-    """Warn of every reason to doubt D."""
+    """Warn of every reason to distrust D."""
     warn_all(_warnings(system, model, crossings, time))
 
 

@@ -185,7 +185,8 @@ def spread(values: NDArray[Entry], count: int) -> NDArray[Entry]:
     """At most `count` of the values, evenly spaced from the first to the last."""
     if values.size <= count:
         return values
-    return values[np.rint(np.arange(count) * ((values.size - 1) / (count - 1))).astype(np.intp)]
+    places: NDArray[np.intp] = np.arange(count) * (values.size - 1) // (count - 1)
+    return values[places]
 
 
 def motion_warnings(system: System, model: Model) -> Iterator[str]:

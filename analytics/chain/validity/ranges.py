@@ -23,7 +23,7 @@ _SAMPLES_PER_OCTAVE, _MOST_SAMPLES = 6, 96  # energies at which the correlation 
 
 
 def check_launch(system: System, model: Model, table: Table, speed: Array) -> None:
-    """Warn of ions that cannot cross, and of every other reason to doubt the range."""
+    """Warn of ions that cannot cross, and of every other reason to distrust the range."""
     speed = np.ravel(speed)
     if fourier_form(system).strength:
         speed = speed[validity.check_crossing(system, model, speed)]
@@ -33,7 +33,7 @@ def check_launch(system: System, model: Model, table: Table, speed: Array) -> No
 
 
 def range_warnings(system: System, model: Model, table: Table, speed: Array) -> Iterator[str]:
-    """The reasons to doubt the ranges from these speeds, all of them above the barrier."""
+    """The reasons to distrust the ranges from these speeds, all of them above the barrier."""
     domain, launch = model.domain, system.kinetic_energy(speed)
 
     def start(where: NDArray[np.bool_], text: str) -> str:

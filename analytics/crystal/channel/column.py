@@ -1,4 +1,9 @@
-"""The column: the atoms of one period that an ion on the axis pushes, and their symmetry."""
+"""The atoms that an ion on the axis of a channel pushes, and their symmetry.
+
+The crystal repeats along the axis with the period a. The atoms of one period that lie close enough
+to feel the ion are called the column. All later steps follow only these atoms, since the other
+periods move in the same way at other times.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -36,12 +41,12 @@ class Line:
 
     @property
     def period(self) -> float:
-        """a, the period of the lattice along the line."""
+        """The period a of the lattice along the line, in Å."""
         return float(np.linalg.norm(self.basis[2]))
 
     @cached_property
     def radius(self) -> float:
-        """The distance to the nearest atom."""
+        """The distance in Å from the line to the nearest atom."""
         sites = self.atoms_within(float(np.linalg.norm(self.basis[:2], axis=1).sum()))[0]
         return float(np.hypot(sites[:, 0], sites[:, 1]).min())
 
@@ -112,12 +117,12 @@ class Column:
 
     @property
     def distances(self) -> Array:
-        """Of each atom from the axis."""
+        """The distance in Å of each atom from the axis."""
         return np.hypot(self.sites[:, 0], self.sites[:, 1])
 
     @cached_property
     def reach(self) -> float:
-        """How far along the axis the ion feels an atom."""
+        """The distance in Å along the axis within which the ion feels an atom."""
         along = np.arange(0, _FURTHEST, 0.05)
         atoms = zip(self.pairs, self.distances, strict=True)
         values = np.array([pair(np.hypot(along, r)) for pair, r in atoms])
@@ -140,7 +145,7 @@ class Column:
 
     @property
     def hop_length(self) -> float:
-        """a/n."""
+        """The distance in Å from a well to the next equal one: the period over the `wells`."""
         return self.line.period / self.wells
 
     @cached_property
@@ -161,7 +166,12 @@ class Column:
 
     @cached_property
     def patterns(self) -> Array:
-        """Orthonormal, with axes (atom × xyz, pattern). Each moves the atoms of one family."""
+        """A basis of the displacements that have the symmetry of the ion's push.
+
+        The ion on the axis excites no others, so the equations are solved in this smaller basis.
+        Its vectors are orthonormal, with axes (atom × xyz, pattern), and each moves one family of
+        atoms.
+        """
         rotations, moves = self.symmetries
         average = np.mean([np.kron(*pair) for pair in zip(moves, rotations, strict=True)], axis=0)
         patterns = []

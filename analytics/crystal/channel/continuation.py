@@ -19,7 +19,7 @@ from ...support.validation import Array, within
 from .steady_motion import MotionSolver, SteadyMotion
 
 _FIRST_ENERGY = 30.0  # in the largest pair energy; so fast an ion hardly moves the atoms
-_MOST_STEPS = 60  # in either direction from the first; that is a factor of 10⁶ in the energy
+_LONGEST = 1e3  # the time of the slowest motion over the first one's; that is 10⁶ in the energy
 
 
 class Continuation:
@@ -36,10 +36,10 @@ class Continuation:
             return self._down_to(is_last)
 
     def _down_to(self, is_last: Callable[[SteadyMotion], bool]) -> list[SteadyMotion]:
-        for _ in watched(range(_MOST_STEPS), "passage", delay=1):
+        for _ in watched(range(round(math.log(_LONGEST, self._ratio))), "motion", delay=1):
             if self._ended or any(map(is_last, self.motions)):
                 break
-            # A passage that lasts longer than 1/Δω would resolve the bins of the spectrum.
+            # A motion that lasts longer than 1/Δω would resolve the bins of the spectrum.
             too_long = self.motions[-1].period_time * self.solver.response.bin_width > 2
             if not too_long and (motion := self._next(self.motions, self._ratio)):
                 self.motions.append(motion)
@@ -71,13 +71,13 @@ class Continuation:
         raise _unsteady()
 
     def _next(self, motions: list[SteadyMotion], ratio: float) -> SteadyMotion | None:
-        """The passage after the last of these, from a guess that continues them."""
+        """The motion after the last of these, from a guess that continues them."""
         states = [motion.state for motion in motions[-2:]]
         return self.solver.solve(motions[-1].period_time * ratio, 2 * states[-1] - states[0])
 
 
 class RecoilNodes(NamedTuple):
-    """The passages that one set of moments rests on, the slowest first."""
+    """The motions that one set of moments rests on, the slowest first."""
 
     energy: Array
     recoil: Array  #: of one hop
@@ -86,10 +86,12 @@ class RecoilNodes(NamedTuple):
 
 
 class RecoilCurve:
-    """R against the `energy` of a passage, which is the one in the well or the one on the top.
+    """The recoil R of one hop, interpolated between the steady motions.
 
-    Near the slow end that energy need not fall from rung to rung. Only the passages whose energy is
-    below that of every faster one are kept, and below the slowest of them R is held.
+    Its argument is the `energy` of a motion: the kinetic energy either in the well or on the top.
+    Near the slow end, that energy can rise again as the motions get slower, which would give R two
+    values. A motion is therefore kept only if its energy is below that of every faster one. Below
+    the slowest that is kept, R is taken to be constant.
     """
 
     def __init__(
@@ -106,7 +108,7 @@ class RecoilCurve:
 
     @cached_property
     def slowest(self) -> SteadyMotion:
-        """The slowest passage that is kept."""
+        """The slowest motion that is kept."""
         return self._kept()[0]
 
     def slow_end(self, excess: Callable[[SteadyMotion], float]) -> tuple[float, float]:
@@ -124,11 +126,14 @@ class RecoilCurve:
 
     @property
     def ends_early(self) -> bool:
-        """Whether the passages have stopped being steady before they were slow enough."""
+        """Whether the motions have stopped being steady before they were slow enough."""
         return not any(map(self._is_last, self._continuation.down_to(self._is_last)))
 
     def nodes(self, highest: float) -> RecoilNodes:
-        """The kept passages up to two beyond this energy, so that more would change nothing."""
+        """The kept motions up to this energy, and three more.
+
+        The interpolant is local, so motions beyond those would not change it below this energy.
+        """
         with self._continuation.lock:
             while sum(self._energy(p) > highest for p in self._kept()) < 3:
                 self._continuation.climb()
@@ -150,7 +155,8 @@ class RecoilCurve:
         at = np.log(np.maximum(energy, nodes.energy[0]))
         curve: Any = PchipInterpolator(x, y)
         recoil = np.exp(curve(at))
-        error = recoil * np.minimum(np.abs(make_interp_spline(x, y, k=2)(at) - curve(at)), 1)
+        # Two interpolants err partly alike, so their difference is doubled.
+        error = recoil * np.minimum(2 * np.abs(make_interp_spline(x, y, k=2)(at) - curve(at)), 1)
         return recoil, recoil * curve(at, 1) / np.exp(at), error
 
     def _kept(self) -> list[SteadyMotion]:
@@ -164,6 +170,6 @@ class RecoilCurve:
 
 def _unsteady() -> ValueError:
     return ValueError(
-        "not even a fast ion has a steady passage along this axis: the potential is too strong for "
+        "not even a fast ion has a steady motion along this axis: the potential is too strong for "
         "so soft a crystal"
     )

@@ -1,7 +1,12 @@
-"""A channel, as the walk sees it.
+"""What one hop along a channel does to the ion, in the form that the walk in energy needs.
 
-A channel has two sets of moments. Stopping takes those of an ion that is held on the axis, and
-diffusion those of a free one. In both, Var = 2kT R, and the mean loss is R − kT dR/dE.
+The recoil R is the energy that one hop hands to the crystal. The crystal is classical, so the
+fluctuation–dissipation theorem gives the rest: the loss has the variance 2 k_BT R and the mean R −
+k_BT dR/dE, where E is the ion's energy.
+
+There are two sets of these moments. `ChannelHops` has those of a fast ion that is held on the axis,
+for the stopping power and the range. `FreeHops` has those of a thermal ion that may move sideways,
+for diffusion. Below, ε is the ion's kinetic energy on the top of the barrier.
 """
 
 import math
@@ -33,19 +38,22 @@ CALCULATED_BARRIER = (
 
 @dataclass(frozen=True, eq=False)
 class Environment:
-    """What the crystal offers an ion of any mass at any temperature. Each part is made once."""
+    """The parts of a channel that depend neither on the ion's mass nor on the temperature.
+
+    They are the costly ones, so each is computed once and shared by all such channels.
+    """
 
     column: Column
     resolution: Resolution
 
     @cached_property
     def response(self) -> Response:
-        """The phonons, as the column takes part in them."""
+        """The spectrum of the phonons, projected on the atoms of the column."""
         return Response(self.column, self.resolution)
 
     @cached_property
     def relaxed(self) -> RelaxedPath:
-        """The profile of a hop."""
+        """The energy along a hop, with the crystal relaxed about the ion."""
         return RelaxedPath(self.response)
 
 
@@ -55,7 +63,8 @@ class ChannelHops(Hops):
     name = "channel"
     overshoot = 1.3  # the capturing hop, and the climb after it
     speed_limits = limits.CRYSTAL_SPEED
-    # The passages end where ε falls below these shares of k_BT or of E. Slower ones all have nearly
+    range_tolerance = 0.01  # the interpolation between the motions alone leaves about 0.2%
+    # The motions end where ε falls below these shares of k_BT or of E. Slower ones all have nearly
     # the same E, so they would add nothing to a range but a spike in dR/dE.
     _LAST_THERMAL, _LAST_SHARE = 1.0, 0.1
 
@@ -67,7 +76,7 @@ class ChannelHops(Hops):
         drag: AxialDrag | None = None,
         left_out: Callable[[Array], Array] | None = None,
     ) -> None:
-        """`drag` is counted. `left_out` is a stopping power that is only warned of."""
+        """The electrons' `drag` is part of the loss. What is `left_out` only causes a warning."""
         self.drag, self._left_out = drag, left_out
         self.range_note = (
             "This is the mean range of an ion that is held on the axis. A free ion leaves the axis "
@@ -80,12 +89,12 @@ class ChannelHops(Hops):
 
     @cached_property
     def continuation(self) -> Continuation:
-        """The steady passages."""
+        """The steady motions of this ion, which are solved as they are needed."""
         return Continuation(MotionSolver(self.environment.response, self.mass, self.temperature))
 
     @cached_property
     def curve(self) -> RecoilCurve:
-        """The recoil of one hop."""
+        """The recoil of one hop, as a function of the kinetic energy in a well."""
         return RecoilCurve(
             self.continuation, attrgetter("well_energy"), recoil.on_axis, self.is_last
         )
@@ -121,8 +130,8 @@ class ChannelHops(Hops):
         return self._fluctuation
 
     def _fluctuation(self, energy: Array) -> Fluctuation:
-        work = self._recoil(energy)[0]
-        return Fluctuation(work, 2 * self.temperature * work, 0 * work, 0 * work)
+        (work, _, error), noise = self._recoil(energy), 2 * self.temperature
+        return Fluctuation(work, noise * work, error, noise * error)
 
     def _recoil(self, energy: Array) -> tuple[Array, Array, Array]:
         """R, dR/dE and the error of R. The work on the electrons is part of R."""
@@ -192,7 +201,7 @@ class ChannelHops(Hops):
 class FreeHops(ChannelHops, ThermalHops):
     """A thermal ion that may move sideways. Its energy is the migration barrier plus ε."""
 
-    diffusion_accuracy = 0.10
+    diffusion_accuracy = 0.08
     # Where one hop costs many times k_BT, the density of a step is far from summing to one. An ion
     # that kept its energy instead would fly on just where the friction is strongest.
     normalised_steps = True

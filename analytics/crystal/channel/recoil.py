@@ -1,9 +1,10 @@
-"""The recoil of one hop: the energy that a steady passage hands to the crystal.
+"""The recoil of one hop: the energy that a steady motion hands to the crystal.
 
-Besides the work done on the atoms, the passage changes the stiffness H(t) that couples their
-thermal motion to the ion. That makes and scatters pairs of vibrations. Each such term is a double
-integral over Ḣ(t) Ḣ(t′) and two covariances. Those are sums of cosines, so it is summed here over
-their frequencies.
+Its main part is the work that the ion's mean force does on the atoms, which makes single phonons.
+The passing ion also changes the stiffness H(t) that each atom feels, and so does work on the atom's
+thermal motion. That makes and scatters pairs of phonons. Each such term is a double integral over
+Ḣ(t) Ḣ(t′) and two thermal covariances. The covariances are sums of cosines, so the integrals are
+summed here over their frequencies.
 """
 
 import numpy as np
@@ -35,7 +36,7 @@ def on_axis(solver: MotionSolver, motion: SteadyMotion) -> float:
 def free(solver: MotionSolver, motion: SteadyMotion) -> float:
     """R for one hop of an ion that is free to move sideways.
 
-    An ion that is unstable on the axis is refused, unless no thermal ion makes so fast a passage.
+    An ion that is unstable on the axis is refused, unless no thermal ion makes so fast a motion.
     """
     held = on_axis(solver, motion)
     try:
@@ -48,7 +49,11 @@ def free(solver: MotionSolver, motion: SteadyMotion) -> float:
 
 
 def two_phonon(solver: MotionSolver, motion: SteadyMotion) -> float:
-    """(1/4kT) Σ_i ∬ Ḣ_ab(t) Ḣ_cd(t′) C_ac(t − t′) C_bd(t − t′) dt dt′, for one period."""
+    """The recoil into pairs of phonons, in one period.
+
+    It is (1/4kT) Σ_i ∬ Ḣ_ab(t) Ḣ_cd(t′) C_ac(t − t′) C_bd(t − t′) dt dt′, where C is the thermal
+    covariance of atom i.
+    """
     frequencies, weights = solver.response.pair_spectrum
     hessian = motion.hessian.reshape(*motion.hessian.shape[:2], 9)
     power = _power(solver, motion, hessian, frequencies, weights)
@@ -56,9 +61,10 @@ def two_phonon(solver: MotionSolver, motion: SteadyMotion) -> float:
 
 
 def phonon_and_sideways(solver: MotionSolver, motion: SteadyMotion) -> float:
-    """(1/2kT) Σ_i ∬ Ḣ_ab Ḣ′_cd Y_ac C_bd, for one period.
+    """The recoil into one phonon and the ion's own sideways vibration, in one period.
 
-    Y is the covariance of the ion's sideways motion in the mean stiffness, an undamped cosine.
+    It is (1/2kT) Σ_i ∬ Ḣ_ab Ḣ′_cd Y_ac C_bd. Y is the covariance of the ion's sideways motion,
+    which is taken to be an undamped cosine at the mean stiffness.
     """
     response, total = solver.response, 0.0
     stiffnesses, directions = _stable(sideways_stiffness(solver, motion).mean(axis=0))
@@ -70,7 +76,11 @@ def phonon_and_sideways(solver: MotionSolver, motion: SteadyMotion) -> float:
 
 
 def sideways(solver: MotionSolver, motion: SteadyMotion) -> float:
-    """kT(‖T‖²/2 − 2), where T carries (√k y, √M ẏ) from one top to the next."""
+    """The energy that one hop pumps into the ion's sideways vibration.
+
+    The sideways stiffness k changes along the hop. If the matrix T carries the coordinates (√k y,
+    √M ẏ) from one top to the next, a thermal vibration gains kT(‖T‖²/2 − 2).
+    """
     from scipy.interpolate import CubicSpline
 
     samples, mass = sideways_stiffness(solver, motion), solver.mass

@@ -115,13 +115,16 @@ class RelaxedPath:
         return CubicSpline(self._places, [*values, values[0]], bc_type="periodic")
 
     def _stiffness(self, hessian: Array, susceptibility: Array) -> Array:
-        """K = Sᵀ H (1 + χH)⁻¹ S."""
+        """The stiffness K that the ion feels, once the atoms give way with the susceptibility χ."""
         softened = np.eye(len(hessian)) + susceptibility @ hessian
         return self._unit.T @ hessian @ np.linalg.solve(softened, self._unit)
 
     @cached_property
     def entropy_term(self) -> Array:
-        """(F − energy)/kT at the `places`. It refuses an ion that is unstable on the axis."""
+        """The vibrations' part of the free energy at the `places`, in units of k_BT.
+
+        An ion that would slide off the axis has no such term, and is refused.
+        """
         root, values = np.linalg.cholesky(self._static), []
         for sample in self.samples:
             # 1 + GH has the eigenvalues of this symmetric matrix.
@@ -143,7 +146,7 @@ class RelaxedPath:
         return np.asarray(free_energy - free_energy.min())
 
     def transmission_factor(self, mass: float) -> float:
-        """Grote and Hynes's κ = s/s₀, where det(Ms² + K(s)) = 0 on the top, and Ms₀² = −K(0)."""
+        """The Grote–Hynes κ = s/s₀, where det(Ms² + K(s)) = 0 on the top, and Ms₀² = −K(0)."""
         if mass not in self._factors:
             self._factors[mass] = self._grote_hynes(mass)
         return self._factors[mass]

@@ -1,10 +1,13 @@
-"""How the column's atoms move when they are pushed, and when they are warm.
+"""How the atoms of the column move when they are pushed, and when they are warm.
 
-Everything follows from the spectrum for atom i of period 0 and atom j of period l,
+Both follow from the phonons. With the eigenvector e and the frequency ω_s of each mode, and the
+mean over the wave vectors q, atom i of period 0 and atom j of period l have the spectrum
 
     ρ_l(ω) = ⟨ Σ_s e_i e_j† exp(iq·(R_i − R_j − la)) δ(ω − ω_s) ⟩ / √(m_i m_j).
 
-It depends neither on the ion's speed nor on the temperature, so it is computed once.
+The response to a force is its transform with sin(ωt)/ω, and the thermal covariance is that with
+k_BT cos(ωt)/ω². The spectrum depends neither on the ion's speed nor on the temperature, so it is
+computed once.
 """
 
 from functools import cached_property
@@ -33,7 +36,7 @@ class Resolution(NamedTuple):
 
 
 class Response:
-    """The phonons of a crystal, as the atoms of one column take part in them."""
+    """The spectrum of a crystal's phonons, projected on the atoms of one column."""
 
     def __init__(self, column: Column, resolution: Resolution) -> None:
         self.resolution = resolution
@@ -131,7 +134,7 @@ class Response:
         return kernel.reshape(-1, size, size).astype(float)
 
     def work(self, force: Array, step: float, period_time: float) -> Array:
-        """The energy that the phonons of each bin take from the forces of a steady passage."""
+        """The energy that the phonons of each bin take from the forces of a steady motion."""
         omega, size = self.frequencies, len(force)
         transform = step * np.vander(np.exp(1j * omega * step), force.shape[1], True) @ force.T
         delays = np.exp(1j * np.outer(self._periods * period_time, omega))

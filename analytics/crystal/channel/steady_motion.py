@@ -1,4 +1,4 @@
-"""A steady passage: the ion takes the time τ for each period, and every period repeats the last.
+"""A steady motion: the ion takes the time τ for each period, and every period repeats the last.
 
 The ion is at z = at/τ + ξ(t), with ξ periodic. Its motion and that of the atoms are solved
 together,
@@ -20,7 +20,7 @@ from .thermal_average import AveragedPotential
 
 _SAMPLE_LENGTH = 0.08  # in Å, of the ion's mean motion
 _TOLERANCE = 1e-5  # in Å, of u and ξ
-_NEWTON_STEPS = 12  # a passage that has not converged by then is given up
+_NEWTON_STEPS = 12  # a motion that has not converged by then is given up
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +29,7 @@ class SteadyMotion:
 
     period_time: float  #: τ
     step: float  #: the time between two samples
-    state: Array  #: u and ξ, from which the search for a similar passage starts
+    state: Array  #: u and ξ, from which the search for a similar motion starts
     well_energy: float  #: E, the ion's largest kinetic energy
     top_energy: float  #: ε, its smallest
     top_time: float  #: when that is reached
@@ -40,7 +40,7 @@ class SteadyMotion:
 
 
 class MotionSolver:
-    """Solves the passages of one ion through one column, at one temperature."""
+    """Solves the motions of one ion through one column, at one temperature."""
 
     def __init__(self, response: Response, mass: float, temperature: float) -> None:
         from scipy.fft import next_fast_len
@@ -65,7 +65,7 @@ class MotionSolver:
         self.rigid = np.zeros(len(self._to_patterns) * self._samples + self.per_period)
 
     def solve(self, period_time: float, guess: Array) -> SteadyMotion | None:
-        """The passage that takes this time, or `None` if none is found near the guess."""
+        """The motion that takes this time, or `None` if none is found near the guess."""
         from scipy.optimize import NoConvergence, newton_krylov
 
         step = period_time / self.per_period

@@ -29,7 +29,7 @@ class AveragedPotential:
 
     @classmethod
     def of(cls, column: Column, atoms: Iterable[int], covariance: Array) -> "AveragedPotential":
-        """For these atoms of the column, with covariances whose axes are (atom, xyz, xyz)."""
+        """The potentials of these atoms, whose covariances have axes (atom, xyz, xyz)."""
         start = max(column.distances.min() - FITTED_INSIDE, _NEAREST)
         end = np.hypot(column.distances.max(), column.reach)
         fits = {v: _fitted(v, start, end, column.distances.min()) for v in set(column.pairs)}
@@ -42,16 +42,16 @@ class AveragedPotential:
         return cls(weights * dilution, precisions, axes)
 
     def energy(self, separation: Array) -> Array:
-        """Axes (atom, sample)."""
+        """The averaged energy of each pair in meV, with axes (atom, sample)."""
         return np.asarray(self._terms(separation)[1].sum(axis=1))
 
     def force(self, separation: Array) -> Array:
-        """On each atom, with axes (atom, xyz, sample)."""
+        """The averaged force on each atom in meV/Å, with axes (atom, xyz, sample)."""
         local, terms = self._terms(separation)
         return np.asarray(self.axes @ (local * (self.precisions.transpose(0, 2, 1) @ terms)))
 
     def hessian(self, separation: Array) -> Array:
-        """Axes (atom, sample, xyz, xyz)."""
+        """The averaged second derivatives in meV/Å², with axes (atom, sample, xyz, xyz)."""
         local, terms = (x.transpose(0, 2, 1) for x in self._terms(separation))
         pairs = self.precisions[..., :, None] * self.precisions[..., None, :]
         outer = (terms @ pairs.reshape(*pairs.shape[:2], 9)).reshape(*local.shape, 3)

@@ -26,21 +26,21 @@ ELECTRONS_LEFT_OUT = (
 )
 
 # Of the shortest bond. A tenth is Lindemann's criterion for melting. A range rests on fast
-# passages, which are over before the bonds have much to say, and so it bears twice that.
+# motions, which are over before the bonds have much to say, and so it bears twice that.
 _MOST_STATIC_PUSH, _MOST_PASSING_PUSH = 0.1, 0.2
 _MOST_SIDEWAYS = 0.15  # of the radius, for the relaxed path
 _MOST_SPREAD = 0.16  # of the radius, for an atom's thermal motion
 _LEAST_DIP = 0.05  # of the barrier, for a dip in the profile to be a well of its own
 _MOST_SPOILT = 0.002  # the share of the modes that may be imaginary
 # The ion's mass over that of the atoms that it pushes. A heavy ion is slow beside the phonons, and
-# then loses less than a steady passage does. That shows sooner where the loss is faint.
+# then loses less than a steady motion does. That shows sooner where the loss is faint.
 _HEAVY, _FAINT = 2.0, 0.1  # the second is the mean loss per hop, in k_BT
 _FEWEST_HOPS = 7.0  # below this, one hop more or less is an error of 15%
 _LEAST_LAUNCH = 12.0  # above the barrier, in k_BT
-_MOST_HELD = 0.1  # the share of the hops that may be slower than the slowest steady passage
+_MOST_HELD = 0.1  # the share of the hops that may be slower than the slowest steady motion
 _LEAST_MARGIN = 4.0  # of the height above the barrier, in what one hop may cost
 # In k_BT: the lowest barrier, the largest recoil of a thermal hop, and the most energy on the top
-# that the slowest steady passage may have.
+# that the slowest steady motion may have.
 _LOWEST_BARRIER, _MOST_RECOIL, _MOST_UNSTEADY = 2.0, 20.0, 2.0
 
 
@@ -53,7 +53,7 @@ class HeavyIon(str):
 
 
 def loss_warnings(hops: Hops, curve: RecoilCurve, speed: Array, loss: Moments) -> Iterator[str]:
-    """The reasons to doubt the loss at these speeds."""
+    """The reasons to distrust the loss at these speeds."""
     energy = hops.kinetic_energy(speed)
     nodes, crossing = curve.nodes(energy.max(initial=0)), energy > hops.barrier
     margin = _LEAST_MARGIN * (np.sqrt(loss.variance) + loss.recoil)
@@ -67,7 +67,7 @@ def loss_warnings(hops: Hops, curve: RecoilCurve, speed: Array, loss: Moments) -
 
 
 def range_warnings(hops: Hops, curve: RecoilCurve, table: Table, speed: Array) -> Iterator[str]:
-    """The reasons to doubt the ranges from these speeds."""
+    """The reasons to distrust the ranges from these speeds."""
     launch = hops.kinetic_energy(speed)
     edges = table.nodes(max(launch.max(initial=0), hops.hold_energy))
     nodes, crossing = curve.nodes(edges[-1]), launch > hops.barrier
@@ -86,7 +86,7 @@ def range_warnings(hops: Hops, curve: RecoilCurve, table: Table, speed: Array) -
     height, heat = launch - hops.barrier, hops.thermal_energy
     faint = (height < _FAINT * heat * count) & (1 < _heaviness(hops, curve) <= _HEAVY)
     for where, text in (
-        (count < _FEWEST_HOPS, "the ion stops within a few hops, too few for a steady passage."),
+        (count < _FEWEST_HOPS, "the ion stops within a few hops, too few for a steady motion."),
         (
             height < _LEAST_LAUNCH * heat,
             "the ion is nearly thermal, and its range is uncertain. It needs a launch above about "
@@ -96,7 +96,7 @@ def range_warnings(hops: Hops, curve: RecoilCurve, table: Table, speed: Array) -
             curve.ends_early
             & (count >= _FEWEST_HOPS)
             & (summed(np.ones(1), nodes.energy[:1]) > _MOST_HELD * count),
-            f"much of the way is below {quoted(nodes.energy[0], 'energy')}, where no passage is "
+            f"much of the way is below {quoted(nodes.energy[0], 'energy')}, where no motion is "
             "steady and the loss is a guess.",
         ),
         (
@@ -112,7 +112,7 @@ def range_warnings(hops: Hops, curve: RecoilCurve, table: Table, speed: Array) -
 def diffusion_warnings(
     hops: ThermalHops, curve: RecoilCurve, relaxed: RelaxedPath, crossings: Crossings
 ) -> Iterator[str]:
-    """The reasons to doubt D."""
+    """The reasons to distrust D."""
     line, heat = curve.solver.column.line, hops.temperature
     yield from _of_the_crystal(hops, curve, "D may be too low by half")
     yield from _unequal_wells(relaxed.energy, "D", USE_NETWORK)
@@ -138,7 +138,7 @@ def diffusion_warnings(
     recoil = float(crossings.share @ crossings.recoil)
     if recoil > _MOST_RECOIL * heat or curve.slowest.top_energy > _MOST_UNSTEADY * heat:
         yield (
-            f"One hop costs a thermal ion {quoted(recoil, 'energy', 2)}, and no passage at its "
+            f"One hop costs a thermal ion {quoted(recoil, 'energy', 2)}, and no motion at its "
             "speed is steady. The friction may be far too strong, and D too low."
         )
 
@@ -146,7 +146,7 @@ def diffusion_warnings(
 def _any_speed(
     hops: Hops, curve: RecoilCurve, word: str, speed: Array, push: Array
 ) -> Iterator[str]:
-    """What the loss and the range have in common."""
+    """The warnings that apply to the loss and to the range alike, at any speed."""
     energy = hops.kinetic_energy(speed)
     crossing = energy > hops.barrier
     harmonic = _MOST_PASSING_PUSH * curve.solver.column.line.structure.shortest_bond

@@ -96,7 +96,7 @@ class StationaryPoint:
         return np.asarray(np.sum(((a * x + b) * x + c) * x + d, axis=0))
 
     def growth_rate(self, mass: float) -> float:
-        """Grote and Hynes's s in 1/ps, at which an ion of this mass falls from a saddle.
+        """The Grote–Hynes s in 1/ps, at which an ion of this mass falls from a saddle.
 
         It makes the Hessian singular when Ms² is added for the ion, and χ(s) replaces G. That is
         the same as giving the atoms the inertia (Lᵀχ⁻¹L − 1)/s², which changes slowly with s.

@@ -24,7 +24,7 @@ DEGREE = 5
 _CELL = 0.4  # cell size, in units of the local scale
 _TAIL = 7.5  # standard deviations kept of each pass
 _CLIMB = 25.0  # the grid ends where an ion gets with probability exp(−_CLIMB)
-# Gauss and Legendre's rule from 0 to 1. SciPy's would import its linear algebra at every start.
+# The Gauss–Legendre rule from 0 to 1. SciPy's would import its linear algebra at every start.
 _NODES, _RULE = np.add(np.polynomial.legendre.leggauss(40), [[1], [0]]) / 2
 _DEEPEST_CUT = 35  # standard deviations; the normal tail underflows soon after
 _LEAST_SPREAD = 1e-14  # of the highest energy; a smaller σ would be lost in its rounding

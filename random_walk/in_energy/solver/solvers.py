@@ -1,4 +1,10 @@
-"""The number of passes N before capture, without sampling."""
+"""The distribution of the number of passes N before capture, without sampling.
+
+Let t(E) be the mean of N from the energy E, and let K average a function of the energy over the
+outcomes of one pass, with a captured ion counting as zero. An ion that survives a pass has made one
+and has t more to go, so t = K(1 + t). That is a linear equation on the grid of energies. The
+variance and the third cumulant obey similar ones, and powers of K give the whole distribution.
+"""
 
 from collections.abc import Callable
 from functools import cached_property

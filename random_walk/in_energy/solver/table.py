@@ -1,4 +1,8 @@
-"""A model's moments, tabulated over the energies that a walk can visit."""
+"""The mean and the variance of the loss, tabulated over the energies that a walk can visit.
+
+A model takes milliseconds for one energy, and a walk needs thousands. The solvers and the sampled
+walks therefore read the moments from a table, which also knows its own error.
+"""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass

@@ -1,4 +1,9 @@
-"""The stationary walk as a matrix on a grid of energies, and the sums over its future."""
+"""The walk of a thermal ion in its stationary state, as a matrix on a grid of energies.
+
+An ion above the barrier crosses it, and one below turns round. D needs the mean number of later
+crossings in the same direction, less those against it. That sum over the ion's future is the
+solution of a linear equation with this matrix.
+"""
 
 import math
 from functools import cached_property

@@ -494,3 +494,14 @@ def test_a_parameter_may_have_the_name_of_a_constant(letter):
 def test_a_narrow_bump_is_not_overlooked():
     with pytest.warns(ValidityWarning, match="No closed form"):
         closed_forms("sech(x)^2*(1+exp(-1e4*(x^2-25)^2))", "x")
+
+
+def test_a_name_that_means_something_else_here_leaves_the_verdict_open():
+    formula = "m - sigma*sqrt(2/pi)*exp(-alpha^2/2)/(1 + erf(alpha/sqrt(2)))"
+    assert check_formula("truncated_mean", formula).holds is None
+    assert check_formula("truncated_mean", formula, {"alpha": "xi"}).holds
+
+
+def test_an_explicit_space_ends_the_argument_of_a_function():
+    formula = r"\coth\frac{\omega}{2\omega_T}\,\frac{\cos 2\pi\omega\tau}{2\omega}"
+    assert check_formula("covariance", formula).holds

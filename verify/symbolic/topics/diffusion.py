@@ -35,7 +35,7 @@ def crossing_rate() -> Steps:
             assumed=True,
         ),
         Step(
-            "Count both directions, and multiply by Grote and Hynes's κ",
+            "Count both directions, and multiply by the Grote–Hynes κ",
             hop_rate,
             sp.simplify(2 * kappa * flux / partition),
         ),

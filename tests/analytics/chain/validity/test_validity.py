@@ -70,7 +70,7 @@ def test_an_ion_below_the_barrier_is_told_that_it_cannot_cross(function, model):
         ),
     ],
 )
-def test_each_doubt_is_named(function, system, speed, model, cause, stretched):
+def test_each_cause_is_named(function, system, speed, model, cause, stretched):
     function(system, speed, model)
     assert re.search(cause, " ".join(stretched))
 
@@ -84,7 +84,7 @@ def test_each_doubt_is_named(function, system, speed, model, cause, stretched):
         (stopping_range, "paper"),
     ],
 )
-def test_a_row_has_the_same_doubts_alone_as_among_others(function, model):
+def test_a_row_has_the_same_warnings_alone_as_among_others(function, model):
     speed = np.array([20, 42, 50, 80, 120, 400.0])
 
     def causes(speeds, one):

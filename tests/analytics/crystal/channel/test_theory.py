@@ -23,7 +23,7 @@ def published(temperature=300, **changes):
 
 
 def motion_taking(hops, time):
-    """The passage that takes this time, from the nearest rung."""
+    """The motion that takes this time, from the nearest rung."""
     nearest = min(
         hops.continuation.down_to(lambda motion: motion.period_time > time),
         key=lambda motion: abs(np.log(motion.period_time / time)),
@@ -53,7 +53,7 @@ def test_the_constants_are_codatas():
         (0.25, (116.8, 17.7, 17.5, 4.38)),
     ],
 )
-def test_steady_passages_match_a_separate_implementation(time, expected):
+def test_steady_motions_match_a_separate_implementation(time, expected):
     hops = published()._on_axis
     found = motion_taking(hops, time)
     pairs = recoil.two_phonon(hops.continuation.solver, found)
@@ -80,15 +80,12 @@ def test_a_thermal_hop_matches_a_separate_implementation():
     assert recoil.free(solver, found) == pytest.approx(sum(parts))
 
 
-def test_a_period_of_two_wells_shares_its_recoil(gan):
-    hops = gan._on_axis
-    found, solver = hops.curve.slowest, hops.continuation.solver
-    pairs, mixed = (f(solver, found) for f in (recoil.two_phonon, recoil.phonon_and_sideways))
-    assert hops.environment.column.wells == 2
-    assert recoil.on_axis(solver, found) == pytest.approx((found.one_phonon + pairs) / 2)
-    expected = (found.one_phonon + pairs + mixed) / 2 + recoil.sideways(solver, found)
-    assert recoil.free(solver, found) == pytest.approx(expected)
-    assert hops.curve.nodes(0).time[0] == pytest.approx(found.period_time / 2)
+def test_a_period_of_two_wells_has_the_friction_of_the_integrator(gan):
+    """Sharing the recoil between the two wells of GaN's period wrongly would double the range."""
+    speed = gan.speed(1500)
+    assert gan.hop_length == pytest.approx(5.21 / 2, 1e-3)
+    held = gan.simulate_walk(speed, 64, free=False, rng=0)
+    assert abs(gan.stopping_range(speed).mean_distance - held.mean_depth) < 4 * held.mean_error
 
 
 def test_an_atoms_thermal_spread():
@@ -166,12 +163,12 @@ def test_strong_friction_leaves_single_hops():
     assert 1 <= result.constant / single_hops < 1.05
 
 
-def test_passages_that_do_not_converge_end_the_ladder_with_a_warning(monkeypatch, stretched):
+def test_motions_that_do_not_converge_end_the_continuation_with_a_warning(monkeypatch, stretched):
     solve = MotionSolver.solve
     monkeypatch.setattr(MotionSolver, "solve", lambda s, t, g: solve(s, t, g) if t < 0.06 else None)
     channel = published()
     assert channel.stopping_range(channel.speed(1500)).mean_distance > 0
-    assert "no passage is steady" in " ".join(stretched)
+    assert "no motion is steady" in " ".join(stretched)
     monkeypatch.setattr(MotionSolver, "solve", lambda *_: None)
     with pytest.raises(ValueError, match="not even a fast ion"):
         published().stopping_range(5000)
