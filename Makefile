@@ -3,7 +3,7 @@ BIN := .venv/bin
 ONE_THREAD := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 RAYON_NUM_THREADS=1
 PACKAGES := entry analytics random_walk verify interface examples
 
-.PHONY: demo test lint mypy floors bench docs clean
+.PHONY: demo test lint mypy floors bench docs figures clean
 
 demo: .venv/installed
 	$(BIN)/chaindrag walk --crystal example:silicon.yaml --ion B --temperature-K 300 --energy 2 --energy-unit keV \
@@ -31,10 +31,14 @@ floors:
 	$(ONE_THREAD) .venv-floors/bin/pytest -n auto --maxprocesses 4 --dist worksteal
 
 docs: .venv/installed
+	rm -rf docs/_build docs/examples
+	$(ONE_THREAD) $(BIN)/sphinx-build -W --keep-going -q -d docs/_build/doctrees docs docs/_build/html
+
+figures: .venv/installed
 	$(BIN)/python docs/generate.py
 
 clean:
-	rm -rf .venv .venv-floors build *.egg-info
+	rm -rf .venv .venv-floors build docs/_build docs/examples *.egg-info
 
 # A strict editable install is a tree of links, which mypy can follow. It has to be made again
 # when a file is added or removed, so the stamp is the list of files.
@@ -45,5 +49,5 @@ endif
 
 .venv/installed: setup.cfg pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable ".[dev,ase,dask,phonopy]" --config-settings editable_mode=strict
+	$(BIN)/pip install --quiet --editable ".[dev,docs,ase,dask,phonopy]" --config-settings editable_mode=strict
 	@echo $(SOURCES) > $@

@@ -134,7 +134,7 @@ def crystals():
             yield f"{name} {kind}", "channel", results, summary(results, np.inf), allowed
             if kind == "diffusion":
                 rates = [
-                    c._replace(error=x, noise=0.04)
+                    c._replace(error=x, noise=c.noise if name == "fresh" else 0.04)
                     for c, x in zip(results, found.rate_error, strict=True)
                 ]
                 yield f"{name} rate", "channel", rates, summary(rates, np.inf), allowed

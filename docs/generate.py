@@ -1,4 +1,4 @@
-"""Make the parts of the manual that come from the code: ``make docs``."""
+"""Make the parts of the manual that come from the code: ``make figures``."""
 
 import contextlib
 import doctest
@@ -8,6 +8,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+from survey_tables import filled
 
 from chaindrag.interface.cli import main
 from chaindrag.interface.files.derivations import as_text
@@ -28,20 +29,25 @@ show that every check fails when its formula is altered. Each section ends with 
 symbols are listed in [Units](units.md); C₀ is C₀(0), c is C₀(τ), and an integrand is integrated
 over all τ.
 
-`make docs` writes this page.
+`make figures` writes this page.
 
 """
 
 
 def tutorial_pictures():
-    """Run the chain's tutorial and describe a crystal, and keep the pictures."""
-    page = (DOCS / "chain.md").read_text("utf-8")
-    examples = "\n".join(re.findall(r"^```pycon\n(.*?)^```", page, re.S | re.M))
+    """Run the tutorials that draw, and describe two systems, and keep the pictures."""
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        shutil.copytree(ROOT / "examples", "examples")
-        doctest.run_docstring_examples(examples, {})
-        main(["describe", "--system", "examples/hop.toml", "--plot=hop.png", "--output=rows"])
-        main(["describe", "--system", "examples/gan.toml", "--plot=channel.png", "--output=rows"])
+        for page in (
+            ROOT / "README.md",
+            *(DOCS / f"{n}.md" for n in ("chain", "depth-profile", "diffusion")),
+        ):
+            blocks = re.findall(r"^```pycon\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
+            doctest.run_docstring_examples("\n".join(blocks), {})
+        for picture, system in (
+            ("hop", "--system example:hop.toml"),
+            ("channel", "--system example:gan.toml"),
+        ):
+            main(["describe", *system.split(), f"--plot={picture}.png", "--output=rows"])
         for picture in Path().glob("*.png"):
             shutil.copy(picture, PICTURES)
 
@@ -71,7 +77,7 @@ def accuracy_picture():
         ax.set(xscale="log", xlim=(0.22, 4.5), xlabel="model over simulation", title=title)
         ax.set_xticks([1 / 4, 1 / 2, 1, 2, 4], ["≤ ¼", "½", "1", "2", "≥ 4"])
         ax.minorticks_off()
-    axes[0].set_yticks(range(4), [*(f"chain, {model}" for model in models[:3]), "crystal"])
+    axes[0].set_yticks(range(4), [*(f"chain, {model}" for model in models[:3]), "channel"])
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
     save(figure, PICTURES / "accuracy.png")
 
@@ -84,6 +90,8 @@ def schematic_picture():
 
 if __name__ == "__main__":
     (DOCS / "derivations.md").write_text(INTRODUCTION + as_text(derive(), "markdown"), "utf-8")
+    for page in ROOT / "README.md", *DOCS.glob("*.md"):
+        page.write_text(filled(page.read_text("utf-8")), "utf-8")
     PICTURES.mkdir(exist_ok=True)
     schematic_picture()
     accuracy_picture()

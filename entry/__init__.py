@@ -54,6 +54,7 @@ if TYPE_CHECKING:
         plot_displacement,
         plot_flights,
         plot_loss,
+        plot_network,
         plot_range,
         read_table,
     )
@@ -110,6 +111,7 @@ __all__ = [
     "plot_displacement",
     "plot_flights",
     "plot_loss",
+    "plot_network",
     "plot_range",
     "read_table",
     "single_pass",

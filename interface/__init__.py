@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from .plots.diffusion import plot_arrhenius, plot_displacement, plot_flights
     from .plots.drift import plot_drift
     from .plots.loss import plot_comparison, plot_loss
+    from .plots.network import plot_network
     from .plots.ranges import plot_range
     from .tabulated import StoppingTable, TabulatedPair
 
@@ -33,6 +34,7 @@ __all__ = [
     "plot_drift",
     "plot_flights",
     "plot_loss",
+    "plot_network",
     "plot_range",
     "read_table",
 ]
@@ -47,6 +49,7 @@ __getattr__ = lazy_names(
         ".guest": "Guest",
         ".laboratory": "Laboratory",
         ".plots.depths": "plot_depths",
+        ".plots.network": "plot_network",
         ".plots.diffusion": "plot_arrhenius plot_displacement plot_flights",
         ".plots.drift": "plot_drift",
         ".plots.loss": "plot_comparison plot_loss",

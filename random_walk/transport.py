@@ -56,7 +56,7 @@ class Transport(Tabular):
     _MODEL_ERRORS = ("model_error",)
 
     def conductivity(self, charge: float, density: float) -> float:
-        r"""The conductivity of dilute carriers, by the Nernst–Einstein relation :math:`n q^2 D/k_B T`.
+        r"""The conductivity of dilute carriers, by Nernst–Einstein: :math:`n q^2 D/k_B T`.
 
         It is that along the fastest direction, in laboratory units. Ions that get in each other's
         way conduct less.

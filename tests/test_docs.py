@@ -6,15 +6,18 @@ import inspect
 import pkgutil
 import re
 import shlex
-import shutil
+import statistics
 import subprocess
 import sys
 from pathlib import Path
 
+import cases
 import matplotlib
 import pytest
 import sympy
 
+from chaindrag.analytics.support.results import Tabular
+from chaindrag.random_walk.in_space.hopping import Hopping
 from chaindrag.verify import derive
 
 ROOT = Path(__file__).parents[1]
@@ -28,6 +31,8 @@ MODULES = [importlib.import_module("chaindrag")] + [
     for package in PACKAGES
     for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}.")
 ]
+
+RESULTS = "Derivation", "DriftVelocity", "FormulaCheck", "HopFit"  # which are no tables
 
 # Stands in for a Slurm queue, with a Dask cluster on this machine.
 LOCAL_QUEUE = """
@@ -60,7 +65,6 @@ def test_docstrings(module):
 def test_python_sessions(page, tmp_path, monkeypatch):
     matplotlib.use("agg")
     monkeypatch.chdir(tmp_path)
-    shutil.copytree(ROOT / "examples", "examples")
     session = doctest.DocTestParser().get_doctest(
         "\n".join(blocks(page, "pycon")), {}, page.name, None, 0
     )
@@ -70,9 +74,13 @@ def test_python_sessions(page, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("block", every("console"))
 def test_commands(block, cli):
-    shutil.copytree(ROOT / "examples", "examples")
     command, expected = block.split("\n", 1)
     assert cli(*shlex.split(command.removeprefix("$ chaindrag")))[:2] == (0, expected)
+
+
+@pytest.mark.parametrize("block", [b for b in every("sh") if b.values[0].startswith("chaindrag")])
+def test_commands_whose_output_is_not_shown(block, cli):
+    assert cli(*shlex.split(block)[1:])[0] == 0
 
 
 @pytest.mark.parametrize("script", every("python"))
@@ -95,15 +103,47 @@ def test_the_derivations_page_is_current():
         assert all(text in page for text, _ in derivation.steps)
 
 
-@pytest.mark.parametrize("package", PACKAGES)
-def test_the_reference_has_every_public_name_with_its_true_arguments(package):
-    page = (ROOT / "docs" / "reference.md").read_text("utf-8")
-    for name in package.__all__:
-        entry = re.search(rf"`{name}(?:\((.*?)\))?`", page)
-        assert entry, name
-        if entry[1]:
-            shown = entry[1].split(", ")
-            assert list(inspect.signature(getattr(package, name)).parameters)[: len(shown)] == shown
+def public_callables():
+    """The public functions and methods, and the classes that users make themselves."""
+    for package in PACKAGES:
+        for thing in (getattr(package, name) for name in package.__all__):
+            if not inspect.isclass(thing):
+                yield thing
+                continue
+            methods = inspect.getmembers(thing, inspect.isroutine)
+            yield from (
+                m
+                for name, m in methods
+                if name[0] != "_" and "chaindrag" in str(getattr(m, "__module__", ""))
+            )
+            if not issubclass(thing, Tabular | tuple | Warning) and thing.__name__ not in RESULTS:
+                yield thing
+
+
+def test_every_public_argument_is_documented():
+    missing = []
+    for function in public_callables():
+        lines = re.findall(r"^(\*\*\w+|[\w, *]+(?= : ))", inspect.getdoc(function), re.M)
+        described = {name.strip("* ") for line in lines for name in line.split(",")}
+        names = {name for name in inspect.signature(function).parameters if name[0] != "_"}
+        missing += [f"{function.__qualname__}({name})" for name in names - described - {"self"}]
+    assert not missing
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_the_tables_of_accuracy_are_those_of_the_surveys(page, monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "docs")
+    from survey_tables import filled
+
+    assert filled(page.read_text("utf-8")) == page.read_text("utf-8")
+
+
+def test_the_networks_stated_accuracy_is_that_of_its_survey():
+    rows = [
+        r for r in cases.read(cases.SURVEY / "network.csv") if r["kind"] in ("reference", "fresh")
+    ]
+    errors = [abs(row["constant"] / row["reference"] - 1) for row in rows]
+    assert statistics.median(errors) == pytest.approx(Hopping.diffusion_accuracy, abs=0.005)
 
 
 def test_the_map_of_the_code_has_every_folder_and_no_other():
@@ -120,14 +160,14 @@ def test_the_map_of_the_code_has_every_folder_and_no_other():
     ]
 
 
-@pytest.mark.parametrize("name", ["crystal", "stopping", "derivations", "paper"])
+@pytest.mark.parametrize("name", ["crystal", "network", "stopping", "derivations", "paper"])
 def test_notebooks(name, tmp_path, monkeypatch):
     nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
     monkeypatch.setenv("IPYTHONDIR", str(tmp_path / "ipython"))
     monkeypatch.setenv("JUPYTER_RUNTIME_DIR", str(tmp_path / "jupyter"))
     monkeypatch.delenv("MPLBACKEND", raising=False)
     notebook = nbformat.read(ROOT / "examples" / f"{name}.ipynb", 4)
-    executed = nbclient.execute(notebook, cwd=str(ROOT / "examples"), timeout=200)
+    executed = nbclient.execute(notebook, cwd=str(tmp_path), timeout=200)
     outputs = [output for cell in executed.cells for output in cell.get("outputs", [])]
     assert not [o.text for o in outputs if "Warning" in o.get("text", "")]
     assert any({"image/png", "text/latex"} & set(o.get("data", {})) for o in outputs)

@@ -19,7 +19,7 @@ def steady_loss(system: System, speed: ArrayLike) -> Values:
 
     Only the modes in step with the ion absorb. With ω(x) = √(1 + (W² − 1) sin²πx) and q = 2πω/v,
 
-        Δ̄ = Σ ½ (4π²ω Φ_q/v²)² / |1 − αω′(x)/v|
+        Δ̄ = Σ ½ (4π²ω Φ_q/v²)² / abs(1 − αω′(x)/v)
 
     over the roots x > 0 of ω(x) = xv/α. It has integrable peaks where two roots merge, and tends
     to the single-pass loss as α → ∞. The chain is taken at rest, whatever its temperature.

@@ -1,7 +1,7 @@
 """Plots of the wells and hops of an ion in a crystal."""
 
 import itertools
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -11,6 +11,11 @@ from .drawing import labelled
 from .style import BLACK, BLUE, ORANGE, RED
 
 _SHADES = "0.45", "0.75", "tan", "thistle"
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from ..guest import Guest
 
 
 def plot_landscape(figure: Any, outline: Outline, units: UnitSystem) -> None:
@@ -71,3 +76,26 @@ def _plot_path(ax: Any, outline: Outline, units: UnitSystem) -> None:
         ax.plot(distance[1::2], energy[1::2], "^", color=BLACK, label="saddles")
         ax.set_ylim(top=1.35 * energy.max())  # with room for the legend
     labelled(ax, "distance along the path [Å]", units.label("energy", "energy"))
+
+
+def plot_network(guest: "Guest", figure: "Figure | None" = None) -> "Figure":
+    """Draw an ion's wells and hops in the unit cell, and the energy along its easiest path.
+
+    Parameters
+    ----------
+    guest : Guest
+        The ion in its crystal. The picture is in Å and its `energy_unit`.
+    figure : matplotlib.figure.Figure, optional
+        An empty figure to draw on. By default a new one is made.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
+    import matplotlib.pyplot as plt
+
+    if not hasattr(type(guest), "_hopping"):
+        raise TypeError(f"plot_network takes a Guest, not a {type(guest).__name__}")
+    figure = plt.figure(layout="constrained") if figure is None else figure
+    plot_landscape(figure, guest._run(guest._hopping.outline), guest._units)
+    return figure

@@ -126,7 +126,7 @@ class Hopping:
     temperature: float
     known_barrier: float | None = None
     #: The median relative error of D against simulation, from the stored surveys.
-    diffusion_accuracy: ClassVar[float] = 0.13
+    diffusion_accuracy: ClassVar[float] = 0.19
 
     @property
     def migration_barrier(self) -> float:

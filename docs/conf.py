@@ -1,0 +1,67 @@
+"""The manual as a site. ``make docs`` builds it in ``docs/_build``."""
+
+import re
+from importlib.metadata import version as installed_version
+from pathlib import Path
+
+DOCS = Path(__file__).resolve().parent
+#: The pages that live outside this folder, and their names in the site.
+OUTSIDE = {
+    "examples/README.md": "examples/index.md",
+    "verify/checks/data/README.md": "examples/data.md",
+    **{f"examples/{p.name}": f"examples/{p.name}" for p in DOCS.parent.glob("examples/*.ipynb")},
+}
+#: Markdown has no table of contents, so these are added to their pages as the site is built.
+CONTENTS = {
+    "index": {
+        "Tutorials": "examples/paper depth-profile diffusion formulas crystal chain examples/index",
+        "Theory": "paper model crystal-theory walk-theory network-theory derivations",
+        "How far to trust it": "accuracy validation examples/data performance",
+        "Reference": "reference command-line files units parallel glossary bibliography "
+        "contributing",
+    },
+    "examples/index": {"": "network crystal stopping derivations"},
+    "reference": {"": "api/interface api/analytics api/random_walk api/verify"},
+}
+
+project, author, copyright = "chaindrag", "The chaindrag authors", "The chaindrag authors"
+version = release = installed_version("chaindrag")
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+exclude_patterns = ["_build"]
+html_theme, html_title = "furo", f"chaindrag {version}"
+
+myst_enable_extensions, myst_fence_as_directive = ["dollarmath"], ["math"]
+myst_heading_anchors = 3
+nb_execution_mode, nb_execution_timeout, nb_execution_raise_on_error = "force", 300, True
+nb_execution_in_temp = True
+
+default_role = "py:obj"
+autodoc_default_options = {"members": True, "inherited-members": "tuple, Warning, BaseException"}
+autodoc_typehints, autodoc_member_order, add_module_names = "none", "bysource", False
+autodoc_preserve_defaults, toc_object_entries_show_parents = True, "hide"
+napoleon_google_docstring, napoleon_use_ivar, napoleon_use_rtype = False, True, False
+
+
+def copy_outside_pages(app):
+    for source, name in OUTSIDE.items():
+        (DOCS / name).parent.mkdir(exist_ok=True)
+        text = (DOCS.parent / source).read_text("utf-8")
+        (DOCS / name).write_text(re.sub(r"(?<=\]\()(\.\./)+docs/", "../", text), "utf-8")
+
+
+def link_pages(app, name, source):
+    for path, copy in OUTSIDE.items():
+        source[0] = source[0].replace(f"](../{path}", f"]({copy}")
+    for caption, pages in CONTENTS.get(name, {}).items():
+        options = [":hidden:", *[f":caption: {caption}"] * bool(caption)]
+        source[0] += "\n".join(["\n```{toctree}", *options, "", *pages.split(), "```\n"])
+
+
+def hide_private_arguments(app, what, name, thing, options, signature, annotation):
+    return signature and re.sub(r", _\w+(=[^,)]*)?", "", signature), annotation
+
+
+def setup(app):
+    app.connect("builder-inited", copy_outside_pages)
+    app.connect("source-read", link_pages)
+    app.connect("autodoc-process-signature", hide_private_arguments)

@@ -1,0 +1,193 @@
+"""The tables of the manual that state an accuracy, made from the stored surveys.
+
+A page marks the place of each with two comments, ``<!-- survey: name -->`` and ``<!-- end -->``.
+"""
+
+import csv
+import re
+from pathlib import Path
+
+import numpy as np
+
+SURVEY = Path(__file__).resolve().parents[1] / "benchmarks" / "survey"
+#: A simulation with a larger standard error cannot tell whether one result is 15% off.
+MOST_NOISE = {"range": 0.08, "stopping": 0.06, "barriers": 0.1, "slope": 0.1, "diffusion": 0.1}
+SUMMARY = "cases", "median error", "without a warning", "worst of those"
+
+
+def read(name):
+    with (SURVEY / f"{name}.csv").open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def numbers(rows, *names):
+    return np.array([[float(row[name] or "nan") for name in names] for row in rows]).T
+
+
+def signed(share):
+    return f"{share:+.0%}".replace("-", "−")
+
+
+def summary(error, noise, warned, most_noise=np.inf, counted=slice(None)):
+    """The cells of `SUMMARY`. The worst case is among all precise rows, `counted` or not."""
+    silent = np.flatnonzero((warned == 0) & (noise <= most_noise))
+    worst = silent[np.abs(error[silent]).argmax()] if silent.size else None
+    return (
+        error[counted].size,
+        f"{np.median(np.abs(error[counted])):.1%}",
+        np.sum(warned[counted] == 0),
+        "" if worst is None else f"{signed(error[worst])} ± {noise[worst]:.0%}",
+    )
+
+
+def of_errors(kind, model):
+    rows = [row for row in read("errors") if (row["kind"], row["model"]) == (kind, model)]
+    number, *columns = numbers(rows, "number", "error", "noise", "warned")
+    return summary(*columns, MOST_NOISE.get(kind, np.inf), number % 2 == 0)
+
+
+def of_survey(name, value, *kinds, reference="reference"):
+    rows = [row for row in read(name) if row["kind"] in kinds]
+    ours, theirs, error, warned = numbers(rows, value, reference, "reference_error", "warned")
+    return summary(ours / theirs - 1, error / theirs, warned)
+
+
+def headline():
+    yield "quantity", "median error", "cases", "against"
+    for quantity, cells, against in (
+        (
+            "depth of a beam",
+            of_survey("walk", "depth", "beam"),
+            "MDRANGE, with the same potentials",
+        ),
+        (
+            "depth from a well",
+            of_survey("walk", "depth", "well", "fresh"),
+            "simulations of crystals",
+        ),
+        ("D in a crystal", of_survey("network", "constant", "reference", "fresh"), "the same"),
+        (
+            'range on a chain, `model="lattice"`',
+            of_errors("range", "lattice"),
+            "simulations of chains",
+        ),
+        ("range on a chain, the paper's model", of_errors("range", "paper"), "the same"),
+    ):
+        yield quantity, cells[1], cells[0], against
+
+
+def walk():
+    yield "quantity", "against", *SUMMARY
+    for quantity, against, cells in (
+        ("mean depth of a beam", "MDRANGE", of_survey("walk", "depth", "beam")),
+        ("its straggle", "MDRANGE", of_survey("walk", "std", "beam", reference="reference_std")),
+        ("mean depth from a well", "a separate integrator", of_survey("walk", "depth", "well")),
+        ("the same, fresh", "our integrator", of_survey("walk", "depth", "fresh")),
+        ("mean depth", "half the step", of_survey("walk", "depth", "step")),
+        ("mean depth", "1.5 Å more reach", of_survey("walk", "depth", "reach")),
+    ):
+        yield quantity, against, *cells
+
+
+def integrator():
+    yield "our integrator's", "against", *SUMMARY[:2], "worst"
+    for quantity, against, kind in (
+        ("depth of a free ion", "a separate integrator", "integrator"),
+        ("range of an ion on the axis", "LAMMPS", "held"),
+    ):
+        count, median, _, worst = of_survey("walk", "depth", kind)
+        yield quantity, against, count, median, worst
+    rows = [row for row in read("network") if row["kind"] == "fresh"]
+    ions, crystal = numbers(rows, "ion_temperature", "temperature")
+    count, median, _, worst = summary(ions / crystal - 1, 0 * ions, 0 * ions)
+    yield "temperature of thermal ions", "the crystal's", count, median, worst.split(" ±")[0]
+
+
+def network():
+    yield "quantity", "set", *SUMMARY
+    for quantity, name, kind in (
+        ("D", "real structures, reference", "reference"),
+        ("D", "real structures, fresh", "fresh"),
+        ("D", "cubic spring crystals", "cubic"),
+        ("hop rate", "cubic spring crystals", "cubic rate"),
+    ):
+        yield quantity, name, *of_survey("network", "constant", kind)
+
+
+def network_cases():
+    yield "pair", "set", "T [K]", "calculated D [Å²/ps]", "simulated", "error", "warning"
+    for row in read("network"):
+        if row["kind"] in ("reference", "fresh"):
+            ours, theirs, error = numbers([row], "constant", "reference", "reference_error")[:, 0]
+            name = re.sub(r"phonopy_params_|(/phonopy_disp|-fd)?\.yaml(\.xz)?", "", row["case"])
+            cells = f"{ours:.3g}", f"{theirs:.3g} ± {error:.2g}", signed(ours / theirs - 1)
+            yield name, row["kind"], row["temperature"], *cells, "yes" * int(row["warned"])
+
+
+def experiment():
+    yield (
+        "pair",
+        "measured D₀ [cm²/s]",
+        "calculated",
+        "calculated over measured",
+        "warning",
+        "source",
+    )
+    for row in read("measured"):
+        theirs, ours = numbers([row], "prefactor_cm2_per_s", "calculated")[:, 0]
+        ratio = f"{ours / theirs:.2g}"
+        ratio = ratio if 1 / 3.5 < ours / theirs < 3.5 else f"**{ratio}**"
+        cells = f"{theirs:.3g}", f"{ours:.2g}", ratio, "yes" * int(row["warned"]), row["source"]
+        yield f"{row['ion']} in {row['host']}", *cells
+
+
+def channel():
+    yield "quantity", "set", *SUMMARY
+    for quantity, kind in ("range on the axis", "range"), ("D", "diffusion"), ("hop rate", "rate"):
+        for name in "reference", "fresh":
+            yield quantity, name, *of_errors(f"{name} {kind}", "channel")
+    count, median, _, worst = of_errors("flights", "channel")
+    yield "flight factor", "high barriers", count, median, "not recorded", worst
+
+
+def real_structures():
+    yield "Li in", "quantity", "calculated", "simulated", "warning"
+    for row in read("real_structures"):
+        simulated = " ± ".join(filter(None, (row["simulated"], row["error"])))
+        cells = f"{float(row['calculated']):.3g}", simulated, "yes" * int(row["warned"])
+        yield row["case"].replace("gan", "GaN"), row["quantity"], *cells
+
+
+def chain():
+    yield "quantity", "model", *SUMMARY
+    for quantity, kind in ("range", "range"), ("stopping power", "stopping"):
+        for model in "lattice", "refined", "paper":
+            yield quantity, model, *of_errors(kind, model)
+    yield "D, at barriers of 6 to 14 k_BT", "lattice", *of_errors("barriers", "lattice")
+    yield "late slope, at barriers up to 5 k_BT", "lattice", *of_errors("slope", "lattice")
+    yield "D, against that slope", "lattice", *of_errors("diffusion", "lattice")
+
+
+TABLES = (
+    headline,
+    walk,
+    integrator,
+    network,
+    network_cases,
+    experiment,
+    channel,
+    real_structures,
+    chain,
+)
+
+
+def filled(page):
+    """The text of a page, with its tables as the surveys have them now."""
+
+    def table(match):
+        head, *rows = next(make for make in TABLES if make.__name__ == match[1])()
+        lines = (" | ".join(map(str, row)) for row in (head, ["---"] * len(head), *rows))
+        body = "".join(f"| {line} |\n" for line in lines)
+        return f"<!-- survey: {match[1]} -->\n\n{body}\n<!-- end -->"
+
+    return re.sub(r"<!-- survey: (\w+) -->.*?<!-- end -->", table, page, flags=re.S)
