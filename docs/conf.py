@@ -1,8 +1,11 @@
 """The manual as a site. ``make docs`` builds it in ``docs/_build``."""
 
 import re
+from importlib import import_module
 from importlib.metadata import version as installed_version
 from pathlib import Path
+
+from sphinx.util.logging import getLogger
 
 DOCS = Path(__file__).resolve().parent
 #: The pages that live outside this folder, and their names in the site.
@@ -29,6 +32,7 @@ version = release = installed_version("chaindrag")
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 exclude_patterns = ["_build"]
 html_theme, html_title = "furo", f"chaindrag {version}"
+html_static_path, html_css_files = ["_static"], ["tables.css"]
 
 myst_enable_extensions, myst_fence_as_directive = ["dollarmath"], ["math"]
 myst_heading_anchors = 3
@@ -49,6 +53,25 @@ def copy_outside_pages(app):
         (DOCS / name).write_text(re.sub(r"(?<=\]\()(\.\./)+docs/", "../", text), "utf-8")
 
 
+def public_names():
+    for page in (DOCS / "api").glob("*.md"):
+        package = import_module(f"chaindrag.{page.stem}")
+        yield from ((package, name) for name in package.__all__)
+
+
+def load_lazy_names(app):
+    """Autodoc sees only what is in a package's dictionary."""
+    for package, name in public_names():
+        setattr(package, name, getattr(package, name))
+
+
+def check_reference(app, environment):
+    documented = environment.domaindata["py"]["objects"]
+    for package, name in public_names():
+        if f"{package.__name__}.{name}" not in documented:
+            getLogger(__name__).warning("the reference lacks %s", name)
+
+
 def link_pages(app, name, source):
     for path, copy in OUTSIDE.items():
         source[0] = source[0].replace(f"](../{path}", f"]({copy}")
@@ -63,5 +86,7 @@ def hide_private_arguments(app, what, name, thing, options, signature, annotatio
 
 def setup(app):
     app.connect("builder-inited", copy_outside_pages)
+    app.connect("builder-inited", load_lazy_names)
+    app.connect("env-check-consistency", check_reference)
     app.connect("source-read", link_pages)
     app.connect("autodoc-process-signature", hide_private_arguments)

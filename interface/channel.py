@@ -21,7 +21,7 @@ from ..analytics.crystal.cubic import NO_ELEMENT
 from ..analytics.crystal.electrons import Electrons, LindhardScharff
 from ..analytics.crystal.pairs import ZBL, Potentials
 from ..analytics.support import limits
-from ..analytics.support.results import in_units
+from ..analytics.support.results import Tabular, in_units
 from ..analytics.support.validation import Array, within
 from ..analytics.support.warnings import warn
 from ..random_walk.in_space.depths import Depths, walk_in_space
@@ -147,7 +147,8 @@ class Channel(IonInCrystal, Solid):
         return {"axis": list(self.axis), "through": list(self.through)}
 
     def _run(self, function: Callable[..., Result], *args: Any, **options: Any) -> Result:
-        return self._along(self.axis, super()._run(function, *args, **options))
+        result = super()._run(function, *args, **options)
+        return self._along(self.axis, result) if isinstance(result, Tabular) else result
 
     def __repr__(self) -> str:
         return f"<Channel for {self._ion_in_words} along {self._place}>"

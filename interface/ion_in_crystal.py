@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from enum import Enum
 from functools import cached_property
-from typing import Any, Self, cast
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,12 +16,12 @@ from ..analytics.crystal.elements import element
 from ..analytics.crystal.pairs import Potentials, for_each_element
 from ..analytics.crystal.system import CrystalSystem
 from ..analytics.support import limits
-from ..analytics.support.results import Tabular, amended
+from ..analytics.support.results import Result, amended
 from ..analytics.support.units.quantities import in_unit
 from ..analytics.support.units.table import size_of
 from ..analytics.support.units.unit_system import Scales, UnitSystem
 from ..analytics.support.validation import Array, real, real_array
-from .solid import Result, Subject
+from .solid import Subject
 
 
 class Unspecified(Enum):
@@ -179,11 +179,9 @@ class IonInCrystal(Subject):
         )
 
     def _along(self, axis: tuple[float, ...], result: Result) -> Result:
-        """A result that names its axis, unless it is a bare number."""
-        if not isinstance(result, Tabular):
-            return result
+        """A copy of a result that names its axis."""
         conventional = self.crystal._structure.in_conventional_cell(axis)
-        return cast(Result, amended(result, axis=axis, conventional_axis=conventional))
+        return amended(result, axis=axis, conventional_axis=conventional)
 
     def _one_speed(self, speed: float) -> float:
         return real("speed", self._speed(speed))

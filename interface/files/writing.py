@@ -35,7 +35,9 @@ def write_whole(path: str | os.PathLike[str], data: bytes) -> None:
             draft.chmod(target.stat().st_mode)
         draft.replace(target)
     except OSError as error:  # it would name the draft, of which the user knows nothing
-        raise OSError(error.errno, f"cannot write it: {error.strerror}", str(path)) from None
+        raise OSError(
+            error.errno, f"cannot write it: {error.strerror or error}", str(path)
+        ) from None
     finally:
         with suppress(OSError):
             draft.unlink()

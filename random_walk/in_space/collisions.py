@@ -210,7 +210,7 @@ class Ions:
         medium = self.medium
         stiffness = medium.stiffness.take(nearest.view(np.int32) >> _SHIFT)
         rates = speed_squared / np.minimum(nearest, 4)  # in 1/ps²; beyond 2 Å no step grows
-        rates += (stiffness * medium.inverse_reduced_mass + medium.spring_frequency**2) / 2
+        rates += stiffness * medium.inverse_reduced_mass + medium.spring_frequency**2 / 2
         wanted = (medium.step / np.sqrt(rates)).astype(np.float32)
         # A step must suit its middle. One that suited its start would be too long on the way in
         # and too short on the way out, and every collision would change the energy.

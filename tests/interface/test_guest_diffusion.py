@@ -268,6 +268,6 @@ def test_a_well_too_shallow_to_hold_the_ion_is_warned_of(stretched):
     constants[np.diag_indices(len(bonds))] = -constants.sum(axis=1)
     phonon.force_constants = constants
     guest = Guest(
-        Crystal.from_phonopy(phonon), ion="H", temperature=1200, potential=BornMayer(120_000, 0.36)
+        Crystal.from_phonopy(phonon), ion="H", temperature=1900, potential=BornMayer(120_000, 0.36)
     )
     assert "too shallow" in " ".join(guest.diffusion().warnings)

@@ -17,14 +17,16 @@ import pytest
 from matplotlib.figure import Figure
 
 HERE = Path(__file__).parent
-# A corrected result. Release 0.3.0 interpolated a channel's slowest motions with a notch, which
-# moved its ranges by up to 0.7% and its D by 0.2%. What rests on them is compared to this
-# share, and ``test_slow_end.py`` shows that the present values are converged.
-CORRECTED = 0.01
+# A corrected result. Release 0.3.0 gave a channel's stopping power a notch near capture, which
+# moved its ranges by up to 0.7%, and the survivors of a film three times as much. They are compared
+# to this share, and ``test_slow_end.py`` shows that the present values have converged.
+CORRECTED = 0.025
+# Notes may be reworded, and the estimates of errors restated.
+FREE = {"version", "notes", "diffusion_error", "model_error", "barrier_model_error"}
 
 
 def rests_on_slow_motions(release, command):
-    return release.name == "version3" and not command.startswith("loss")
+    return release.name == "version3" and command.startswith(("range", "describe"))
 
 
 def pinned(kind):
@@ -122,12 +124,12 @@ def test_released_files_give_the_released_columns_and_values(release, command, l
 def assert_contains(new, old, tolerance):
     if isinstance(old, dict):
         assert old.keys() <= new.keys()
-        for key in old.keys() - {"version", "diffusion_error", "notes"}:  # notes may be reworded
+        for key in old.keys() - FREE:
             assert_contains(new[key], old[key], tolerance)
     elif isinstance(old, list):
         for pair in zip(new, old, strict=True):
             assert_contains(*pair, tolerance)
-    elif isinstance(old, float):
+    elif type(old) in (float, int):
         assert new == pytest.approx(old, rel=tolerance)
     else:
         assert new == old

@@ -20,7 +20,7 @@ from ..system import System, fourier_form
 _ANGLES = np.pi / 2 * np.linspace(0, 1, 2 * 28 + 1) ** 2
 _SHARES = np.diff(_ANGLES[::2]) * 2 / np.pi
 _DIRECTIONS = np.array([-2.0, 2.0])[:, None, None]  # of the wave, times θ in its phase
-_FLANK = 0.6  # the share of its peak that the potential has where its force is strongest
+_FLANK = (2 / 3) ** 1.5  # the mean of a Gaussian over its peak, weighted by its squared force
 
 
 class Estimate:

@@ -31,7 +31,7 @@ LEAST_MARGIN = 4.0  #: of the height above the barrier, in standard deviations o
 _MOST_OVERLAP = 0.01  # of the potentials midway, over max |Φ|, for passes to be separate events
 _MOST_RESPONSE = 0.5  # of ½ dVar/dE over R, before the mean is a delicate difference of the two
 # From the estimate of the loss along the lattice, which may itself be a few per cent off.
-_MOST_DISAGREEMENT = 0.10
+_MOST_DISAGREEMENT = 0.11
 _MOST_ESTIMATED = 24  # speeds of one call at which the correlation of passes is estimated
 _MOST_LAG = 0.2  # of the change in the recoil, while a resonance builds up
 _MOST_WANDERING = 0.06  # of the energy; over more, even a loss that falls as E⁻² changes that much

@@ -146,14 +146,18 @@ class RecoilCurve:
         rows = [(self._energy(p), self._recoils[p], p.period_time / wells, p.push) for p in kept]
         return RecoilNodes(*np.transpose(rows))
 
-    def __call__(self, energy: Array) -> tuple[Array, Array, Array]:
-        """R, dR/dE and the error of interpolating R, which is by PCHIP in the logarithms."""
+    def __call__(self, energy: Array, level_start: bool = False) -> tuple[Array, Array, Array]:
+        """R, dR/dE and the error of interpolating R, which is by PCHIP in the logarithms.
+
+        With a `level_start`, the curve joins the constant below the slowest motion smoothly.
+        """
         from scipy.interpolate import PchipInterpolator, make_interp_spline
 
         nodes = self.nodes(energy.max(initial=0))
         x, y = np.log(nodes.energy), np.log(nodes.recoil)
         at = np.log(np.maximum(energy, nodes.energy[0]))
-        curve: Any = PchipInterpolator(x, y)
+        points = (np.r_[x[0] - 1, x], np.r_[y[0], y]) if level_start else (x, y)
+        curve: Any = PchipInterpolator(*points)
         recoil = np.exp(curve(at))
         # Two interpolants err partly alike, so their difference is doubled.
         error = recoil * np.minimum(2 * np.abs(make_interp_spline(x, y, k=2)(at) - curve(at)), 1)

@@ -67,6 +67,7 @@ class ChannelHops(Hops):
     # The motions end where ε falls below these shares of k_BT or of E. Slower ones all have nearly
     # the same E, so they would add nothing to a range but a spike in dR/dE.
     _LAST_THERMAL, _LAST_SHARE = 1.0, 0.1
+    _LEVEL_START = False  # `_on_curve` levels R off instead, and more gently
 
     def __init__(
         self,
@@ -136,7 +137,7 @@ class ChannelHops(Hops):
     def _recoil(self, energy: Array) -> tuple[Array, Array, Array]:
         """R, dR/dE and the error of R. The work on the electrons is part of R."""
         at, stretch = self._on_curve(energy)
-        work, slope, error = self.curve(at)
+        work, slope, error = self.curve(at, self._LEVEL_START)
         slope = slope * stretch
         if self.drag:
             lower, middle, upper = (self._on_electrons(energy * x) for x in (0.999, 1, 1.001))
@@ -206,6 +207,7 @@ class FreeHops(ChannelHops, ThermalHops):
     # that kept its energy instead would fly on just where the friction is strongest.
     normalised_steps = True
     _LAST_THERMAL, _LAST_SHARE = 0.15, 0.003
+    _LEVEL_START = True  # the thermal walk takes R itself, so a steep stretch does no harm
 
     def __init__(
         self,
@@ -235,9 +237,7 @@ class FreeHops(ChannelHops, ThermalHops):
     def _on_curve(self, energy: Array) -> tuple[Array, Array]:
         """ε, held at the value where the motions are meant to end, wherever the last one falls."""
         above, least = energy - self.barrier, self._LAST_THERMAL * self.temperature
-        return np.maximum(above, least), np.where(
-            above > max(least, self.curve.slowest.top_energy), 1.0, 0.0
-        )
+        return np.maximum(above, least), np.ones(np.shape(above))
 
     @property
     def migration_barrier(self) -> float:

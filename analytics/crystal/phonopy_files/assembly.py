@@ -72,7 +72,8 @@ def read_structure(source: Any, supercell: ArrayLike | None) -> Structure:
             f"{name}: phonopy cannot read it, or a file beside it ({error!r})"
         ) from None
     for warning in caught:
-        if issubclass(warning.category, UserWarning):
+        # A supercell may have less symmetry than the crystal, whose own is imposed later.
+        if issubclass(warning.category, UserWarning) and "Point group" not in str(warning.message):
             warn(f"{name}: {'phonopy says: ' * (warning.category is UserWarning)}{warning.message}")
     return structure
 

@@ -1,6 +1,5 @@
 """Smooth, positive functions at many points, from their values at a few."""
 
-import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -17,9 +16,11 @@ _TOLERANCE = 5e-10  # of the last terms, for an error estimate below the 10⁻�
 _NODES = chebyshev.chebpts1(_DEGREE + 1)
 # Values at those nodes, times this, are the coefficients of a series in Chebyshev polynomials.
 _TRANSFORM = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE)).T
+# A series, times this, is that of its derivative.
+_DERIVATIVE = np.pad(chebyshev.chebder(np.eye(_DEGREE + 1), axis=1), ((0, 0), (0, 1)))
 _ROUNDING = 1e-11  # of a logarithm of up to 700 that passes through the series
 _AMPLIFICATION = 4  # the most by which interpolation at the nodes magnifies an error in the values
-_CELLS = 1024  # in which a cubic follows a series that has converged, to about 10⁻¹¹
+_CELLS = 1024  # in each of which four or five terms of Taylor's series reach that rounding
 _BLOCK = 2**13  # points at a time, which stay in the cache
 
 
@@ -67,18 +68,21 @@ def through_few_points(compute: Callable[[Array], Estimates], x: Array) -> Estim
 
 
 def _summed(series: Array, t: Array) -> Array:
-    """The series at points from −1 to 1. For many, a cubic in each small cell costs far less."""
+    """The series at points from −1 to 1. For many, Taylor's in small cells cost less."""
     if t.size <= 4 * _CELLS:
         return series @ polynomials(t, _DEGREE)
     at_centres = polynomials((2 * np.arange(_CELLS) + 1) / _CELLS - 1, _DEGREE)
-    derivatives = (chebyshev.chebder(series, n, 2 / _CELLS, axis=1) for n in range(4))
-    taylor = [d @ at_centres[: d.shape[1]] / math.factorial(n) for n, d in enumerate(derivatives)]
+    taylor = [series @ at_centres]
+    while np.abs(taylor[-1]).max() / 2 ** (len(taylor) - 1) > _ROUNDING / 10:
+        series = series @ _DERIVATIVE * (2 / _CELLS / len(taylor))
+        taylor.append(series @ at_centres)
+    *lower, highest = taylor[:-1] or taylor
     result = np.empty((len(series), t.size))
     for start in range(0, t.size, _BLOCK):
         position = (t[start : start + _BLOCK] + 1) * (_CELLS / 2)
         cell = np.minimum(position.astype(np.intp), _CELLS - 1)
-        offset, value = position - cell - 0.5, taylor[3].take(cell, axis=1)
-        for coefficient in taylor[2::-1]:
+        offset, value = position - cell - 0.5, highest.take(cell, axis=1)
+        for coefficient in lower[::-1]:
             value *= offset
             value += coefficient.take(cell, axis=1)
         result[:, start : start + _BLOCK] = value

@@ -92,6 +92,9 @@ def _calculate(request: Request) -> Results:
         return results
     if request.free:
         return results._replace(newer=_NEWER)
+    if "crystal" not in request.settings:  # on a chain it is hardly different from the released one
+        for row in results.rows:
+            del row["independent_hop_constant"]
     hops = request.solid._thermal_hops(request.model)
     warned = any(np.isnan(row["model_error"]) for row in results.rows)
     warned &= not np.isnan(hops.diffusion_accuracy)

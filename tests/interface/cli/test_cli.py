@@ -32,7 +32,7 @@ def rows(cli, *words):
 def test_loss_in_every_format(cli):
     status, out, err = cli("loss --speed 50 120 --format json")
     document = json.loads(out)
-    assert (status, list(document)) == (0, ["version", "system", "model", "rows"])
+    assert (status, list(document)) == (0, ["version", "system", "model", "rows", "warnings"])
     assert document["system"]["omega_fast"] == 10
     assert document["rows"][1]["mean"] == pytest.approx(single_pass(paper_system(), 120).mean)
     assert err.startswith("warning:")

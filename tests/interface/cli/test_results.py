@@ -37,7 +37,7 @@ def test_trapped_ions_end_with_no_direction(run):
 @pytest.mark.parametrize(
     ("words", "expected"),
     [
-        ("loss --energy 260 1000 5000", ["energy 260 meV", "energy 5000 meV"]),
+        ("loss --energy 260 1000 5000", ["no loss is steady. At the energy 5000 meV"]),
         ("range --energy 600 --sweep temperature_K 100 300 1500", ["With temperature_K = 1500:"]),
         (
             "diffusion --framework-mass-u 207 --band-top-meV 8 --barrier-eV 0.06 --temperature-K "
@@ -179,8 +179,8 @@ def test_data_that_no_barrier_explains(stretched, cli):
         LITHIUM.fit_barrier(300, 1e4)
     with pytest.raises(ValueError, match="for each temperature"):
         LITHIUM.fit_barrier([300, 400], [1e-7])
-    Path("d.csv").write_text("1000/T,D\n3.3,1e-7\n2.5,1e-6\n")
+    Path("d.csv").write_text("3.3,1e-7\n2.5,1e-6\n")
     assert (
-        "not T or D itself"
+        "looks like 1000/T"
         in cli("diffusion", "--system", EXAMPLES / "lithium.toml", "--fit=d.csv")[2]
     )

@@ -73,7 +73,9 @@ def test_the_plots_of_diffusion_show_their_results():
     length, share = lines(plot_flights(result, ax=Figure().subplots()))["calculated"][0]
     assert (length, share) == pytest.approx((3, result.flight_probability(3)))
     drawn = lines(plot_arrhenius(series, ax=Figure().subplots()))
-    np.testing.assert_allclose(drawn["with flights"].T, [[1000 / 300, 2], series.constant])
+    np.testing.assert_allclose(
+        drawn["D, with flights and recrossings"].T, [[1000 / 300, 2], series.constant]
+    )
     (fit,) = (points for label, points in drawn.items() if "fit" in label)
     np.testing.assert_allclose(fit[:, 1], series.constant)  # a line through two points
 

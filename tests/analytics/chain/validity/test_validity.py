@@ -20,7 +20,7 @@ SURVEY = Path(__file__).parents[4] / "benchmarks" / "survey"
 def test_the_papers_model_points_to_a_better_one():
     with pytest.warns(ValidityWarning) as record:
         single_pass(paper_system(), [50, 120])
-    assert re.search(r'energy 31\.6.*needs 60\. Use model="lattice"', str(record[0].message))
+    assert re.search(r'energy 31\.6.*needs 60\..* Use model="lattice"', str(record[0].message))
     assert record[0].filename == __file__
 
 
@@ -84,18 +84,16 @@ def test_each_cause_is_named(function, system, speed, model, cause, stretched):
         (stopping_range, "paper"),
     ],
 )
-def test_a_row_has_the_same_warnings_alone_as_among_others(function, model):
+def test_a_row_is_warned_of_alone_as_among_others(function, model):
     speed = np.array([20, 42, 50, 80, 120, 400.0])
 
-    def causes(speeds, one):
+    def warned(speeds):
         with collected_warnings() as messages:
             function(paper_system(), speeds, model)
-        about_it = [m for m in messages if warned_rows([m], np.array([one]))[0]]
-        return {re.sub(r"^.*?\) |about|to |[\d.]+| ", "", message) for message in about_it}
+        return warned_rows(messages, np.atleast_1d(speeds)).tolist()
 
-    together = [causes(speed, one) for one in speed]
-    assert together == [causes(one, one) for one in speed]
-    assert max(map(len, together)) > 1
+    assert warned(speed) == [warned(one)[0] for one in speed]
+    assert len(set(warned(speed))) == 2
 
 
 def test_a_long_run_of_rows_is_named_by_its_ends(stretched):

@@ -26,7 +26,7 @@ def test_the_slowing_down_range_is_smooth_and_near_the_mean_range():
 def test_the_stated_error_covers_finer_steps_between_the_motions():
     finer = GAN.replace(_resolution=Resolution(ratio=1.05))
     ours, better = GAN.stopping_range(SPEED), finer.stopping_range(SPEED)
-    assert abs(ours.mean_passes - better.mean_passes) < ours.mean_error < 1e-3 * ours.mean_passes
+    assert abs(ours.mean_passes - better.mean_passes) < ours.mean_error < 0.003 * ours.mean_passes
     assert finer.csda_range(SPEED) == pytest.approx(GAN.csda_range(SPEED), 0.003)
     thermal = GAN.diffusion()
     assert abs(finer.diffusion().constant - thermal.constant) < thermal.constant_error

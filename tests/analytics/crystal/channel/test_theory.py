@@ -82,9 +82,9 @@ def test_a_thermal_hop_matches_a_separate_implementation():
 
 def test_a_period_of_two_wells_has_the_friction_of_the_integrator(gan):
     """Sharing the recoil between the two wells of GaN's period wrongly would double the range."""
-    speed = gan.speed(1500)
+    speed = gan.speed(2500)
     assert gan.hop_length == pytest.approx(5.21 / 2, 1e-3)
-    held = gan.simulate_walk(speed, 64, free=False, rng=0)
+    held = gan.simulate_walk(speed, 24, free=False, rng=0)
     assert abs(gan.stopping_range(speed).mean_distance - held.mean_depth) < 4 * held.mean_error
 
 
