@@ -27,7 +27,7 @@ CONTENTS = {
     "reference": {"": "api/interface api/analytics api/random_walk api/verify"},
 }
 
-project, author, copyright = "chaindrag", "The chaindrag authors", "The chaindrag authors"
+project, author, copyright = "chaindrag", "The chaindrag developers", "The chaindrag developers"
 version = release = installed_version("chaindrag")
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 exclude_patterns = ["_build"]

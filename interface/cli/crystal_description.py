@@ -10,6 +10,7 @@ import numpy as np
 
 from ...analytics import Crystal
 from ...analytics.crystal.channel.search import line_in_words
+from ...analytics.support.results import in_words
 from ...analytics.support.units.table import size_of
 from ...analytics.support.warnings import Note, warn
 from ..channel import Channel
@@ -134,7 +135,13 @@ def _of_the_crystal(crystal: Crystal, has_phonons: bool) -> Iterator[Row]:
     channels = crystal.channels()
     yield _row("channels", len(channels), "", "open, along low-index directions; the widest follow")
     for number, (axis, through, radius) in enumerate(channels[:_MOST_CHANNELS], 1):
-        yield _row(f"channel_{number}", radius, "Å", f"radius of {line_in_words(axis, through)}")
+        note, usual = (
+            f"radius of {line_in_words(axis, through)}",
+            crystal._structure.in_conventional_cell(axis),
+        )
+        if usual != axis:
+            note += f", which is [{in_words(usual)}] in the conventional cell"
+        yield _row(f"channel_{number}", radius, "Å", note)
 
 
 def _of_the_channel(channel: Channel) -> Iterator[Row]:

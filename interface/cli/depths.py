@@ -103,7 +103,9 @@ def depth_results(request: Request, sample: Sample) -> Results:
                     ax=ax,
                 )
 
-    return Results(rows, _DIMENSIONS, draw, [outcomes[0][1][0].note])
+    first = outcomes[0][1][0]  # a beam has an axis even if the user has named none
+    settings = {**request.built.settings, "axis": list(first.axis or ())}
+    return Results(rows, _DIMENSIONS, draw, [first.note], settings=settings)
 
 
 def _at_each_speed(sample: Sample, request: Request) -> tuple[list[float], list[Depths]]:

@@ -133,6 +133,10 @@ def _constants(sheet: Sheet, place: int, laboratory: bool) -> tuple[Array, float
     """D, and the size of the unit that it was given in."""
     read = column(sheet, place, ["diffusivity"], laboratory=laboratory)
     entry, values = read.heading, read.values
+    if laboratory and not read.unit and re.search(r"[mAÅ]\W?[2²]", entry.text):
+        raise sheet.error(
+            sheet.header_line, f"the unit in {entry.text!r} is unknown; write it as in 'D (m²/s)'"
+        )
     size = _factor(entry) * (read.unit.size if read.unit else 1)
     if entry.power:
         warn(

@@ -202,7 +202,7 @@ class ChannelHops(Hops):
 class FreeHops(ChannelHops, ThermalHops):
     """A thermal ion that may move sideways. Its energy is the migration barrier plus ε."""
 
-    diffusion_accuracy = 0.08
+    diffusion_accuracy = 0.07
     # Where one hop costs many times k_BT, the density of a step is far from summing to one. An ion
     # that kept its energy instead would fly on just where the friction is strongest.
     normalised_steps = True

@@ -26,6 +26,8 @@ def read(tmp_path, header, *columns, separator=","):
         ("10^4/T [1/K],lg D [cm^2/s]", (1e4 / T, np.log10(D))),
         ("10³ K/T,log10(D / (cm2/s))", (1e3 / T, np.log10(D))),
         ("1/T (10^-3 K^-1),log_D_m2_s", (1e3 / T, np.log10(D / 1e4))),
+        ("Reciprocal temperature (1000/K),D", (1e3 / T, D)),
+        ("1000_over_T,D", (1e3 / T, D)),
         ("1/T,-log D", (1 / T, -np.log10(D))),
         ("1/kT (1/eV),ln D", (11604.518 / T, np.log(D))),
         ("# plotted as log D against 1000/T\nT,D", (T, D)),
@@ -78,6 +80,7 @@ def test_each_kind_of_error(header, columns, tmp_path):
         ("T,D", (T, D * 1e6), "power of ten"),
         ("T (K),sigma (S/cm)", (T, D), "conductivity"),
         ("1000/T,log(σT)", (1000 / T, D), "conductivity"),
+        ("T,Dm2s", (T, D), "unknown"),
         ("T (F),D", (T, D), "unknown"),
     ],
 )
