@@ -99,7 +99,9 @@ def table_warning(model: str, energy: Array, speed: Array, reasons: Iterable[Rea
 
 def _about(text: str, speed: Array) -> RowWarning:
     message = RowWarning(text)
-    message.speed = np.sort(speed, kind="stable") * spoken_units().factor("speed")
+    speed *= spoken_units().factor("speed")  # the callers pass a copy
+    speed.sort(kind="stable")
+    message.speed = speed
     return message
 
 

@@ -15,7 +15,7 @@ from ..files.crystals import vector
 from ..files.keys import BEAM, axis_label
 from ..files.numerals import parse_grid
 from ..files.output import Row, rows_of
-from ..files.tabular import Target
+from ..files.target import Target
 from ..files.values import Values
 from ..guest import Guest
 from ..plots.depths import plot_depths

@@ -19,7 +19,7 @@ from ..files.keys import BEAM, CRYSTAL_MODELS, KEYS, LABORATORY, NUMERIC_KEYS, R
 from ..files.numerals import parse_grid
 from ..files.settings import Settings, overridden, read_settings
 from ..files.systems import Built, build
-from ..files.tabular import Target, read_speeds
+from ..files.target import Target
 from ..solid import Solid, Subject, as_solid
 from .destinations import check_files
 
@@ -133,6 +133,8 @@ class Request:
         """Whether the user gave the "speed" or the "energy", and its values."""
         args, units = self.args, self.unit_system
         if args.speed_file:
+            from ..files.tabular import read_speeds
+
             target = Target(units.scales is not None, units.energy_unit)
             return read_speeds(args.speed_file, args.speed_column, target)
         if args.speed_column:

@@ -7,7 +7,7 @@ import sympy as sp
 from ...analytics.support.units.table import size_of
 from ...analytics.support.warnings import Note, warn
 from ...verify.symbolic.parsing import parse
-from .tabular import Target
+from .target import Target
 
 _ENERGIES, _LENGTHS = ("meV", "eV", "Hartree", "Ry"), ("angstrom", "nm", "pm", "bohr")
 

@@ -25,7 +25,7 @@ from .keys import (
     quantity_of,
 )
 from .settings import Settings, read_settings
-from .tabular import Target, read_hop, read_potential
+from .target import Target
 from .values import Values, at_rest
 
 if TYPE_CHECKING:
@@ -149,6 +149,8 @@ def _shape(settings: Settings) -> tuple[str, Settings]:
 
 
 def _hop(values: Values) -> HopFit:
+    from .tabular import read_hop
+
     spacing, width = (
         values.length(name) if values.has(name) else None for name in ("spacing", "width")
     )
@@ -175,6 +177,8 @@ def _hop(values: Values) -> HopFit:
 
 def _potential(shape: str, values: Values, spacing: float) -> Potential:
     if shape == "table":
+        from .tabular import read_potential
+
         return read_potential(values.text("table"), values.words("columns"), values.target)
     if shape == "formula":
         from .formula import read_formula

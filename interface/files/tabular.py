@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -14,29 +14,13 @@ from .column_units import Column, check_plausible, column
 from .columns import Picks, choose
 from .formats import counts_rows, read_sheet
 from .sheet import Sheet
+from .target import Target
 
 Result = TypeVar("Result")
 _HIGHEST_BARRIER = 2e4  # in meV
 _WEAKEST_PAIR = 2e3  # in meV; any two atoms repel each other by more at short range
 # A coordinate with one of these names is a length, even if it happens to count the rows.
 _PLAINLY_A_LENGTH = re.compile(r"dist|pos|[rz]$", re.I)
-
-
-class Target(NamedTuple):
-    """The units that a file is read into."""
-
-    laboratory: bool
-    energy_unit: str
-    stated: Sequence[str] = ()  #: the units that the user gives for the file
-
-    def length(self, read: Column) -> float:
-        """What the column is multiplied by, to give Å or reduced lengths."""
-        return read.unit.size if read.unit else 1.0
-
-    def energy(self, read: Column) -> float:
-        """The same for energies. In a laboratory system, those without a unit are in meV."""
-        size = read.unit.size if read.unit else 1.0
-        return size / size_of(self.energy_unit) if self.laboratory else size
 
 
 def read_potential(path: str, pick: Picks, target: Target) -> Potential:

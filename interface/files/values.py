@@ -6,7 +6,7 @@ from typing import Any
 from ...analytics.support.units.table import size_of
 from .keys import quantity_of, split_key
 from .settings import Settings
-from .tabular import Target
+from .target import Target
 
 
 def at_rest(value: Any) -> bool:

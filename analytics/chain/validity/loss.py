@@ -55,7 +55,8 @@ def check_loss(system: System, model: Model, speed: Array, moments: Moments) -> 
         return
     if speed.ndim != 1:
         speed, moments = speed.ravel(), Moments(*map(np.ravel, moments))
-    energy = system.kinetic_energy(speed)
+    energy = np.square(speed)
+    energy *= system.kinetic_energy(1)
     warn(
         table_warning(
             f"the {model.name} model", energy, speed, _all_reasons(system, model, speed, moments)
@@ -103,24 +104,30 @@ def _cannot_cross(system: System, model: Model, note: str = "") -> str:
 
 def loss_reasons(system: System, model: Model, speed: Array, moments: Moments) -> Iterator[Reason]:
     """The reasons to distrust the loss at these speeds, which are all above the barrier."""
-    form, domain, heat = fourier_form(system), model.domain, thermal_energy(system)
-    energy, field = system.kinetic_energy(speed), MeanField(system, lattice=True, rough=True)
-    height = energy - model.barrier(system)
+    form, domain = fourier_form(system), model.domain
+    field, barrier = MeanField(system, lattice=True, rough=True), model.barrier(system)
+    # A long table spends its time on temporary arrays, so a few steps below work in place.
+    energy = np.square(speed)
+    energy *= field.inertia / 2
 
-    if (low := height < domain.least_height * form.strength).any():
-        needed = quoted(model.barrier(system) + domain.least_height * form.strength, "energy")
+    if (low := energy < (least := barrier + domain.least_height * form.strength)).any():
+        needed = quoted(least, "energy")
         yield Reason(
             low,
             f"the potential changes the ion's speed too much for the {model.name} model, which "
             f"needs {needed}. {domain.own_remedy}",
         )
-    if (near := height < LEAST_MARGIN * (np.sqrt(moments.variance) + moments.recoil)).any():
+    trapping = np.sqrt(moments.variance)
+    trapping += moments.recoil
+    trapping *= LEAST_MARGIN
+    trapping += barrier
+    if (near := energy < trapping).any():
         yield Reason(near, f"a pass or two may trap the ion, so no loss is steady. {domain.remedy}")
-    # A pass that is over before the fastest mode has turned leaves the masses no time to move.
-    sudden = speed > 8 * np.pi * form.width * system.chain.omega_fast
-    moving = ~(sudden & (energy > 100 * (form.strength + heat)))
-    for text in motion_warnings(system, model) if moving.any() else ():
-        yield Reason(moving, text)
+    for text in motion_warnings(system, model):
+        # A pass that is over before the fastest mode has turned leaves the masses no time to move.
+        sudden = speed > 8 * np.pi * form.width * system.chain.omega_fast
+        if (moving := ~sudden | (energy <= 100 * (form.strength + thermal_energy(system)))).any():
+            yield Reason(moving, text)
     for text in overlap_warnings(system, model):
         yield Reason(np.ones(speed.size, bool), text)
     if (locked := may_lock(system, energy, moments.recoil, moments.variance, field)).any():
@@ -129,7 +136,13 @@ def loss_reasons(system: System, model: Model, speed: Array, moments: Moments) -
             "the ion takes about a period of the slowest mode to cross a cell, or longer. It can "
             f"lock to that mode, which no model here describes. {domain.remedy}",
         )
-    if (delicate := np.abs(moments.mean - moments.recoil) > _MOST_RESPONSE * moments.recoil).any():
+    # At constant speed, the mean is the recoil.
+    if (
+        not domain.constant_speed
+        and (
+            delicate := np.abs(moments.mean - moments.recoil) > _MOST_RESPONSE * moments.recoil
+        ).any()
+    ):
         yield Reason(
             delicate,
             "the noise changes quickly with the energy, as it does beside a resonance, so the mean "
@@ -144,10 +157,13 @@ def loss_reasons(system: System, model: Model, speed: Array, moments: Moments) -
             )
     elif (passing := ~(low | near | locked)).any():  # slower ions are beyond the estimate too
         rows = np.flatnonzero(passing)
-        rows = spread(rows[np.argsort(speed[rows], kind="stable")], _MOST_ESTIMATED)
+        if (speed[1:] < speed[:-1]).any():
+            rows = rows[np.argsort(speed[rows])]
+        rows = spread(rows, _MOST_ESTIMATED)
         estimate = Estimate(system, field, speed[rows], moments.at(rows))
         ratio = np.interp(speed, speed[rows], estimate.loss_ratio(domain.constant_speed))
-        if (apart := passing & (np.abs(ratio - 1) > _MOST_DISAGREEMENT * np.abs(ratio))).any():
+        apart = (ratio < 1 / (1 + _MOST_DISAGREEMENT)) | (ratio > 1 / (1 - _MOST_DISAGREEMENT))
+        if (apart := apart & passing).any():
             yield Reason(
                 apart,
                 f"the loss along a trajectory is {span(ratio[apart])} times that of the "

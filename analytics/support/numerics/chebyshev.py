@@ -53,7 +53,9 @@ def through_few_points(compute: Callable[[Array], Estimates], x: Array) -> Estim
         series = np.log(kept) @ _TRANSFORM
         tail = np.abs(series[:, -4:]).sum(axis=1, keepdims=True)
         if tail.max() <= _TOLERANCE:
-            result = _summed(series, (logs - middle) / half)
+            logs -= middle
+            logs /= half
+            result = _summed(series, logs)
             np.exp(result, out=result)
             noise = (kept_errors / kept).max(axis=1, keepdims=True)
             error = result * (_AMPLIFICATION * (noise + tail) + _ROUNDING)
@@ -81,9 +83,9 @@ def _summed(series: Array, t: Array) -> Array:
     for start in range(0, t.size, _BLOCK):
         position = (t[start : start + _BLOCK] + 1) * (_CELLS / 2)
         cell = np.minimum(position.astype(np.intp), _CELLS - 1)
-        offset, value = position - cell - 0.5, highest.take(cell, axis=1)
+        offset, value = position - cell - 0.5, highest.take(cell, axis=1, mode="clip")
         for coefficient in lower[::-1]:
             value *= offset
-            value += coefficient.take(cell, axis=1)
+            value += coefficient.take(cell, axis=1, mode="clip")
         result[:, start : start + _BLOCK] = value
     return result

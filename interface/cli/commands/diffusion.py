@@ -11,7 +11,6 @@ from ....random_walk import DiffusionResult
 from ....random_walk.arrhenius_fit import check_temperatures, fitted
 from ....random_walk.in_energy.diffusion import about_the_error
 from ...files.keys import axis_label, quantity_of
-from ...files.measurements import read_measurements
 from ...files.numerals import parse_grid
 from ...files.output import Row, rows_of, tensor_columns
 from ...plots.diffusion import plot_arrhenius, plot_barrier_fit, plot_displacement, plot_flights
@@ -169,6 +168,8 @@ def _rows(request: Request, result: Any) -> list[Row]:
 
 
 def _fitted_barrier(request: Request) -> Results:
+    from ...files.measurements import read_measurements
+
     if request.args.sweep or request.args.density is not None:
         raise ValueError("--fit takes neither --sweep nor --density")
     measurements = read_measurements(request.args.fit, request.unit_system.scales is not None)

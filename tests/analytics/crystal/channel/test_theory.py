@@ -23,7 +23,7 @@ def published(temperature=300, **changes):
 
 
 def motion_taking(hops, time):
-    """The motion that takes this time, from the nearest rung."""
+    """The motion that takes this time, from the nearest one that is solved."""
     nearest = min(
         hops.continuation.down_to(lambda motion: motion.period_time > time),
         key=lambda motion: abs(np.log(motion.period_time / time)),
