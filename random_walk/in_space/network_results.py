@@ -53,7 +53,7 @@ class HopTable(_Places):
 
     Attributes
     ----------
-    position : ndarray, shape (hops, 3)
+    position : ndarray, shape (n, 3)
         The place of one copy of the saddle, in the vectors of the unit cell.
     multiplicity : ndarray of int
         The number of copies in the primitive cell.
