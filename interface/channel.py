@@ -21,7 +21,7 @@ from ..analytics.crystal.cubic import NO_ELEMENT
 from ..analytics.crystal.electrons import Electrons, LindhardScharff
 from ..analytics.crystal.pairs import ZBL, Potentials
 from ..analytics.support import limits
-from ..analytics.support.results import Tabular, in_units
+from ..analytics.support.results import Tabular, in_units, in_words
 from ..analytics.support.validation import Array, within
 from ..analytics.support.warnings import warn
 from ..random_walk.in_space.depths import Depths, walk_in_space
@@ -311,9 +311,8 @@ def _open_line(
     indices = tuple(geometry.whole_indices(direction_of(axis)))
     if through is None:
         if not (found := search.distinct_along(structure, indices)):
-            named = " ".join(map(str, indices))
             raise ValueError(
-                f"every line along [{named}] runs through atoms; {_elsewhere(crystal)}"
+                f"every line along [{in_words(indices)}] runs through atoms; {_elsewhere(crystal)}"
             )
         through = found[0].through
     point = vector_of("through", through)

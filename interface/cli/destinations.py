@@ -17,8 +17,8 @@ def check_files(args: argparse.Namespace, settings: Mapping[str, Any] | None = N
     """Refuse a bad destination. `settings` may name further inputs, as a system file does."""
     if getattr(args, "plot", None):
         picture_format(args.plot)
-    for name in filter(None, (args.output, getattr(args, "plot", None))):
-        check_destination(name)
+    if args.output:
+        check_destination(args.output)
     names = {
         f"--{key.replace('_', '-')}": str(name)
         for key in (*FILE_FLAGS, "plot", "output")

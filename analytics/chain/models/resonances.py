@@ -44,6 +44,21 @@ def interference(phase: Array, width: Array) -> Array:
     return factor
 
 
+def peak_width(
+    chain: Chain, crossing_slope: Array, recoil: Array, variance: Array
+) -> tuple[Array, float]:
+    """The scale and the exponent of the width 1/L = scale · ω^exponent.
+
+    A wandering energy makes the time to cross l cells uncertain, with the variance
+    (dτ_c/dE)² Var l³/3. The phase is lost after L cells, with L³ = 3/(2πω dτ_c/dE)² Var. On a
+    chain at rest it is the loss itself that detunes the ion, and L² = 1/2πω |dτ_c/dE| R.
+    """
+    detuning = 2 * np.pi * np.abs(crossing_slope)
+    if chain.at_rest:
+        return np.sqrt(detuning * recoil), 1 / 2
+    return np.cbrt(detuning**2 * variance / 3), 2 / 3
+
+
 class BandRule(NamedTuple):
     """Frequencies and weights with which a sum gives ⟨g(ω) S⟩ for each of several paths."""
 
@@ -62,16 +77,8 @@ class Resonances:
     highest: Array  #: the frequency above which g is negligible
 
     def rule(self, crossing_slope: Array, recoil: Array, variance: Array) -> BandRule:
-        """The rule for ions whose energy changes with these moments in each pass.
-
-        A wandering energy makes the time to cross l cells uncertain, with the variance
-        (dτ_c/dE)² Var l³/3. The phase is lost after L cells, with L³ = 3/(2πω dτ_c/dE)² Var. On a
-        chain at rest it is the loss itself that detunes the ion, and L² = 1/2πω |dτ_c/dE| R.
-        """
-        detuning = 2 * np.pi * np.abs(crossing_slope)
-        if self.chain.at_rest:
-            return self._rule(np.sqrt(detuning * recoil), 1 / 2)
-        return self._rule(np.cbrt(detuning**2 * variance / 3), 2 / 3)
+        """The rule for ions whose energy changes with these moments in each pass."""
+        return self._rule(*peak_width(self.chain, crossing_slope, recoil, variance))
 
     def independent(self) -> BandRule:
         """The rule for S = 1, as for a single pass."""

@@ -12,7 +12,7 @@ from ...hops import Moments
 from ...support.validation import Array
 from ..models.path import MeanField
 from ..models.refined import HOLD_MARGIN
-from ..models.resonances import interference
+from ..models.resonances import interference, peak_width
 from ..modes import frequencies, mode_variance
 from ..system import System, fourier_form
 
@@ -80,13 +80,9 @@ class Estimate:
         time = field.crossing_time(energy)
         alone = self._spectrum(np.sqrt(2 / field.inertia * (energy - _FLANK * field.potential[0])))
 
-        detuning = np.pi * time / energy  # 2π |dτ_c/dE| of a free ion
-        if self._system.chain.at_rest:  # as in `Resonances.rule`, but squared
-            squares = np.multiply.outer(detuning * moments.recoil, omega[1::2])
-        else:
-            squares = np.multiply.outer(
-                np.cbrt(detuning**2 * moments.variance / 3) ** 2, omega[1::2] ** (4 / 3)
-            )
+        slope = time / (2 * energy)  # |dτ_c/dE| of a free ion
+        scale, exponent = peak_width(self._system.chain, slope, moments.recoil, moments.variance)
+        squares = np.multiply.outer(scale**2, omega[1::2] ** (2 * exponent))
         # The axes are (direction, energy, angle).
         phase = np.multiply.outer(2 * np.pi * time, omega) + _DIRECTIONS * _ANGLES
         width = np.sqrt(squares + (phase[..., 2::2] - phase[..., :-2:2]) ** 2 / 4 + 1e-12)

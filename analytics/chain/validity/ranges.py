@@ -55,7 +55,8 @@ def range_warnings(system: System, model: Model, table: Table, speed: Array) -> 
             f"{USE_LATTICE if domain.most_interference else SIMULATE}",
         )
 
-    count, share = _counts(system, table, launch)
+    field = MeanField(system, lattice=True, rough=True)
+    count, share = _counts(system, field, table, launch)
     if (few := count < _FEWEST_PASSES).any():
         yield start(few, f"the ion stops within a few passes, too few for a model. {domain.remedy}")
     most = _MOST_LOCKED_REPULSIVE if system.landscape.top else _MOST_LOCKED_ATTRACTIVE
@@ -68,7 +69,7 @@ def range_warnings(system: System, model: Model, table: Table, speed: Array) -> 
         )
 
     if domain.most_interference is not None:
-        stretch = _stretch(system, model, table, launch)
+        stretch = _stretch(system, field, model, table, launch)
         if (apart := np.abs(1 / stretch - 1) > domain.most_interference).any():
             yield start(
                 apart,
@@ -77,7 +78,7 @@ def range_warnings(system: System, model: Model, table: Table, speed: Array) -> 
             )
 
 
-def _counts(system: System, table: Table, launch: Array) -> tuple[Array, Array]:
+def _counts(system: System, field: MeanField, table: Table, launch: Array) -> tuple[Array, Array]:
     """Roughly the passes from each launch, and the share of them that are slow enough to lock."""
     tried = validity.spread(np.unique(launch), _MOST_SAMPLES)
     edges = np.union1d(table.nodes(tried[-1]), tried)
@@ -86,7 +87,7 @@ def _counts(system: System, table: Table, launch: Array) -> tuple[Array, Array]:
         edges[1:],
         table.recoil(edges[1:]),
         table.variance(edges[1:]),
-        MeanField(system, lattice=True, rough=True),
+        field,
     )
     passes = _passes(table, edges, tried[:, None]) * (edges[1:] <= tried[:, None])
     count, locked = (np.interp(launch, tried, n) for n in (passes.sum(axis=1), passes @ slow))
@@ -101,7 +102,7 @@ def _passes(table: Table, edges: Array, launch: Array | float) -> Array:
     return passes
 
 
-def _stretch(system: System, model: Model, table: Table, launch: Array) -> Array:
+def _stretch(system: System, field: MeanField, model: Model, table: Table, launch: Array) -> Array:
     """Roughly the factor by which the correlation of passes lengthens each range."""
     barrier = model.barrier(system)
     heights = (launch - barrier)[:, None]
@@ -115,9 +116,7 @@ def _stretch(system: System, model: Model, table: Table, launch: Array) -> Array
     known = Moments.zeros(middle.size)._replace(
         recoil=table.recoil(middle), variance=table.variance(middle)
     )
-    factor = Estimate(
-        system, MeanField(system, lattice=True, rough=True), system.speed(middle), known
-    ).interference()
+    factor = Estimate(system, field, system.speed(middle), known).interference()
     # Axes (launch, stretch). The last sixteenth of the height adds few passes, and is left out.
     visited = np.diff(np.clip(edges - barrier, heights / 16, heights))
     passes = visited / np.maximum(known.recoil + known.variance / heights, 1e-16 * middle)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ....analytics.support.results import in_words
 from ....analytics.support.validation import Array
 from ....analytics.support.warnings import any_warning
 from ....random_walk import DiffusionResult
@@ -162,7 +163,7 @@ def _rows(request: Request, result: Any) -> list[Row]:
     if request.free:
         columns |= {"migration_barrier": result.barriers[0], "dimensions": result.dimensions}
         columns |= dict(zip(_PRINCIPAL, result.principal_values, strict=True))
-        axes = (" ".join(f"{x:g}" for x in axis) for axis in result.principal_axes.round(3) + 0.0)
+        axes = map(in_words, result.principal_axes.round(3) + 0.0)
         columns |= dict(zip(_AXES, axes, strict=True)) | tensor_columns(result.tensor)
     return rows_of(**columns)
 
