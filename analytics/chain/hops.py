@@ -36,7 +36,6 @@ class ChainHops(TimedHops):
         self._form = fourier_form(system)
         self.length, self.mass = system.chain.spacing, system.mass / (4 * np.pi**2)
         self.temperature = system.chain.temperature or 0.0
-        self.thermal_energy = validity.thermal_energy(system)
         self.deterministic = system.chain.at_rest or not self._form.strength
         self.potential_uncertainty = self._form.uncertainty
         self.diffusion_accuracy = self.model.domain.diffusion_accuracy
@@ -45,6 +44,10 @@ class ChainHops(TimedHops):
     @property
     def barrier(self) -> float:
         return self.model.barrier(self.system)
+
+    @cached_property
+    def thermal_energy(self) -> float:  # type: ignore[override]
+        return validity.thermal_energy(self.system)
 
     @cached_property
     def hold_energy(self) -> float:

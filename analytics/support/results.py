@@ -1,6 +1,5 @@
 """What the results share: columns for pandas, and a small table in a notebook."""
 
-import copy
 import html
 import math
 from collections.abc import Callable, Mapping
@@ -84,9 +83,9 @@ Returned = TypeVar("Returned")
 
 def amended(result: Result, **attributes: Any) -> Result:
     """A copy of a frozen result with these attributes, which need not be fields of its class."""
-    result = copy.copy(result)
-    vars(result).update(attributes)
-    return result
+    changed = object.__new__(type(result))
+    vars(changed).update(vars(result), **attributes)
+    return changed
 
 
 def keeps_warnings(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:

@@ -5,15 +5,15 @@ import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .units.unit_system import quoted, spoken_units
+from .units.unit_system import spoken_units
 from .validation import Array
 
-_MOST_NAMED = 8  # stretches of rows in one sentence
+_MOST_NAMED = 12  # stretches of rows in one sentence
 
 
 class ValidityWarning(UserWarning):
@@ -63,61 +63,63 @@ def row_warning(
     word: str, energy: Array, speed: Array, where: NDArray[np.bool_], text: str
 ) -> RowWarning:
     """The `text` after its rows, as in "At the energy 260 meV (speed 2690 m/s) the ion…"."""
-    return _about(f"{word} the {_rows_in_words(energy, speed, where)} {text}", speed[where])
+    rows = _rows_in_words(energy, speed, where)[True]
+    return _about(f"{word} the {rows} {text}", speed[where])
 
 
 class Reason(NamedTuple):
     """A cause to distrust some rows of a table. The last sentence of its text is the way out."""
 
-    where: NDArray[np.bool_]
+    where: NDArray[np.bool_] | slice
     text: str
 
 
-def table_warning(model: str, energy: Array, speed: Array, reasons: Iterable[Reason]) -> str:
-    """One warning for all the reasons, or "". In a table, each row is named once, by its first."""
-    marked, sentences, remedies = np.zeros(speed.size, bool), [], []
-    for where, text in reasons:
-        if speed.size > 1 and not (where := where & ~marked).any():
-            continue
-        cause, _, remedy = text.rpartition(". ")
-        lead = (
-            "Also,"
-            if speed.size == 1 and marked[0]
-            else f"At the {_rows_in_words(energy, speed, where)}"
-        )
-        sentences.append(f"{lead} {cause[0].lower()}{cause[1:]}.")
-        remedies.append(remedy)
-        marked |= where
-    if not sentences:
+def table_warning(model: str, energy: Array, speed: Array, reasons: Sequence[Reason]) -> str:
+    """One warning for all the reasons, or "" if there is none.
+
+    A table names each row once, under the first reason that applies to it, and then the rows at
+    which the `model` holds. A single row gets all of its reasons.
+    """
+    if not reasons:
         return ""
-    if not marked.all():
-        sentences.append(f"Only at the {_rows_in_words(energy, speed, ~marked)} does {model} hold.")
+    first = np.zeros(speed.size, np.int8)  # each row's reason, counted from 1, or else 0
+    for number in range(len(reasons), 0, -1):
+        first[reasons[number - 1].where] = number
+    rows, sentences, remedies = _rows_in_words(energy, speed, first), [], []
+    for number, (_, text) in enumerate(reasons, 1):
+        if number in rows or speed.size == 1:
+            cause, _, remedy = text.rpartition(". ")
+            lead = f"At the {rows[number]}" if number in rows else "Also,"
+            sentences.append(f"{lead} {cause[0].lower()}{cause[1:]}.")
+            remedies.append(remedy)
+    if 0 in rows:
+        sentences.append(f"Only at the {rows[0]} does {model} hold.")
     # Of the remedies that begin with the same clause, the first stands for all.
     kept = {one.rstrip(".").partition(",")[0]: one for one in remedies[::-1]}
-    return _about(" ".join([*sentences, *kept.values()]), speed[marked])
+    return _about(" ".join([*sentences, *kept.values()]), speed[first > 0])
 
 
 def _about(text: str, speed: Array) -> RowWarning:
     message = RowWarning(text)
     speed *= spoken_units().factor("speed")  # the callers pass a copy
-    speed.sort(kind="stable")
     message.speed = speed
     return message
 
 
-def _rows_in_words(energy: Array, speed: Array, where: NDArray[np.bool_]) -> str:
+def _rows_in_words(energy: Array, speed: Array, labels: NDArray[Any]) -> dict[int, str]:
+    """The rows that bear each label, as in "energies 2 to 5 (speeds 12.6 to 19.9)"."""
     if (speed[1:] <= speed[:-1]).any():
         speed, first = np.unique(speed, return_index=True)
-        energy, where = energy[first], where[first]
-    stretches = _stretches(where)
-
-    def listed(values: Array, dimension: str) -> str:
-        return _listed([[quoted(values[i], dimension, 5) for i in rows] for rows in stretches])
-
-    energies, speeds = (
-        ("energy", "speed") if list(map(len, stretches)) == [1] else ("energies", "speeds")
-    )
-    return f"{energies} {listed(energy, 'energy')} ({speeds} {listed(speed, 'speed')})"
+        energy, labels = energy[first], labels[first]
+    quoted, words = spoken_units().quoted, {}
+    for label, own in _stretches(labels).items():
+        energies = _listed([[quoted(energy.item(i), "energy", 5) for i in rows] for rows in own])
+        speeds = _listed([[quoted(speed.item(i), "speed", 5) for i in rows] for rows in own])
+        if len(own) == len(own[0]) == 1:
+            words[label] = f"energy {energies} (speed {speeds})"
+        else:
+            words[label] = f"energies {energies} (speeds {speeds})"
+    return words
 
 
 def warn_all(texts: Iterable[str]) -> None:
@@ -143,7 +145,7 @@ def warn_of_each(lead: str, names: Sequence[str], messages: Sequence[Sequence[st
         for message in given:
             rows.setdefault(message, np.zeros(len(names), bool))[row] = True
     for message, where in rows.items():
-        named = _listed([[names[i] for i in stretch] for stretch in _stretches(where)])
+        named = _listed([[names[i] for i in rows] for rows in _stretches(where)[True]])
         warn(message if isinstance(message, Note) else f"{lead} {named}: {message}")
 
 
@@ -157,33 +159,33 @@ def warned_rows(messages: Iterable[str], speed: Array) -> NDArray[np.bool_]:
     marked = np.zeros(speed.shape, bool)
     for message in messages:
         if isinstance(message, RowWarning):  # a change of units may have rounded the speeds
-            ends = np.searchsorted(message.speed, np.multiply.outer([1 - 1e-12, 1 + 1e-12], speed))
+            bounds = np.multiply.outer([1 - 1e-12, 1 + 1e-12], speed)
+            ends = np.searchsorted(np.sort(message.speed), bounds)
             marked |= ends[1] > ends[0]
         elif not isinstance(message, Note):
             marked[:] = True
     return marked
 
 
-def _stretches(where: NDArray[np.bool_]) -> list[list[int]]:
-    """Each marked row alone, or the first and the last of more than four that follow each other.
+def _stretches(labels: NDArray[Any]) -> dict[int, list[list[int]]]:
+    """The rows to name for each label: [row] for one, and [first, last] for a run of five or more.
 
-    Of too many, the last stretch spans all that are left.
+    If a label has too many of them to read, its last stretch spans all that are left.
     """
-    padded = np.concatenate([[False], where, [False]])
-    ends = (padded[1:] != padded[:-1]).nonzero()[0].reshape(-1, 2).tolist()
-    if len(ends) > _MOST_NAMED:
-        ends[_MOST_NAMED - 1 :] = [[ends[_MOST_NAMED - 1][0], ends[-1][1]]]
-    return [
-        stretch
-        for start, stop in ends
-        for stretch in (
-            [[start, stop - 1]]
-            if stop - start > 4
-            else [[i] for i in range(start, stop) if where[i]]
-        )
-    ]
+    stretches: dict[int, list[list[int]]] = {}
+    start = 0
+    for last in [*(labels[1:] != labels[:-1]).nonzero()[0].tolist(), labels.size - 1]:
+        own = stretches.setdefault(labels.item(start), [])
+        if len(own) >= _MOST_NAMED:
+            own[-1] = [own[-1][0], last]
+        elif last - start >= 4:
+            own.append([start, last])
+        else:
+            own += [[row] for row in range(start, last + 1)]
+        start = last + 1
+    return stretches
 
 
 def _listed(stretches: list[list[str]]) -> str:
-    *others, last = (" to ".join(stretch) for stretch in stretches)
+    *others, last = map(" to ".join, stretches)
     return f"{', '.join(others)} and {last}" if others else last

@@ -48,7 +48,7 @@ _RELATIVE_COST = 3  # of one energy, against the refined model
 def hold_speed(system: System) -> float:
     """The speed below which the moments keep their values."""
     # Heat lowers almost every barrier, but it can raise one by filling in the well beside it.
-    top = max(system.landscape.top, MeanField(system, lattice=True).potential.max())
+    top = max(system.landscape.top, MeanField(system, lattice=True).top)
     scale = max(system.migration_barrier, _LEAST_BARRIER * fourier_form(system).strength)
     return float(system.speed(top + HOLD_MARGIN * scale))
 

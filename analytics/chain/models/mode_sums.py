@@ -6,6 +6,7 @@ sums are matrix products. A slow ion needs 10⁵ modes at 10⁶ times, which tak
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 from ...support.numerics.waves import waves
 from ...support.validation import Array
 
+_EPS = float(np.finfo(float).eps)
 _MOST_MODES, _MOST_TIMES = 256, 2**11  # up to which the matrix product is the faster
 _OVERSAMPLING = 3
 _SPREAD = 15  # grid points on each side of a mode
@@ -28,16 +30,32 @@ def mode_sums(
     `weights` has axes (function, mode), and each block of sums has axes (function, time).
     """
     if omega.size <= _MOST_MODES and count <= _MOST_TIMES:
-        yield step * np.arange(count, dtype=float), _by_products(omega, weights, step, count)
+        yield step * np.arange(count, dtype=float), short_mode_sums(omega, weights, step, count)
     else:
         yield from _by_transform(omega, weights, step, count)
 
 
-def _by_products(omega: Array, weights: NDArray[np.complex128], step: float, count: int) -> Array:
-    """Each time is a multiple of a long step plus a few short ones, so its phase is a product."""
+def phase_error(omega: Array, duration: float) -> float:
+    """The relative error of such sums up to this time, for ascending frequencies.
+
+    The phases 2πωτ are rounded at the size of the whole grid, and differently for each mode. Their
+    errors add at random, and three times the typical sum is allowed for.
+    """
+    return 3 * _EPS * 2 * np.pi * float(omega[-1]) * duration / math.sqrt(omega.size)
+
+
+def short_mode_sums(
+    omega: Array, weights: NDArray[np.inexact[Any]], step: float, count: int
+) -> Array:
+    """The same sums at all times in one block, by a matrix product.
+
+    Each time is a multiple of a long step plus a few short steps, so its wave is the product of
+    one entry from each of two small tables.
+    """
     # Each function needs its own table of long steps, so more functions get more short ones.
     size = math.isqrt(count * math.ceil(len(weights) / 2)) + 1
-    long, short = waves(np.outer([size, -1], 2 * np.pi * step * omega), size).swapaxes(0, 1)
+    angle = 2 * np.pi * step * omega
+    long, short = waves(np.array([size * angle, -angle]), size).swapaxes(0, 1)
     weighted = (weights[:, None] * long[: math.ceil(count / size)]).reshape(-1, omega.size)
     # Re(ab) is the scalar product of a and the conjugate of b, as pairs of real numbers.
     sums = weighted.view(float) @ short.view(float).T

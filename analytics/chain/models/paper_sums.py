@@ -22,12 +22,12 @@ from ...support.numerics.chebyshev import Estimates
 from ...support.validation import Array, within
 from ..modes import band_nodes, frequencies, mode_variance
 from ..system import System, fourier_form
-from .mode_sums import mode_sums
+from .mode_sums import mode_sums, phase_error
 from .resolution import Resolution
 
 _EPS = float(np.finfo(float).eps)
 _NATS = 42  # what a step leaves out is exp(−42), a little below rounding
-_ROUNDING = 40 * _EPS  # of one term of a sum, which passes through a few dozen operations
+ROUNDING = 40 * _EPS  # of one term of a sum, which passes through a few dozen operations
 _SMALL_GRID = 60_000  # evaluations, which take about as long as setting up a few grids
 _BLOCK = 2**13  # evaluations at a time, which stay in the cache
 _LARGEST_EXPONENT = 700  # of a Gaussian that does not underflow; its rounding grows with it
@@ -46,10 +46,11 @@ class _Group(NamedTuple):
 
 
 def summed_moments(system: System, speed: Array) -> Estimates:
-    """The mean and the variance, at a flat array of speeds."""
+    """The mean and, unless the chain is at rest, the variance, at a flat array of speeds."""
     order = speed.argsort()
     speed = speed[order]
-    groups, result = _groups(system, speed), np.empty((2, 2, speed.size))
+    groups = _groups(system, speed)
+    result = np.empty((2, 1 if system.chain.at_rest else 2, speed.size))
     if system.chain.at_rest:
         angles = [band_nodes(system.chain, 2 * group.duration) for group in groups]
         _check_work(system, groups, [theta.size for theta in angles])
@@ -113,7 +114,7 @@ def _at_rest(system: System, speed: Array, theta: Array) -> Estimates:
     form, omega = fourier_form(system), system.chain.dispersion(theta)
     # A generous bound on the error of Φ_q, from the waves that a general potential leaves out.
     noise = 10 * math.sqrt(form.neglected_power) * form.strength * form.width
-    mean, error, no_variance = np.zeros((3, speed.size))
+    mean, error = np.zeros((2, speed.size))
     for rows in chunks(speed.size, omega.size):
         v = speed[rows, None]
         coupling = 8 * np.pi**4 * omega**2 / v**4
@@ -121,7 +122,7 @@ def _at_rest(system: System, speed: Array, theta: Array) -> Estimates:
         mean[rows] = np.mean(coupling * transform**2, axis=1)
         error[rows] = np.mean(coupling * noise * (2 * transform + noise), axis=1)
     error += 3 * _LARGEST_EXPONENT * _EPS * mean + 1e-300
-    return Estimates(np.array([mean, no_variance]), np.array([error, no_variance]))
+    return Estimates(mean[None], error[None])
 
 
 class _Samples(NamedTuple):
@@ -145,15 +146,13 @@ def _thermal(system: System, speed: Array, step: float, count: int) -> Estimates
         weights += [c * rate**n for n in (1, 2, 3, 4)] + [k * rate**n for n in (1, 2)]
 
     total = np.zeros((2, 2, speed.size))
-    # The phases 2πωτ are rounded at the size of the whole grid, and differently for each mode.
-    # Their errors add at random, and three times the typical sum is allowed for.
-    phase_error = 3 * _EPS * 2 * np.pi * chain.omega_fast * step * count / omega.size**0.5
+    error = phase_error(omega, step * count)
     sums = _fast_sums if fast else _slow_sums
     for time, functions in mode_sums(omega, np.array(weights, complex) / omega.size, step, count):
         rule = np.where(time == 0, step, 2 * step)
         for kept in chunks(time.size, 1, _BLOCK):
             total += sums(
-                system, speed, _Samples(time[kept], rule[kept], functions[:, kept], phase_error)
+                system, speed, _Samples(time[kept], rule[kept], functions[:, kept], error)
             )
     return Estimates(*total)
 
@@ -165,22 +164,22 @@ def _slow_sums(system: System, v: Array, samples: _Samples) -> Estimates:
     from that value is summed for the variance.
     """
     form, variance = fourier_form(system), system.chain.displacement_variance
-    time, rule, (c, k), phase_error = samples
+    time, rule, (c, k), of_phases = samples
     # Each of these has the axes (moment, speed).
     (static, values), (static_size, size) = form.overlap_sums(
         v, time, variance, c, np.array([k * rule, rule])
     )
     values[0] += static[0]
     # C₀(τ) is known to a few units of rounding in C₀(0), and it is added to λ².
-    rounding = _ROUNDING + 16 * _EPS * variance / form.width**2
+    rounding = ROUNDING + 16 * _EPS * variance / form.width**2
     errors = rounding * size + form.neglected_power * (size + static_size)
     errors[0] += rounding * static_size[0]  # the static part is summed for the mean only
     # The errors of K and C oscillate at the frequencies of the band. Where one of them stands
     # alone, it cancels over the long pass of the slowest ion, though not over a shorter one. In a
     # product, as in the mean's K·C or the variance's C², it does not.
     alone, in_square = 1 - v[0] / v, 4 * variance / form.width**2
-    errors[0] += phase_error * (size[0] + alone * static_size[0])
-    errors[1] += phase_error * size[1] * np.minimum(alone + in_square, 1)
+    errors[0] += of_phases * (size[0] + alone * static_size[0])
+    errors[1] += of_phases * size[1] * np.minimum(alone + in_square, 1)
     scale = np.array([2 * np.pi**2 / v, v])
     return Estimates(scale * values, scale * errors)
 
@@ -193,7 +192,7 @@ def _fast_sums(system: System, v: Array, samples: _Samples) -> Estimates:
     those powers out of the sum.
     """
     form = fourier_form(system)
-    time, rule, (_, k, c1, c2, c3, c4, k1, k2), phase_error = samples
+    time, rule, (_, k, c1, c2, c3, c4, k1, k2), of_phases = samples
     broadening = system.chain.broadening(time)  # it is tiny, and C₀(0) − C₀(τ) would lose digits
     # Axes (order of the overlap, moment, time).
     factors = rule * np.array(
@@ -210,6 +209,4 @@ def _fast_sums(system: System, v: Array, samples: _Samples) -> Estimates:
         values[:, rows] = np.sum(factors @ overlaps, axis=0)
         sizes[:, rows] = np.sum(np.abs(factors) @ np.abs(overlaps), axis=0)
     scale = np.array([[2 * np.pi**2], [1]]) / v**3
-    return Estimates(
-        scale * values, scale * sizes * (_ROUNDING + phase_error + form.neglected_power)
-    )
+    return Estimates(scale * values, scale * sizes * (ROUNDING + of_phases + form.neglected_power))

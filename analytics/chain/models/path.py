@@ -17,7 +17,7 @@ class MeanField:
     """The averaged potential on a fine grid of x ≥ 0, shared by the paths at all speeds.
 
     It is V(x) of the mass at the origin or, with `lattice`, the sum U(x) − U(α/2) over all masses.
-    A `rough` one has a quarter of the points, which is enough to decide on a warning.
+    A `rough` one has a sixteenth of the points, which is enough to decide on a warning.
     """
 
     def __init__(self, system: System, *, lattice: bool, rough: bool = False) -> None:
@@ -34,18 +34,21 @@ class MeanField:
         )
         cells = 2 ** math.ceil(math.log2(max(end / dx, 128)))
         within("the samples of one path", cells, limits.PATH_SAMPLES)
-        cells //= 4 if rough else 1
-        self.x = np.linspace(0, end, cells + 1)
+        cells //= 16 if rough else 1
+        self.x = np.arange(cells + 1.0) * (end / cells)
         self.potential, self.slope = summed(form, self.spacing, self.x, broadening)
+        self.top = float(self.potential.max())
+        # The trapezoid rule is exact to rounding for a crossing time, since 1/ẋ is periodic.
+        self._lengths = np.full(cells + 1, 2 * end / cells)
+        self._lengths[0] /= 2
+        self._lengths[-1] = self._lengths[0] + self.spacing - 2 * end  # with the free stretch
 
     def crossing_time(self, energy: Array) -> Array:
         """τ_c for a flat array of kinetic energies midway, each above the top of the potential."""
-        free, result = self.spacing - 2 * self.x[-1], np.empty(energy.size)
+        result = np.empty(energy.size)
         for rows in chunks(energy.size, self.x.size, 2**16):
             slowness = np.sqrt(self.inertia / 2 / (energy[rows, None] - self.potential))
-            # The trapezoid rule is exact to rounding, since the slowness is periodic.
-            within_reach = (2 * slowness.sum(axis=1) - slowness[:, 0] - slowness[:, -1]) * self.x[1]
-            result[rows] = within_reach + free * slowness[:, -1]
+            result[rows] = slowness @ self._lengths
         return result
 
 

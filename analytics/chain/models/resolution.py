@@ -15,6 +15,7 @@ from ...support.validation import Array
 from ..system import System, fourier_form
 
 _SHIFTS = np.geomspace(1e-5, 30, 72)[:, None]  # trial exponents of Chernoff's bound
+_GROWTH = np.cosh(_SHIFTS) - 1
 _SHARES = np.linspace(0, 1, 49)  # of the bandwidth, at which the bound is taken
 
 
@@ -30,7 +31,7 @@ class Resolution:
         kept = needed > 0
         self._q, self._nats, self._asked = q[kept], needed[kept], nats
         top = 2 * np.pi * self._chain.omega_fast
-        growth = self._chain.velocity_variance / top**2 * (np.cosh(_SHIFTS) - 1)
+        growth = self._chain.velocity_variance / top**2 * _GROWTH
         self._phonon_frequency = top * (1 + self._chernoff(growth))
 
     def step(self, speed: float) -> float:

@@ -10,6 +10,10 @@ from ...support.numerics.blocks import chunks, within_reach
 from ...support.validation import Array
 from .fourier_form import ForceSeries
 
+_POWERS_OF_S = np.array([1.5, 2.5])[:, None, None]  # of 1/s, in the two terms of A₂
+_LARGE_CHANGE = 0.5  # the relative change of 1/s from which a plain difference loses no digits
+_LEAST_EXPONENT = -500  # an exponential that underflows is slow, and this one is as good as zero
+
 
 class GaussianForm:
     """The `FourierForm` of a Gaussian. Broadening by c turns λ² into s = λ² + c."""
@@ -60,29 +64,37 @@ class GaussianForm:
         self, speed: Array, time: Array, broadening: float, drop: Array, weights: Array
     ) -> Array:
         # A₂ is proportional to (½ + y) exp(y)/s^(3/2) with y = −v²τ²/4s, and the drop multiplies
-        # 1/s by 1 + r. Only the exponentials need a table over speed and time, since each other
-        # factor is a function of time, multiplied by 1 or by v².
+        # 1/s by 1 + r. Only two exponentials need a table over speed and time: the bell exp(y), and
+        # its growth. Every other factor is a function of time, multiplied by 1 or by v².
         s, squared = self.width**2 + broadening, speed**2
         slope, r = time**2 * (-0.25 / s), drop / (s - drop)
+        rise = np.expm1(np.log1p(r) * _POWERS_OF_S)  # the relative change of each term's prefactor
+        # The factors of the bell and of its growth, each for the sums and for their sizes.
+        # The axes are ([sum, size], [A₂, change], [1, v²], weight, time), and the same without the
+        # second one.
+        of_bell = np.empty((2, 2, 2, *weights.shape))
+        static, change = of_bell[0]
+        static[0], static[1] = 0.5 * weights, slope * weights
+        np.multiply(static, rise, out=change)
+        after, growth_sign = static + change, -r
         # A small change goes through expm1, to keep its digits. A large one is a plain difference.
-        rise, large = np.expm1(np.log1p(-drop / s) * [[-1.5], [-2.5]])[:, None], r > 0.5
-        static = np.array([0.5 * weights, slope * weights])  # axes ([1, v²], weight, time)
-        change, after = static * np.where(large, -1, rise), static * (1 + rise)
-        # The factors of exp(y) and of its growth, for the sums and then for their sizes.
-        of_bell = np.array([static, change, np.abs(static), np.abs(change)]).reshape(-1, time.size)
-        after_size = np.copysign(after, np.where(large, 1, -r))  # the sign cancels the growth's
-        of_growth = np.array([after, after_size]).reshape(-1, time.size)
+        if any_large := r.max() > _LARGE_CHANGE:
+            large = r > _LARGE_CHANGE
+            change[..., large], growth_sign[large] = -static[..., large], 1
+        np.abs(of_bell[0], out=of_bell[1])
+        of_growth = np.concatenate([after, np.copysign(after, growth_sign)]).reshape(-1, time.size)
+        of_bell = of_bell.reshape(-1, time.size)
 
         sums, more = np.zeros((len(of_bell), speed.size)), np.zeros((len(of_growth), speed.size))
-        any_large = large.any()
         for rows, kept in within_reach(speed, time, self.overlap_extent(2 * broadening)):
-            y = np.maximum(squared[rows, None] * slope[kept], -200)  # beyond, A₂ is zero to 10⁻⁴⁰
-            bell, dy = np.exp(y), y * r[kept]
-            growth = np.expm1(dy)
-            if any_large:
-                np.copyto(growth, np.exp(dy), where=large[kept])
-            sums[:, rows] = of_bell[:, kept] @ bell.T
-            more[:, rows] = of_growth[:, kept] @ (bell * growth).T
+            y = squared[rows, None] * slope[kept]
+            if y[-1, -1] < _LEAST_EXPONENT:
+                np.maximum(y, _LEAST_EXPONENT, out=y)
+            bell = np.exp(y)
+            y *= r[kept]
+            growth = np.where(large[kept], np.exp(y), np.expm1(y)) if any_large else np.expm1(y, y)
+            growth *= bell
+            sums[:, rows], more[:, rows] = of_bell[:, kept] @ bell.T, of_growth[:, kept] @ growth.T
         total = sums.reshape(2, 2, 2, len(weights), -1)
         total[:, 1] += more.reshape(2, 2, len(weights), -1)
         scale = math.sqrt(np.pi) * self.area**2 / s**1.5

@@ -22,8 +22,13 @@ _SAMPLES_PER_RADIAN = 25
 
 def summed(form: FourierForm, spacing: float, x: Array, broadening: float) -> tuple[Array, Array]:
     """U(x) − U(α/2) and its slope for 0 ≤ x ≤ α/2, where V is Φ broadened by `broadening`."""
-    if spacing / 2 >= form.extent(broadening):  # only the nearest mass is felt
+    extent = form.extent(broadening)
+    if extent <= spacing / 2:  # only the nearest mass is felt
         return form.broadened(x, broadening)
+    if extent <= spacing:  # only the two masses at the ends of the cell are felt
+        value, slope = form.broadened(np.concatenate([x, spacing - x, [spacing / 2]]), broadening)
+        own, other = slice(x.size), slice(x.size, -1)
+        return value[own] + value[other] - 2 * value[-1], slope[own] - slope[other]
     # Otherwise U is a short Fourier series, whose coefficients are Φ_q at the multiples of 2π/α.
     harmonic = np.arange(1, math.floor(form.bandwidth * spacing / (2 * np.pi)) + 1)
     q = 2 * np.pi / spacing * harmonic.astype(float)

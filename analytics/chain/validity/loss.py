@@ -1,41 +1,56 @@
-"""Where a model's loss per pass can be trusted, and the warnings for where it cannot.
+"""Where a model's loss per pass can be trusted, and the warning for where it cannot.
 
-Each limit is on a physical quantity. They are set so that, in the survey against the integrator
-that ``docs/accuracy.md`` describes, no result is more than 15% off without a warning.
+Each limit is on a physical quantity. The limits are set so that no result is more than 15% off
+without a warning, in the survey against the integrator that ``docs/accuracy.md`` describes.
 """
 
+import math
 from collections.abc import Iterator
-from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...hops import Moments
 from ...support.units.unit_system import quoted
-from ...support.validation import Array
+from ...support.validation import Array, Indices
 from ...support.warnings import Reason, row_warning, table_warning, warn
 from ..models.lattice import LatticeSum, hold_speed
 from ..models.path import MeanField
 from ..models.registry import USE_LATTICE, Model
 from ..modes import mode_variance
 from ..system import System, fourier_form
-from .correlation import Estimate
+from .correlation import Correlation
 
-Entry = TypeVar("Entry", bound=np.generic)
-
-#: From this crossing time up, in slow periods, an ion is close to locking to the slowest mode.
+#: An ion that takes this many periods of the slowest mode to cross a cell is close to locking to
+#: it.
 LOCKING_TIME = 0.7
-_TRIALS = np.geomspace(1e-3, 1.01, 25)  # of the energy at which a free ion takes that time
-_LEAST_CELLS = 1 / 3  # an ion that is out of step sooner than this cannot lock
-LEAST_MARGIN = 4.0  #: of the height above the barrier, in standard deviations of one pass
-_MOST_OVERLAP = 0.01  # of the potentials midway, over max |Φ|, for passes to be separate events
-_MOST_RESPONSE = 0.5  # of ½ dVar/dE over R, before the mean is a delicate difference of the two
-# From the estimate of the loss along the lattice, which may itself be a few per cent off.
+#: The least height above the barrier for a steady loss, in standard deviations of one pass.
+LEAST_MARGIN = 4.0
+# The heights above the barrier at which the crossing time is tried, as shares of the energy at
+# which a free ion takes the locking time.
+_TRIALS = np.geomspace(1e-3, 1.01, 25)
+# An ion that falls out of step with the slowest mode within this many cells cannot lock to it.
+_LEAST_CELLS = 1 / 3
+# Passes are separate events if the potentials midway between two masses stay below this share of
+# max |Φ|. They are sampled from one midpoint to the next, in units of the spacing.
+_MOST_OVERLAP = 0.01
+_NEXT_CELL = np.linspace(0.5, 1.5, 21)
+# Where ½ dVar/dE exceeds this share of R, the mean loss is a delicate difference of the two.
+_MOST_RESPONSE = 0.5
+# How far a model may be from the estimate of the loss along the lattice. This is less than 15%,
+# because the estimate may itself be a few per cent off.
 _MOST_DISAGREEMENT = 0.11
-_MOST_ESTIMATED = 24  # speeds of one call at which the correlation of passes is estimated
-_MOST_LAG = 0.2  # of the change in the recoil, while a resonance builds up
-_MOST_WANDERING = 0.06  # of the energy; over more, even a loss that falls as E⁻² changes that much
-_BROAD_BAND = 4.5  # a band with a lower top carries the recoil away slowly, and bears less coupling
+# In a long table, that estimate is interpolated between speeds that differ by this share.
+_ESTIMATE_STEP = 0.02
+# In a short one it is made at each speed, and at these multiples of it to see whether it jumps.
+_NEIGHBOURS = np.array([0.995, 1, 1.005])
+# The largest relative change of R while a resonance builds up, for the lattice model.
+_MOST_LAG = 0.2
+# The largest share of its energy that the ion is taken to wander through meanwhile. Over a larger
+# one, even a loss that falls smoothly as E⁻² would change by `_MOST_LAG`.
+_MOST_WANDERING = 0.06
+# A band whose top is lower than this carries the recoil away slowly, and tolerates less coupling.
+_BROAD_BAND = 4.5
 
 
 def thermal_energy(system: System) -> float:
@@ -51,39 +66,17 @@ def coupling_of(system: System) -> float:
 
 def check_loss(system: System, model: Model, speed: Array, moments: Moments) -> None:
     """Give one warning, which says where the loss holds, where it does not and why."""
-    if not fourier_form(system).strength:
+    if not (fourier_form(system).strength and speed.size):
         return
     if speed.ndim != 1:
         speed, moments = speed.ravel(), Moments(*map(np.ravel, moments))
+    if np.count_nonzero(speed[1:] < speed[:-1]):
+        order = speed.argsort()
+        speed, moments = speed[order], moments.at(order)
     energy = np.square(speed)
-    energy *= system.kinetic_energy(1)
-    warn(
-        table_warning(
-            f"the {model.name} model", energy, speed, _all_reasons(system, model, speed, moments)
-        )
-    )
-
-
-def _all_reasons(system: System, model: Model, speed: Array, moments: Moments) -> Iterator[Reason]:
-    held = model.hold_speed(system)
-    note = " The moments there are held at their values just above it." if held else ""
-    free = speed > model.capture_speed(system)
-    if not free.all():
-        yield Reason(~free, _cannot_cross(system, model, note))
-    if held and (barely := free & (speed < held)).any():
-        yield Reason(
-            barely,
-            "the ion barely clears the barrier, and the moments are held at their values at "
-            f"{quoted(system.kinetic_energy(held), 'energy')}. {model.domain.remedy}",
-        )
-        free &= ~barely
-    if free.any():
-        first = int(free.argmax())
-        kept = slice(first, None) if free[first:].all() else free  # a slice copies nothing
-        for some, text in loss_reasons(system, model, speed[kept], moments.at(kept)):
-            where = np.zeros(speed.size, bool)
-            where[kept] = some
-            yield Reason(where, text)
+    energy *= system.mass / (8 * np.pi**2)  # in place, since a long table is slowed by each copy
+    reasons = list(loss_reasons(system, model, energy, speed, moments))
+    warn(table_warning(f"the {model.name} model", energy, speed, reasons))
 
 
 def check_crossing(system: System, model: Model, speed: Array) -> NDArray[np.bool_]:
@@ -102,26 +95,49 @@ def _cannot_cross(system: System, model: Model, note: str = "") -> str:
     )
 
 
-def loss_reasons(system: System, model: Model, speed: Array, moments: Moments) -> Iterator[Reason]:
-    """The reasons to distrust the loss at these speeds, which are all above the barrier."""
-    form, domain = fourier_form(system), model.domain
-    field, barrier = MeanField(system, lattice=True, rough=True), model.barrier(system)
-    # A long table spends its time on temporary arrays, so a few steps below work in place.
-    energy = np.square(speed)
-    energy *= field.inertia / 2
+def loss_reasons(
+    system: System, model: Model, energy: Array, speed: Array, moments: Moments
+) -> Iterator[Reason]:
+    """The reasons to distrust the loss at these ascending energies and speeds.
 
-    if (low := energy < (least := barrier + domain.least_height * form.strength)).any():
-        needed = quoted(least, "energy")
+    An ion that is too slow for the model gets only that reason, since no other limit applies to it.
+    """
+    held, domain = model.hold_speed(system), model.domain
+    least = model.barrier(system) + domain.least_height * fourier_form(system).strength
+    least_speed = math.sqrt(8 * np.pi**2 / system.mass * least)
+    # The numbers of rows that are at or below each of those bounds.
+    bounds = model.capture_speed(system), held * (1 - 1e-12), least_speed * (1 - 1e-12)
+    captured, barely, low = speed.searchsorted(bounds, "right").tolist()
+    if captured:
+        note = " The moments there are held at their values just above it." if held else ""
+        yield Reason(slice(captured), _cannot_cross(system, model, note))
+    if barely > captured:
         yield Reason(
-            low,
-            f"the potential changes the ion's speed too much for the {model.name} model, which "
-            f"needs {needed}. {domain.own_remedy}",
+            slice(captured, barely),
+            "the ion barely clears the barrier, and the moments are held at their values at "
+            f"{quoted(system.kinetic_energy(held), 'energy')}. {domain.remedy}",
         )
-    trapping = np.sqrt(moments.variance)
-    trapping += moments.recoil
-    trapping *= LEAST_MARGIN
-    trapping += barrier
-    if (near := energy < trapping).any():
+    if low > max(captured, barely):
+        yield Reason(
+            slice(max(captured, barely), low),
+            f"the potential changes the ion's speed too much for the {model.name} model, which "
+            f"needs {quoted(least, 'energy')}. {domain.own_remedy}",
+        )
+    if (first := max(captured, barely, low)) < speed.size:
+        rest = slice(first, None)
+        for some, text in _in_flight(system, model, energy[rest], speed[rest], moments.at(rest)):
+            where = np.zeros(speed.size, bool)
+            where[rest][some] = True
+            yield Reason(where, text)
+
+
+def _in_flight(
+    system: System, model: Model, energy: Array, speed: Array, moments: Moments
+) -> Iterator[Reason]:
+    """The reasons that apply to an ion which is fast enough for the model."""
+    form, domain = fourier_form(system), model.domain
+    field = MeanField(system, lattice=True, rough=True)
+    if (near := _may_be_trapped(model.barrier(system), energy, moments)).any():
         yield Reason(near, f"a pass or two may trap the ion, so no loss is steady. {domain.remedy}")
     for text in motion_warnings(system, model):
         # A pass that is over before the fastest mode has turned leaves the masses no time to move.
@@ -129,59 +145,96 @@ def loss_reasons(system: System, model: Model, speed: Array, moments: Moments) -
         if (moving := ~sudden | (energy <= 100 * (form.strength + thermal_energy(system)))).any():
             yield Reason(moving, text)
     for text in overlap_warnings(system, model):
-        yield Reason(np.ones(speed.size, bool), text)
+        yield Reason(slice(None), text)
     if (locked := may_lock(system, energy, moments.recoil, moments.variance, field)).any():
         yield Reason(
             locked,
             "the ion takes about a period of the slowest mode to cross a cell, or longer. It can "
             f"lock to that mode, which no model here describes. {domain.remedy}",
         )
-    # At constant speed, the mean is the recoil.
-    if (
-        not domain.constant_speed
-        and (
-            delicate := np.abs(moments.mean - moments.recoil) > _MOST_RESPONSE * moments.recoil
-        ).any()
-    ):
+    if not domain.constant_speed:  # at constant speed, the mean is the recoil
+        delicate = np.abs(moments.mean - moments.recoil) > _MOST_RESPONSE * moments.recoil
+        if delicate.any():
+            yield Reason(
+                delicate,
+                "the noise changes quickly with the energy, as it does beside a resonance, so the "
+                f"mean loss there is uncertain. {domain.remedy}",
+            )
+    if domain.most_interference is not None:
+        # An ion that is trapped or locked is beyond the estimate of correlation too.
+        yield from _correlated(system, model, field, speed, moments, ~(near | locked))
+    elif (lagging := _lag(system, speed, moments) > _MOST_LAG).any():
         yield Reason(
-            delicate,
-            "the noise changes quickly with the energy, as it does beside a resonance, so the mean "
-            f"loss there is uncertain. {domain.remedy}",
+            lagging,
+            "the ion runs through the edge of a resonance faster than that can build up, so "
+            f"the loss there is uncertain. {domain.remedy}",
         )
-    if domain.most_interference is None:
-        if (lagging := _lag(system, speed, moments) > _MOST_LAG).any():
-            yield Reason(
-                lagging,
-                "the ion runs through the edge of a resonance faster than that can build up, so "
-                f"the loss there is uncertain. {domain.remedy}",
-            )
-    elif (passing := ~(low | near | locked)).any():  # slower ions are beyond the estimate too
-        rows = np.flatnonzero(passing)
-        if (speed[1:] < speed[:-1]).any():
-            rows = rows[np.argsort(speed[rows])]
-        rows = spread(rows, _MOST_ESTIMATED)
-        estimate = Estimate(system, field, speed[rows], moments.at(rows))
-        ratio = np.interp(speed, speed[rows], estimate.loss_ratio(domain.constant_speed))
-        apart = (ratio < 1 / (1 + _MOST_DISAGREEMENT)) | (ratio > 1 / (1 - _MOST_DISAGREEMENT))
-        if (apart := apart & passing).any():
-            yield Reason(
-                apart,
-                f"the loss along a trajectory is {span(ratio[apart])} times that of the "
-                f"{model.name} model, which takes each pass to be independent of the last. "
-                f"{USE_LATTICE}",
-            )
+
+
+def _may_be_trapped(barrier: float, energy: Array, moments: Moments) -> NDArray[np.bool_]:
+    """Where the loss in a pass or two could take the ion below the barrier."""
+    needed = np.sqrt(moments.variance)
+    needed += moments.recoil
+    needed *= LEAST_MARGIN
+    needed += barrier
+    return energy < needed
+
+
+def _correlated(
+    system: System,
+    model: Model,
+    field: MeanField,
+    speed: Array,
+    moments: Moments,
+    passing: NDArray[np.bool_],
+) -> Iterator[Reason]:
+    """Where, among the `passing` ions, the correlation of passes changes the loss too much."""
+    if not passing.any():
+        return
+    rows, tried = _estimated_speeds(speed, passing)
+    estimate = Correlation(system, field, tried, moments.recoil[rows], moments.variance[rows])
+    change = estimate.loss_change(model.domain.constant_speed) / (moments.mean[rows] + 1e-300)
+    ratio = np.interp(speed, tried, 1 + change)
+    apart = (ratio < 1 / (1 + _MOST_DISAGREEMENT)) | (ratio > 1 / (1 - _MOST_DISAGREEMENT))
+    # At the edge of a resonance the ratio jumps, and may pass through 1 at slightly the wrong
+    # speed.
+    for i in (np.abs(change[1:] - change[:-1]) > _MOST_DISAGREEMENT).nonzero()[0].tolist():
+        at_edge = slice(speed.searchsorted(tried[i]), speed.searchsorted(tried[i + 1], "right"))
+        apart[at_edge], ratio[at_edge] = True, 1 + max(change[i], change[i + 1], key=abs)
+    apart &= passing
+    if (ratios := ratio[apart]).size:
+        yield Reason(
+            apart,
+            f"the loss along a trajectory is {span(ratios)} times that of the {model.name} model, "
+            f"which takes each pass to be independent of the last. {USE_LATTICE}",
+        )
+
+
+def _estimated_speeds(speed: Array, passing: NDArray[np.bool_]) -> tuple[Indices, Array]:
+    """The ascending speeds at which to estimate the correlation, after the row nearest to each."""
+    (rows,) = passing.nonzero()
+    slowest, fastest = speed.item(rows[0]), speed.item(rows[-1])
+    steps = max(math.ceil(math.log(fastest / slowest) / _ESTIMATE_STEP), 1)
+    if rows.size > _NEIGHBOURS.size * steps:
+        aims = slowest * (fastest / slowest) ** (np.arange(steps + 1) / steps)
+        rows = rows[rows[:-1].searchsorted(speed.searchsorted(aims))]
+        return rows, speed[rows]
+    tried = np.multiply.outer(speed[rows], _NEIGHBOURS).ravel()
+    order = tried.argsort()
+    return rows[order // _NEIGHBOURS.size], tried[order]
 
 
 def span(values: Array) -> str:
-    """Such as "about 1.3", or "0.5 to 1.3"."""
-    low, high = (f"{float(f'{value:.2g}'):g}" for value in (values.min(), values.max()))
+    """The range of some values in words, such as "about 1.3" or "0.5 to 1.3"."""
+    low, high = quoted(values.min(), None, 2), quoted(values.max(), None, 2)
     return f"about {low}" if low == high else f"{low} to {high}"
 
 
 def _lag(system: System, speed: Array, moments: Moments) -> Array:
     """The relative change of R over the energies that the ion visits while it stays in step.
 
-    It has come down from above by its loss, and the noise can also take it across an edge below.
+    The lattice model takes a resonance to be fully built up at each energy. The ion has in fact
+    come down from a higher energy by its loss, and the noise can also take it to a lower one.
     """
     energy = system.kinetic_energy(speed)
     cells = _cells_in_step(
@@ -195,14 +248,6 @@ def _lag(system: System, speed: Array, moments: Moments) -> Array:
     ).recoil.reshape(2, -1)
     change: Array = np.abs(recoil - moments.recoil).max(axis=0)
     return change / (moments.recoil + moments.recoil_error + 1e-300)
-
-
-def spread(values: NDArray[Entry], count: int) -> NDArray[Entry]:
-    """At most `count` of the values, evenly spaced from the first to the last."""
-    if values.size <= count:
-        return values
-    places: NDArray[np.intp] = np.arange(count) * (values.size - 1) // (count - 1)
-    return values[places]
 
 
 def motion_warnings(system: System, model: Model) -> Iterator[str]:
@@ -233,7 +278,7 @@ def overlap_warnings(system: System, model: Model) -> Iterator[str]:
 def overlap_warning(system: System) -> str | None:
     """A sentence on the overlap of neighbouring potentials, if it matters."""
     form, chain = fourier_form(system), system.chain
-    beyond = chain.spacing * np.linspace(0.5, 1.5, 21)
+    beyond = chain.spacing * _NEXT_CELL
     midway = 2 * np.abs(form.broadened(beyond, chain.displacement_variance)[0]).max()
     if midway <= _MOST_OVERLAP * form.strength:
         return None
@@ -249,12 +294,13 @@ def may_lock(
     """Where the ion is slow enough to lock to the slowest mode, and steady enough to stay so."""
     free = field.inertia / 2 * (system.chain.spacing / LOCKING_TIME) ** 2
     # Above the top of the potential, an ion needs at most the energy that a free one does.
-    trial = field.potential.max() + free * _TRIALS
-    slow = energy < np.interp(1 / LOCKING_TIME, 1 / field.crossing_time(trial), trial, left=0.0)
-    slow[slow] = (
-        _cells_in_step(system, energy[slow], recoil[slow], variance[slow], 1) > _LEAST_CELLS
-    )
-    return np.asarray(slow)
+    trial = field.top + free * _TRIALS
+    too_slow = np.interp(1 / LOCKING_TIME, 1 / field.crossing_time(trial), trial, left=0.0)
+    slow: NDArray[np.bool_] = energy < too_slow
+    if slow.any():
+        cells = _cells_in_step(system, energy[slow], recoil[slow], variance[slow], 1)
+        slow[slow] = cells > _LEAST_CELLS
+    return slow
 
 
 def _cells_in_step(

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from ...hops import Moments, Table
+from ...hops import Table
 from ...support.units.unit_system import quoted
 from ...support.validation import Array
 from ...support.warnings import row_warning, warn_of_rows
@@ -13,7 +13,7 @@ from ..models.path import MeanField
 from ..models.registry import SIMULATE, USE_LATTICE, Model
 from ..system import System, fourier_form
 from . import loss as validity
-from .correlation import Estimate
+from .correlation import Correlation
 
 _FEWEST_PASSES = 7.0  # below this, one pass more or less is an error of 15%
 # The share of the passes that may be slow enough to lock to the slowest mode. An ion that creeps
@@ -80,7 +80,9 @@ def range_warnings(system: System, model: Model, table: Table, speed: Array) -> 
 
 def _counts(system: System, field: MeanField, table: Table, launch: Array) -> tuple[Array, Array]:
     """Roughly the passes from each launch, and the share of them that are slow enough to lock."""
-    tried = validity.spread(np.unique(launch), _MOST_SAMPLES)
+    tried = np.unique(launch)
+    if tried.size > _MOST_SAMPLES:
+        tried = tried[np.arange(_MOST_SAMPLES) * (tried.size - 1) // (_MOST_SAMPLES - 1)]
     edges = np.union1d(table.nodes(tried[-1]), tried)
     slow = validity.may_lock(
         system,
@@ -113,11 +115,9 @@ def _stretch(system: System, field: MeanField, model: Model, table: Table, launc
     )
     edges = barrier + 2 ** (steps / _SAMPLES_PER_OCTAVE)
     middle = np.minimum((edges[1:] + edges[:-1]) / 2, launch.max())
-    known = Moments.zeros(middle.size)._replace(
-        recoil=table.recoil(middle), variance=table.variance(middle)
-    )
-    factor = Estimate(system, field, system.speed(middle), known).interference()
+    recoil, variance = table.recoil(middle), table.variance(middle)
+    factor = Correlation(system, field, system.speed(middle), recoil, variance).recoil_factor()
     # Axes (launch, stretch). The last sixteenth of the height adds few passes, and is left out.
     visited = np.diff(np.clip(edges - barrier, heights / 16, heights))
-    passes = visited / np.maximum(known.recoil + known.variance / heights, 1e-16 * middle)
+    passes = visited / np.maximum(recoil + variance / heights, 1e-16 * middle)
     return np.asarray(passes @ (1 / np.maximum(factor, 1e-6)) / passes.sum(axis=1))

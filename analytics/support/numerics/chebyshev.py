@@ -1,27 +1,29 @@
 """Smooth, positive functions at many points, from their values at a few."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from functools import cache
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
 from ..validation import Array
-from .waves import polynomials
+from .blocks import chunks
+from .waves import powers
 
-_DEGREE = 53
-_FEWEST_POINTS = 3 * _DEGREE  # fewer are computed one by one
-_LONGEST = 3.0  # of a stretch in log x, over which that degree usually reaches the tolerance
-_TOLERANCE = 5e-10  # of the last terms, for an error estimate below the 10⁻⁸ that is promised
-_NODES = chebyshev.chebpts1(_DEGREE + 1)
-# Values at those nodes, times this, are the coefficients of a series in Chebyshev polynomials.
-_TRANSFORM = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE)).T
-# A series, times this, is that of its derivative.
-_DERIVATIVE = np.pad(chebyshev.chebder(np.eye(_DEGREE + 1), axis=1), ((0, 0), (0, 1)))
-_ROUNDING = 1e-11  # of a logarithm of up to 700 that passes through the series
+_SHORT, _LONG = 8, 7  # the terms of a series are grouped as so many times so many
+_TERMS = _SHORT * _LONG
+_FEWEST_POINTS = 3 * _TERMS  # fewer points are computed one by one
+_LONGEST = 3.0  # the longest interval of ln x on which those terms usually reach the tolerance
+_TOLERANCE = 5e-10  # on the last terms, for an error estimate below the 10⁻⁸ that is promised
+_ROUNDING = 1e-11  # the rounding error of a logarithm of up to 700 that passes through the series
 _AMPLIFICATION = 4  # the most by which interpolation at the nodes magnifies an error in the values
-_CELLS = 1024  # in each of which four or five terms of Taylor's series reach that rounding
-_BLOCK = 2**13  # points at a time, which stay in the cache
+_BLOCK = 2**11  # points at a time, which stay in the cache
+
+_NODES = chebyshev.chebpts1(_TERMS)
+# Values at those nodes, times this, are the coefficients of a series in Chebyshev polynomials.
+_TRANSFORM = np.linalg.inv(chebyshev.chebvander(_NODES, _TERMS - 1)).T
+_T_SHORT = chebyshev.cheb2poly([0] * _SHORT + [1])  # the coefficients of the powers of t in T_8
 
 
 class Estimates(NamedTuple):
@@ -31,10 +33,14 @@ class Estimates(NamedTuple):
     errors: Array
 
 
-def through_few_points(compute: Callable[[Array], Estimates], x: Array) -> Estimates:
+Functions: TypeAlias = Callable[[Array], Estimates]
+
+
+def through_few_points(compute: Functions, x: Array, *, at_nodes: Functions) -> Estimates:
     """The functions at a flat array of positive x, by a Chebyshev series of ln f in ln x.
 
-    Wherever the series does not converge to rounding, the functions are computed directly.
+    `at_nodes` gives the functions at the ascending nodes of a series. It may trade a few digits for
+    speed. Wherever no series converges, `compute` gives the functions at each point.
     """
     if x.size < _FEWEST_POINTS:
         return compute(x)
@@ -45,47 +51,45 @@ def through_few_points(compute: Callable[[Array], Estimates], x: Array) -> Estim
         distinct, inverse = np.unique(x, return_inverse=True)
         return Estimates(*(rows[:, inverse] for rows in compute(distinct)))
     if 2 * half <= _LONGEST:
-        values, errors = compute(np.exp(middle + half * _NODES))
-        used = values.any(axis=1)  # a function may vanish altogether
-        kept, kept_errors = values[used], errors[used]
-        if not kept.size or (kept <= 1e4 * kept_errors).any():
-            return compute(x)  # its logarithm would be noise
-        series = np.log(kept) @ _TRANSFORM
+        values, errors = at_nodes(np.exp(middle + half * _NODES))
+        if (values - 1e4 * errors).min() <= 0:
+            return compute(x)  # the logarithm would be noise
+        series = np.log(values) @ _TRANSFORM
         tail = np.abs(series[:, -4:]).sum(axis=1, keepdims=True)
         if tail.max() <= _TOLERANCE:
             logs -= middle
             logs /= half
-            result = _summed(series, logs)
+            result = _evaluated(series, logs)
             np.exp(result, out=result)
-            noise = (kept_errors / kept).max(axis=1, keepdims=True)
-            error = result * (_AMPLIFICATION * (noise + tail) + _ROUNDING)
-            if len(kept) < len(values):  # put the rows of zeros back
-                return Estimates(*(np.eye(len(values))[:, used] @ [result, error]))
-            return Estimates(result, error)
+            noise = (errors / values).max(axis=1, keepdims=True)
+            return Estimates(result, result * (_AMPLIFICATION * (noise + tail) + _ROUNDING))
     lower = logs < middle
-    parts = [through_few_points(compute, x[part]) for part in (lower, ~lower)]
+    parts = [through_few_points(compute, x[part], at_nodes=at_nodes) for part in (lower, ~lower)]
     both = np.empty((2, len(parts[0].values), x.size))
     both[..., lower], both[..., ~lower] = parts
     return Estimates(*both)
 
 
-def _summed(series: Array, t: Array) -> Array:
-    """The series at points from −1 to 1. For many, Taylor's in small cells cost less."""
-    if t.size <= 4 * _CELLS:
-        return series @ polynomials(t, _DEGREE)
-    at_centres = polynomials((2 * np.arange(_CELLS) + 1) / _CELLS - 1, _DEGREE)
-    taylor = [series @ at_centres]
-    while np.abs(taylor[-1]).max() / 2 ** (len(taylor) - 1) > _ROUNDING / 10:
-        series = series @ _DERIVATIVE * (2 / _CELLS / len(taylor))
-        taylor.append(series @ at_centres)
-    *lower, highest = taylor[:-1] or taylor
+def _evaluated(series: Array, t: Array) -> Array:
+    """Each function's Chebyshev series, at points t from −1 to 1.
+
+    The series is regrouped as Σ c_ab uᵃ tᵇ with u = T_8(t), which needs only two short tables of
+    powers and a matrix product. This is the Paterson–Stockmeyer method.
+    """
+    coefficients = (series @ _regrouping()).reshape(-1, _SHORT)
     result = np.empty((len(series), t.size))
-    for start in range(0, t.size, _BLOCK):
-        position = (t[start : start + _BLOCK] + 1) * (_CELLS / 2)
-        cell = np.minimum(position.astype(np.intp), _CELLS - 1)
-        offset, value = position - cell - 0.5, highest.take(cell, axis=1, mode="clip")
-        for coefficient in lower[::-1]:
-            value *= offset
-            value += coefficient.take(cell, axis=1, mode="clip")
-        result[:, start : start + _BLOCK] = value
+    for points in chunks(t.size, 1, _BLOCK):
+        short = powers(t[points], _SHORT + 1)
+        long = powers(_T_SHORT @ short, _LONG)
+        inner = (coefficients @ short[:-1]).reshape(-1, *long.shape)  # axes (function, a, point)
+        inner *= long
+        inner.sum(axis=1, out=result[:, points])
     return result
+
+
+@cache
+def _regrouping() -> Array:
+    """Row n holds the coefficients c_ab of T_n. They are integers, so the rounding is undone."""
+    u = np.cos(_SHORT * np.arccos(_NODES))
+    products = (powers(u, _LONG)[:, None] * powers(_NODES, _SHORT)).reshape(_TERMS, -1)
+    return np.asarray(np.rint(np.linalg.inv(products @ _TRANSFORM)))

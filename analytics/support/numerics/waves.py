@@ -1,25 +1,34 @@
 """Harmonics of an angle and cosine series, with products in place of costly exponentials."""
 
 import math
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..validation import Array
 
+Number = TypeVar("Number", np.float64, np.complex128)
 
-def waves(angle: Array, count: int) -> NDArray[np.complex128]:
-    """exp(i n angle) for n from 0 to `count` − 1, which is the first axis.
 
-    Each round doubles the table, so an entry is the product of at most log₂ `count` factors.
+def powers(base: NDArray[Number], count: int) -> NDArray[Number]:
+    """baseⁿ for n from 0 to `count` − 1, which is the first axis.
+
+    Each round doubles the table, and squares the factor that does so. The rounding error of an
+    entry is about n units, as if the base had been rounded once more.
     """
-    table = np.empty((count, *angle.shape), dtype=complex)
-    table[0], done = 1, 1
+    table = np.empty((count, *base.shape), base.dtype)
+    table[0], table[1:2], done = 1, base, 2
     while done < count:
-        more = min(done, count - done)
-        np.multiply(table[:more], np.exp(1j * done * angle), out=table[done : done + more])
+        base, more = base * base, min(done, count - done)
+        np.multiply(table[:more], base, out=table[done : done + more])
         done += more
     return table
+
+
+def waves(angle: Array, count: int) -> NDArray[np.complex128]:
+    """exp(i n angle) for n from 0 to `count` − 1, which is the first axis."""
+    return powers(np.exp(1j * angle, dtype=np.complex128), count)
 
 
 def cosine_series(coefficients: Array, angle: Array) -> Array:

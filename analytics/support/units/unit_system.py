@@ -103,8 +103,10 @@ class UnitSystem:
 
     def quoted(self, value: float, dimension: str | None, digits: int = 3) -> str:
         """A reduced value as text in these units, with its symbol."""
-        number = float(f"{value * self.factor(dimension):.{digits}g}")
-        return f"{number:.{max(digits, 6)}g} {self.unit(dimension)}".strip()
+        number = f"{value * self.factor(dimension):.{digits}g}"
+        if "e" in number:  # 1230 reads better than 1.23e+03
+            number = f"{float(number):.{max(digits, 6)}g}"
+        return f"{number} {self.unit(dimension)}".rstrip()
 
     @contextmanager
     def in_messages(self) -> Iterator[None]:

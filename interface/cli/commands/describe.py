@@ -108,7 +108,7 @@ def _service(system: System, model: Model) -> Iterator[Line]:
     def loss_warnings() -> list[str | None]:
         moments = model.moments(system, speed)
         each = (
-            validity.loss_reasons(system, model, speed[[i]], moments.at([i]))
+            validity.loss_reasons(system, model, energy[[i]], speed[[i]], moments.at([i]))
             for i in range(speed.size)
         )
         return [next((reason.text for reason in reasons), None) for reasons in each]

@@ -34,7 +34,7 @@ def summed(system, x):
     return system.potential(np.subtract.outer(x, system.chain.spacing * np.arange(-60, 61))).sum(-1)
 
 
-@pytest.mark.parametrize("spacing", [7, 12, 400])
+@pytest.mark.parametrize("spacing", [7, 12, 30, 400])
 @pytest.mark.parametrize(
     "potential",
     [

@@ -138,9 +138,9 @@ def test_costly_work_is_refused():
 
 
 @pytest.mark.parametrize("temperature", [0, 10])
-def test_the_printed_integrals_are_what_the_fast_code_sums(temperature):
+def test_the_printed_integrals_are_what_the_rearranged_ones_give(temperature):
     system, speed = paper_system(20, temperature), np.array([15.0, 60, 200])
-    plain = printed_moments(system.chain, system.potential, speed, 0.005, 900, 120)
+    plain = printed_moments(system.chain, system.potential, speed, 0.005, 900).values
     loss = single_pass(system, speed)
     np.testing.assert_allclose([loss.mean, loss.variance], plain, 1e-9)
 
@@ -154,6 +154,20 @@ def test_a_long_list_of_speeds_is_as_accurate_as_each_alone(temperature, count):
         values, errors = (getattr(many, n)[:: count // 50] for n in (name, f"{name}_error"))
         assert np.all(np.abs(values - getattr(few, name)) <= errors + getattr(few, f"{name}_error"))
         assert np.all(errors <= np.maximum(1e-8 * values, 10 * getattr(few, f"{name}_error")))
+
+
+def test_the_errors_of_a_long_table_hold_in_random_systems():
+    """Most of these tables come from the printed sums, and single speeds never do."""
+    rng = np.random.default_rng(5)
+    for top, temperature, width, slowest, ratio in np.exp(
+        rng.uniform(np.log([1, 0.1, 0.3, 1, 1.1]), np.log([100, 1000, 10, 100, 20]), (40, 5))
+    ):
+        system = paper_system(3, temperature, width, omega_fast=top)
+        speed = width * slowest * np.linspace(1, ratio, 400)
+        many, few = single_pass(system, speed), single_pass(system, speed[::57])
+        for name in "mean", "variance":
+            allowed = getattr(many, f"{name}_error")[::57] + getattr(few, f"{name}_error")
+            assert np.all(np.abs(getattr(many, name)[::57] - getattr(few, name)) <= allowed)
 
 
 def _in_extended_precision(system, speed):
