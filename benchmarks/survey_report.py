@@ -182,11 +182,12 @@ if __name__ == "__main__":
     cases.write("real_structures", real_structures())
     with (DATA / "errors.csv").open("w", newline="") as file:
         table = csv.writer(file, lineterminator="\n")
-        table.writerow(["kind", "model", *Comparison._fields])
+        table.writerow(["kind", "model", *Comparison._fields, "precise"])
         for survey in crystals(), chains():
             for kind, model, results, cells, allowed in survey:
                 print(" | ".join([kind, model, *cells]), flush=True)
                 for n, error, noise, warned in results:
-                    table.writerow([kind, model, n, f"{error:.3f}", f"{noise:.3f}", int(warned)])
+                    flags = int(warned), int(noise <= MOST_NOISE.get(kind, np.inf))
+                    table.writerow([kind, model, n, f"{error:.3f}", f"{noise:.3f}", *flags])
                     if abs(error) > allowed + noise and not warned:
                         print(f"    {n} misses by {error:+.0%} ± {noise:.0%} without a warning")

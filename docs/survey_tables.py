@@ -10,8 +10,6 @@ from pathlib import Path
 import numpy as np
 
 SURVEY = Path(__file__).resolve().parents[1] / "benchmarks" / "survey"
-#: A simulation with a larger standard error cannot tell whether one result is 15% off.
-MOST_NOISE = {"range": 0.08, "stopping": 0.06, "barriers": 0.1, "slope": 0.1, "diffusion": 0.1}
 SUMMARY = "cases", "median error", "without a warning", "worst of those"
 
 
@@ -28,9 +26,9 @@ def signed(share):
     return f"{share:+.0%}".replace("-", "−")
 
 
-def summary(error, noise, warned, most_noise=np.inf, counted=slice(None)):
-    """The cells of `SUMMARY`. The worst case is among all precise rows, `counted` or not."""
-    silent = np.flatnonzero((warned == 0) & (noise <= most_noise))
+def summary(error, noise, warned, precise=True, counted=slice(None)):
+    """The cells of `SUMMARY`. The worst case is among all `precise` rows, `counted` or not."""
+    silent = np.flatnonzero((warned == 0) & (precise == 1))
     worst = silent[np.abs(error[silent]).argmax()] if silent.size else None
     return (
         error[counted].size,
@@ -42,8 +40,8 @@ def summary(error, noise, warned, most_noise=np.inf, counted=slice(None)):
 
 def of_errors(kind, model):
     rows = [row for row in read("errors") if (row["kind"], row["model"]) == (kind, model)]
-    number, *columns = numbers(rows, "number", "error", "noise", "warned")
-    return summary(*columns, MOST_NOISE.get(kind, np.inf), number % 2 == 0)
+    number, *columns = numbers(rows, "number", "error", "noise", "warned", "precise")
+    return summary(*columns, number % 2 == 0)
 
 
 def of_survey(name, value, *kinds, reference="reference"):

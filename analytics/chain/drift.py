@@ -1,4 +1,10 @@
-"""Speeds at which a biased ion settles on a chain at rest."""
+"""The speeds at which an ion settles if a constant force drives it along a chain at rest.
+
+The force gives the ion an energy β in each cell, which is called the *bias*. The ion settles where
+its loss per pass, `steady_loss`, rises through β: a faster ion then loses more than it gains, and a
+slower one less. The loss has a sharp peak wherever the ion begins or ceases to keep in step with an
+edge of the band, so most such speeds lie at those peaks.
+"""
 
 import math
 from collections.abc import Mapping
@@ -18,13 +24,19 @@ from .system import System, fourier_form, require_system
 from .validity.loss import overlap_warning
 
 _NEAR = 1e-9  # relative distance from a peak at which its foot is sampled
-_HOLDING_GRIP, _LINGERING_GRIP = 1.0, 0.1  # see `_peaks`
+# A peak whose grip exceeds the first of these holds an ion, and one above the second delays it.
+# `_peaks` defines the grip.
+_HOLDING_GRIP, _LINGERING_GRIP = 1.0, 0.1
 # Nearer to capture than this, in units of max |Φ|, the ion all but stops on each mass, and a loss
 # worked out at constant speed says nothing.
 _LEAST_MARGIN = 0.2
-_LINGERING_LOSS = 2.0  # in biases; a larger loss on the slow side stops ions short of the peak
-_FASTEST = 10  # times the speed 2πλW, above which the loss only falls
-# Of the path through half a cell. They are dense, because an ion near capture slows sharply on top.
+# If the loss just below a peak exceeds this many times the bias, ions are slowed before they reach
+# it.
+_LINGERING_LOSS = 2.0
+# Above this multiple of the speed 2πλW, the loss only falls.
+_FASTEST = 10
+# The samples of the path through half a cell. They are dense, because an ion near capture slows
+# sharply on top of the barrier.
 _SAMPLES_PER_WIDTH, _FEWEST_SAMPLES, _MOST_SAMPLES = 200, 100, 100_000
 
 Status = Literal["fixed point", "lingers", "passes"]
@@ -168,11 +180,14 @@ def slowest_mean_speed(system: System) -> float:
 
 
 def _peaks(system: System, bias: float) -> tuple[Array, Array, Array]:
-    """Order, speed and grip of each peak of the steady loss, in order of speed.
+    """The order, the speed and the grip of each peak of the steady loss, by ascending speed.
 
-    A peak is where the line xv/α touches the band ω(x). Beside it Δ̄ = A/√δE, which exceeds the
-    bias over an energy δE = (A/β)². The resonance takes E/πxδE passes to build up, in which the
-    bias adds β each; the grip is δE divided by that gain. A peak of small grip is run through.
+    A peak occurs where the line ω = xv/α is tangent to the band ω(x). At an energy δE from it, the
+    loss is A/√δE. That exceeds the bias β over the width δE = (A/β)².
+
+    A resonance so narrow needs E/(πx δE) passes to build up, and in each of them the ion gains β.
+    The *grip* is the width δE over that gain. An ion runs through a peak of small grip before the
+    resonance can stop it.
     """
     chain, form = system.chain, fourier_form(system)
     gap = chain.omega_fast**2 - 1
@@ -199,10 +214,11 @@ def _peaks(system: System, bias: float) -> tuple[Array, Array, Array]:
 
 
 def _crossings(system: System, bias: float, peaks: Array) -> list[tuple[float, float, int | None]]:
-    """Speeds between the peaks where the loss rises through the bias.
+    """The speeds between the peaks at which the loss rises through the bias.
 
-    With each come the least loss on the way up to it and the index of the peak above it, if the
-    loss climbs straight on to that peak.
+    Each comes with two more values. One is the least loss between the previous peak and that speed.
+    The other is the index of the next peak if the loss stays above the bias all the way to it, and
+    otherwise `None`.
     """
     form = fourier_form(system)
     slowest = 2 * np.pi / form.bandwidth  # no mode is excited below this
@@ -231,7 +247,7 @@ def _crossings(system: System, bias: float, peaks: Array) -> list[tuple[float, f
 
 
 def _drop(system: System) -> Array:
-    """The fall of v² along half a cell of a rigid chain, from its value midway."""
+    """How far v² is below its midway value, at even steps over half a cell of a rigid chain."""
     form, spacing = fourier_form(system), system.chain.spacing
     count = min(
         math.ceil(_SAMPLES_PER_WIDTH * spacing / form.width) + _FEWEST_SAMPLES, _MOST_SAMPLES
@@ -245,6 +261,7 @@ def _drop(system: System) -> Array:
 
 
 def _mean_speed(midway_square: Array, drop: Array) -> Array:
+    """The spacing over the time to cross a cell, for these squares of the speed midway."""
     return np.asarray(
         1 / np.mean(np.maximum(midway_square[:, None] - drop, 1e-300) ** -0.5, axis=1)
     )

@@ -1,4 +1,7 @@
-"""A chain with one of its models, as the walk sees it."""
+"""A chain with one of its models, in the form that the random walk needs.
+
+The walk knows a solid only through `Hops`, and a hop here is one pass.
+"""
 
 import math
 from collections.abc import Callable
@@ -80,11 +83,13 @@ class ChainHops(TimedHops):
         return self.model.fluctuation(self.system)
 
     def lowest_energy(self, floor: float, top: float) -> float:
-        """The energy at which the ion's fate is settled, or else the one of the held moments.
+        """The lowest energy at which the walk needs the moments to be computed.
 
-        An attracted ion can be arbitrarily slow, and slow passes are the costly ones. Below the
-        resonances, though, either the loss diverges until capture is certain, or it vanishes until
-        the ion keeps its energy for ever; in both cases slower ions fare the same.
+        A repelled ion is captured at the barrier, and the moments are held just above that. An
+        attracted ion can be arbitrarily slow, though, and slow passes are the costly ones. Below
+        all resonances, one of two things happens. Either the loss grows until capture is certain,
+        or it vanishes, and the ion keeps its energy for ever. In both cases all slower ions fare
+        the same, so the search stops at the first such energy.
         """
         bound = max(floor, self.hold_energy)
         speed = min(float(self.speed(top)), 2 * self._form.width)
@@ -134,10 +139,11 @@ class ChainHops(TimedHops):
         return ChainHops(replace(self.system, potential=potential), self.name)
 
     def depth(self, recoil: float) -> float:
-        """To the bottom of the well, unless that is too shallow.
+        """How far below the barrier the energy of a diffusing ion can fall.
 
-        A step to below it is not taken, and the ion keeps its energy. There must therefore be room
-        for a few recoils, or an ion that loses more than it has in one pass would never stop.
+        That is normally the depth of the well. The walk refuses any step to below it, and the ion
+        then keeps its energy. If one recoil were about as large as the well, the ion could
+        therefore never stop. A shallow well is deepened so that it has room for a few recoils.
         """
         return max(self.migration_barrier, recoil / thermal_validity.MOST_RECOIL)
 

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from ..support.validation import Array, Indices
 from . import geometry
 
-_VOXEL = 0.35  # in Å
+# The side in Å of the small boxes into which the table divides the cell.
+_VOXEL = 0.35
 _MOST_VOXELS = 50_000
 
 

@@ -12,7 +12,8 @@ from ..support.validation import Array
 from .electrons import FRICTION_LIMIT
 from .pairs import fade
 
-_FADE_WIDTH = 0.5  # in Å
+# A tabulated potential is faded to zero over this many Å at the end of its table.
+_FADE_WIDTH = 0.5
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,8 @@ from .request import Request
 
 #: The factor by which a guess of each is taken to be uncertain, either way.
 _GUESSES = {"framework_mass": 2.0, "width": 1.25, "band_bottom": 2.0, "band_top": 1.25}
-_LAUNCH = 4  # in migration barriers
+# The range whose sensitivity is shown starts from this many times the migration barrier.
+_LAUNCH = 4
 _MUCH = 2.0  # a larger ratio between the results of plausible guesses points to a crystal
 
 

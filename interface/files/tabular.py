@@ -17,7 +17,8 @@ from .sheet import Sheet
 from .target import Target
 
 Result = TypeVar("Result")
-_HIGHEST_BARRIER = 2e4  # in meV
+# No migration barrier is higher than this many meV. A hop that seems to be has the wrong unit.
+_HIGHEST_BARRIER = 2e4
 _WEAKEST_PAIR = 2e3  # in meV; any two atoms repel each other by more at short range
 # A coordinate with one of these names is a length, even if it happens to count the rows.
 _PLAINLY_A_LENGTH = re.compile(r"dist|pos|[rz]$", re.I)

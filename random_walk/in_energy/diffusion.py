@@ -21,9 +21,14 @@ from .thermal.stationary import StationaryWalk
 # The grid ends where crossings are exp(−_HIGHEST) times rarer than at the barrier. Their flights
 # are longer only by a power of the energy, so what is left out is about 10⁻⁶ of D.
 _HIGHEST = 22.0
-_PANELS = (2.0, 3.0)  # widths in standard deviations of a step: for the result, and for its error
-_TIMES_PER_DECADE = 5  # at which the displacement is solved; a cubic between them is good to 10⁻⁴
-_LONGEST_FLIGHTS = 50  # in hops, of the root mean square that goes without a warning
+# The widths of the grid's panels, in standard deviations of one step. The first gives the result,
+# and the difference from the second estimates its error.
+_PANELS = (2.0, 3.0)
+# The displacement is solved for at this many times per decade. A cubic between them is good to
+# 10⁻⁴.
+_TIMES_PER_DECADE = 5
+# Flights whose root mean square is longer than this many hops get a warning.
+_LONGEST_FLIGHTS = 50
 _MOST_HEATING = 0.25  # the change of D by zero-point motion that goes without a warning
 
 

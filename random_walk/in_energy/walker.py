@@ -1,8 +1,12 @@
-"""The inner loop of the sampled walk, which costs little more than its normal numbers.
+"""The inner loop of the sampled walk, which costs little more than drawing its normal numbers.
 
-The leading bits of a float are a logarithmic scale, so a shift turns an energy into the index of
-its cell in a fine table: 2048 cells an octave, each holding the moments at its centre. That errs by
-at most 0.05% in one pass and, being as often high as low, by about 10⁻⁷ in a range.
+Each pass needs the moments at each ion's energy, and evaluating a spline for that would take most
+of the time. They are read from a fine table instead. The leading bits of a floating-point number
+form a logarithmic scale, so a bit shift turns an energy directly into an index. The table has 2048
+cells for each factor of two in energy, and each holds the moments at its centre.
+
+That errs by at most 0.05% in one pass. The error is as often positive as negative, and so only
+about 10⁻⁷ in a range.
 """
 
 from dataclasses import dataclass
@@ -34,6 +38,7 @@ class _Cells:
     """
 
     def __init__(self, table: MomentTable) -> None:
+        """Tabulate the moments from the capture energy up to the top of `table`."""
         self.table, self.offset = table, table.lowest
         self.first = self._cell(table.floor)
         self.count, self.sums = np.zeros(0), np.zeros(0, complex)
@@ -103,7 +108,9 @@ def walk_block(
             if exclusion:
                 loss[lost] = 0
                 np.subtract.at(cells.count, index[lost], 1.0)
-        pair = moments  # The moments are spent, and their memory is still in the cache.
+        # The loss and its square are tallied as one complex number. The array of moments is no
+        # longer needed and is still in the cache, so its memory is used for that.
+        pair = moments
         pair.real = loss
         np.square(loss, out=pair.imag)
         np.add.at(cells.sums, index, pair)

@@ -26,8 +26,10 @@ _BLOCK = 2000  # ions that walk together: enough to hide Python, and few enough 
 #: only if the ion has by then passed them too, which takes it about two bonds.
 INDEPENDENT_LENGTH = 5.0
 _CHANNELLED = 0.5  # in Å; an ion that never gets closer than this to an atom goes furthest
-_STEP_LENGTH = 0.3  # in Å, about the mean
-_FEWEST_STEPS, _MARGIN = 20_000, 5  # of the steps that an ion is allowed, over those expected
+# About the mean length of one step of the walk, in Å.
+_STEP_LENGTH = 0.3
+# An ion is allowed at least this many steps, and this many times the number that is expected.
+_FEWEST_STEPS, _MARGIN = 20_000, 5
 
 
 @dataclass(frozen=True, eq=False)

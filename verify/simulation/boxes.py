@@ -16,7 +16,8 @@ from ...analytics.crystal.pairs import fade
 from ...analytics.crystal.system import CrystalSystem
 from ...analytics.support.validation import Array, Single, single
 
-_PHASE_PER_STEP = 0.45  # of the fastest mode
+# The fastest mode turns by at most this many radians in one step.
+_PHASE_PER_STEP = 0.45
 _LONGEST_MOVE = 1.2  # in Å, of an ion in one step of the springs
 _FADE_WIDTH, _TABLE_STEP = 1.0, 0.002  # in Å, of the cut-off and the table of the pair force
 

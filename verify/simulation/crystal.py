@@ -28,11 +28,14 @@ _FLIGHT_BOX = np.array([25.0, 25.0, 70.0])  # in Å, with the flight along the l
 # An ion below this share of the speed of sound is in step only with long waves. The usual box has
 # too few of them, and would let it go up to a fifth too far, so its sides grow by this factor.
 _SLOW, _SLOW_BOX = 0.25, 1.7
-_THERMAL_BOX = 13.0  # in Å
+# The side in Å of the box for a thermal ion.
+_THERMAL_BOX = 13.0
 _FLIGHTS, _THERMAL_IONS = 32, 64  # boxes that run side by side
-_ION_STEP = 0.1  # in Å
+# The longest distance in Å that the ion moves in one of its own steps.
+_ION_STEP = 0.1
 _FAINTEST = 0.3  # in meV/Å; a weaker force is out of reach
-_MOST_FLIGHT_STEPS = 100_000  # at which a flight ends, and a fifth of which may be expected
+# A flight is ended after this many steps. One that is expected to need a fifth of them is refused.
+_MOST_FLIGHT_STEPS = 100_000
 # In ps: between two records of the ions' places; between two draws of the atoms' velocities; the
 # same while the boxes settle, and the time that they are given for that.
 _RECORD, _REDRAW, _SETTLING_REDRAW, _SETTLING = 0.02, 2.0, 0.15, 6.0

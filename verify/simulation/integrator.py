@@ -184,7 +184,12 @@ class Simulation:
         self._half_kick, self._rows = self._half_kick[rows], self._rows[rows]
 
     def _geometry(self) -> tuple[NDArray[np.intp], Array, Array | float, Array]:
-        """Nearby masses and ρ − σ, as (neighbour, realisation, ion); the ions' sense and place."""
+        """Where the ions are, relative to the masses that can feel them.
+
+        It returns the sites of those masses and their distances from the ion, both with axes
+        (neighbour, realisation, ion). Then come the ion's direction and position, which differ from
+        the unfolded ones after a reflection at a wall.
+        """
         spacing, x = self.system.chain.spacing, self.position
         sense: Array | float = 1.0
         if self._walls:

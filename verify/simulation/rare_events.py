@@ -21,8 +21,10 @@ from .integrator import Simulation, default_step, neighbours
 from .ring import Ring
 from .tracks import stretches
 
-_RING, _BLOCK = 256, 100  # masses, and the realisations that fit in the cache
-_STATES, _PLACES = 20_000, 100  # of the chain and of the ion, from which j is summed
+# The number of masses in the ring, and the number of rings that fit in the processor's cache.
+_RING, _BLOCK = 256, 100
+# The rate j is averaged over this many thermal states of the chain and places of the ion.
+_STATES, _PLACES = 20_000, 100
 
 
 def from_the_top(system: System, launches: int, duration: float, rng: int) -> list[Estimate]:

@@ -1,7 +1,8 @@
-"""The terms of the expansion in numbers of phonons: which of them matter, and their kernels.
+"""Which terms of the expansion in phonons matter, and the kernels of those terms.
 
-The kernel of term n, for two masses l sites apart, is the time derivative of C_lⁿ X_l. The module
-`phonon_expansion` defines these.
+`phonon_expansion` defines the expansion and its symbols. Term n is the product of two factors. One
+is the spectrum of the (n + 1)th derivative of the potential along the path, whose sizes `Terms`
+finds. The other is the spectrum of the time derivative of C_lⁿ X_l, which `Kernels` computes.
 """
 
 import math
@@ -17,23 +18,27 @@ from ..potentials.fourier_form import ForceSeries, FourierForm
 from .mode_sums import mode_sums
 from .time_grid import TimeGrid
 
-#: From this order up, a power of the correlation is a single brief peak, unless the band is narrow.
+#: From this order n up, C₀(τ)ⁿ is a single brief peak at τ = 0, unless the band is narrow.
 MANY_PHONONS = 48
-_LEFT_OUT = 1e-11  # share of the squared terms that is dropped, unless the form is coarser
+# The share of the sum that may be dropped, unless the potential itself is known less well.
+_LEFT_OUT = 1e-11
 _BLOCK = 2**18  # numbers in one block of terms
 
 
 class Stage(NamedTuple):
-    """Consecutive orders n whose terms all vanish beyond one distance."""
+    """Consecutive orders n whose terms all vanish beyond one distance from the mass."""
 
     orders: range
     reach: float
 
 
 class Terms:
-    """The sizes ∫w_n² dx of the terms, which are the same for every path.
+    """How many terms matter, and how far from the mass each of them reaches.
 
-    A long tail belongs to the first few terms only, since each further one is a derivative.
+    The size of term n is ∫w_n² dx, with the w_n of `ForceSeries`. It is the same for every path. If
+    the potential has a long tail, only the first few terms have one, since each further term is a
+    derivative of the last. The terms are therefore grouped into `stages` of falling reach, and the
+    later stages are summed on shorter grids.
     """
 
     def __init__(self, form: FourierForm, series: ForceSeries, reach: float, most: int) -> None:
@@ -67,18 +72,20 @@ class Terms:
 
 
 def _needed(share: Array, left_out: float) -> int:
-    """How many of the first shares leave out less than this."""
+    """The number of leading terms that leave out a share of less than `left_out`."""
     return max(1, int(np.count_nonzero(np.cumsum(share[::-1]) > left_out)))
 
 
-MOST_STORED = 2**23  #: numbers that are kept for later calls, by one set of kernels or by all
+#: How many numbers may be kept for later calls, by one set of kernels or by all sets together.
+MOST_STORED = 2**23
 
 
 class Kernels:
-    """K_nl(ν) dν on the frequencies of a grid, for each of several separations l.
+    """The kernels K_nl(ν) dν at the frequencies of a grid, for several separations l of two masses.
 
-    X_l is πΓ_l for the recoil and −C_l′ for the variance. The powers are those of C_l/C₀(0),
-    since the force's terms carry the powers of C₀(0).
+    K_nl is the Fourier transform of (C_lⁿ X_l)′, where X_l is πΓ_l for the recoil and −C_l′ for the
+    variance. C_l is divided by C₀(0) here, and the force's terms carry those powers of C₀(0)
+    instead. Neither factor can then overflow.
     """
 
     def __init__(self, chain: Chain, grid: TimeGrid, separations: range) -> None:
@@ -91,7 +98,8 @@ class Kernels:
         weights = functions[:, None] * np.cos(2 * np.outer(separations, theta))
         blocks = mode_sums(omega, weights.reshape(-1, omega.size), grid.step, grid.size)
         table = np.hstack([sums for _, sums in blocks]).reshape(5, len(separations), -1)
-        # The last time lies beyond any force's memory. A copy of its neighbour serves for it.
+        # The transform needs one more time. No force is correlated for that long, so its value does
+        # not matter, and the last one is repeated.
         table = np.concatenate([table, table[..., -1:]], axis=-1)
         # C_l, πΓ_l and their derivatives, each with axes (separation, time).
         c, self._c1, self._c2, self._gamma, self._gamma1 = table
@@ -120,6 +128,7 @@ class Kernels:
         return float(self._step * (np.flatnonzero(alive).max(initial=0) + 1))
 
     def _spectra(self, first: int, count: int) -> Array:
+        """Compute `count` kernels from the order `first` on, each power from the one before."""
         kernels = np.empty((count, 2, *self._ratio.shape))
         lower = _power(self._ratio, first - 1) if first else np.zeros_like(self._ratio)
         for n, (recoil, variance) in enumerate(kernels, first):
@@ -127,7 +136,8 @@ class Kernels:
             rate = n * lower * self._ratio1  # the derivative of that power
             recoil[:] = power * self._gamma1 + rate * self._gamma
             variance[:] = -power * self._c2 - rate * self._c1
-            # Subnormal numbers would be slow, and eight more factors cannot reach them from here.
+            # Arithmetic on subnormal numbers is slow. Tiny values are therefore set to zero in
+            # every eighth round, which is often enough.
             lower = power if n % 8 else np.where(np.abs(power) > 1e-30, power, 0)
         # The steps in time and in frequency multiply to 1/(2 size), and −ν doubles that.
         spectra = cosine_transform(kernels) / self.size
@@ -136,6 +146,6 @@ class Kernels:
 
 
 def _power(base: Array, exponent: int) -> Array:
-    """A power to 10⁻³⁰. NumPy's own is slow for a negative base, and where it underflows."""
+    """A power to within 10⁻³⁰. NumPy's own is slow for a negative base or a tiny result."""
     size: Array = np.maximum(np.abs(base), 1e-30 ** (1 / max(exponent, 1))) ** exponent
     return np.copysign(size, base) if exponent % 2 else size

@@ -1,14 +1,19 @@
-"""The lattice model: the refined model, summed over pairs of masses l sites apart.
+"""The lattice model: the refined model, with the correlation between successive passes.
 
-Neighbouring masses move together, and the ion reaches the next one a time τ_c later, so its passes
-are correlated. The moments here are those per pass of a long run: the terms of `phonon_expansion`
-with s = lτ_c, summed over l, along the path in the potential of the whole chain.
+The ion reaches the next mass after the crossing time τ_c, while the chain still rings from the last
+one, and neighbouring masses also share their thermal motion. Successive passes are therefore not
+independent. The moments here are those per pass of a long run. They are the terms of
+`phonon_expansion` with s = lτ_c, summed over all separations l, along the path through the
+potential of the whole chain.
 
-The ion's energy wanders, and with it τ_c. That damps the distant terms, by an amount that depends
-on the variance itself, so the moments are found by iteration from those of independent passes.
+If τ_c were constant, that sum would have infinitely sharp resonances. In fact the ion's energy
+wanders, and τ_c with it, so that distant masses lose their phase relation. This *dephasing* damps
+the terms of large l. It depends on the variance that is being calculated, so the moments are found
+by fixed-point iteration, starting from those of independent passes.
 
-The one-phonon term, n = 0, converges slowly in l and is summed over the band instead. With the
-interference factor S of `resonances` and P(ω) = |F₀(ω)|²,
+The terms of several phonons, n ≥ 1, fall quickly with l and are summed as they stand. The
+one-phonon term falls slowly, and is turned into an average over the band instead. With the
+interference factor S of `resonances`, and the power spectrum P(ω) = |F₀(ω)|² of the mean force,
 
     Var₀ = ⟨(2πω)² (coth(ω/2ω_T)/2ω) P S⟩,        R₀ = 2π² ⟨P S⟩.
 """
@@ -33,20 +38,28 @@ from .refined import HOLD_MARGIN
 from .resonances import BandRule, Resonances
 from .time_grid import TimeGrid
 
-_ITERATIONS = 3  # of the damping; they settle the moments to about a per cent on a peak
-# The terms of two or more phonons fade linearly with the separation. They end at this many sites,
-# or at this many slow periods, by when they have decayed by themselves.
+# The rounds of the fixed-point iteration. They settle the moments to about 1%, even on a resonance.
+_ITERATIONS = 3
+# The sum over l of the terms n ≥ 1 is tapered off linearly. It ends at this many sites, or after
+# this many periods of the slowest mode, by when those terms have decayed by themselves.
 _TAPER_SITES, _TAPER_TIME = 11, 32.0
-_NEGLIGIBLE_NEIGHBOURS = 1e-6  # the share of all terms that is left out of those with l ≠ 0
-_NEIGHBOUR_NATS = 17  # the aliases of their kernels are exp(−17), well below that share
-_SPECTRUM_ERROR = 1e-9  # of the force's spectrum over its largest value, from the path and the step
-_LEAST_BARRIER = 0.05  # in units of max |Φ|: a flatter landscape is held as if it had this barrier
-_DIFFERENCE = 1e-4  # the step of dVar/dE, relative to the height above the barrier
-_RELATIVE_COST = 3  # of one energy, against the refined model
+# The terms with l ≠ 0 are cut off at an order n that leaves out this share of the whole sum.
+_NEGLIGIBLE_NEIGHBOURS = 1e-6
+# Their kernels are sampled so that aliasing adds an error of exp(−17), well below that share.
+_NEIGHBOUR_NATS = 17
+# The error of the force's spectrum, relative to its peak, that the path and the step cause.
+_SPECTRUM_ERROR = 1e-9
+# The margin for holding the moments is a share of the barrier. Where overlapping potentials add up
+# to an almost flat landscape, the barrier is taken to be at least this share of max |Φ|.
+_LEAST_BARRIER = 0.05
+# The step of the finite difference for dVar/dE, as a share of the height above the barrier.
+_DIFFERENCE = 1e-4
+# The cost of one energy, in units of the refined model's.
+_RELATIVE_COST = 3
 
 
 def hold_speed(system: System) -> float:
-    """The speed below which the moments keep their values."""
+    """The speed below which the moments are held constant. See `refined.HOLD_MARGIN`."""
     # Heat lowers almost every barrier, but it can raise one by filling in the well beside it.
     top = max(system.landscape.top, MeanField(system, lattice=True).top)
     scale = max(system.migration_barrier, _LEAST_BARRIER * fourier_form(system).strength)
@@ -81,7 +94,7 @@ class LatticeSum:
         self._system, self._expansion = system, Expansion(system, lattice=True)
 
     def __call__(self, energy: Array) -> Fluctuation:
-        """For a flat array of energies, none of them below the one where the moments are held."""
+        """R and Var at a flat array of energies, which are all above that of `hold_speed`."""
         chain, speed = self._system.chain, self._system.speed(energy)
         self._expansion.check_work(speed, _RELATIVE_COST)
         # The quadrature over the band takes memory for each resonance, of which slow ions have
@@ -95,7 +108,7 @@ class LatticeSum:
 
 
 class _Pass(NamedTuple):
-    """All that the moments need of one path, before the damping is known."""
+    """The parts of one path's moments that do not depend on the dephasing."""
 
     crossing_time: float
     crossing_slope: float
@@ -109,6 +122,7 @@ class _Pass(NamedTuple):
 
 
 def _pass_spectra(batch: Batch) -> tuple[list[_Pass], NDArray[np.bool_]]:
+    """The `_Pass` of each path in a batch, and whether each has converged."""
     recoil, variance = batch.own_terms(1, with_slope=False)
     one_phonon, resolution, settled = _one_phonon_spectra(batch)
     neighbours, dephasing = _neighbour_terms(batch)
@@ -138,14 +152,19 @@ def _spectral_noise(system: System) -> float:
 
 
 def _one_phonon_spectra(batch: Batch) -> tuple[Array, float, NDArray[np.bool_]]:
-    """F₀ with axes (path, frequency), its step in frequency, and whether the time step serves."""
+    """The spectrum F₀ of the mean force, up to the top of the band.
+
+    It returns F₀ with axes (path, frequency), the spacing of those frequencies, and whether the
+    step in time was fine enough for each path.
+    """
     system = batch.expansion.system
     padded = TimeGrid(batch.grid.step, 4 * batch.grid.size)  # fine enough to interpolate
     ((_, force, _),) = batch.forces(Stage(range(1), batch.expansion.field.reach), 1)
     (spectrum,) = padded.spectra(force, 0)
     size = np.abs(spectrum)
-    # The band is spoilt by its alias, which lies further out than the highest frequency here. The
-    # spectrum falls at least exponentially, so a tail of ε there is ε^(3/2) at 3/2 that frequency.
+    # Aliasing folds frequencies from beyond the highest one here back into the band. The spectrum
+    # falls at least exponentially, so if its share at the highest frequency is ε, then at 3/2 of
+    # that frequency it is at most ε^(3/2).
     further = np.clip(2 - system.chain.omega_fast / padded.frequency[-1], 1, 1.5)
     allowed = max(_spectral_noise(system), _SPECTRUM_ERROR ** (1 / further))
     settled = size[:, -padded.size // 8 :].max(axis=1) <= allowed * size.max(axis=1)
@@ -154,9 +173,11 @@ def _one_phonon_spectra(batch: Batch) -> tuple[Array, float, NDArray[np.bool_]]:
 
 
 def _neighbour_terms(batch: Batch) -> tuple[Array, Array]:
-    """The terms n ≥ 1, l ≠ 0 at each frequency, and the exponents of their damping.
+    """The terms of several phonons between different masses (n ≥ 1, l ≠ 0), before dephasing.
 
-    The axes are (path, moment, separation × frequency), and (path, separation × frequency).
+    Dephasing damps each separation and frequency differently, so those are not yet summed over. The
+    first result holds the terms, with axes (path, moment, separation × frequency). The second holds
+    the exponents that damp them at unit variance, with axes (path, separation × frequency).
     """
     chain, count = batch.expansion.system.chain, len(batch.paths)
     crossing = np.array([path.crossing_time for path in batch.paths])
@@ -165,7 +186,8 @@ def _neighbour_terms(batch: Batch) -> tuple[Array, Array]:
     if chain.at_rest or not separation.size:
         return np.zeros((count, 2, 0)), np.zeros((count, 0))
 
-    # Neighbours on a classical chain are correlated by (W − 1)/(W + 1), and no masses much more.
+    # On a classical chain, the displacements of neighbours have the correlation (W − 1)/(W + 1). No
+    # pair of masses has much more, and term n falls as its nth power.
     correlation = max((chain.omega_fast - 1) / (chain.omega_fast + 1), 0.6)
     terms = batch.expansion.terms
     end = max(terms.count_between(correlation, _NEGLIGIBLE_NEIGHBOURS), 2)
@@ -176,7 +198,7 @@ def _neighbour_terms(batch: Batch) -> tuple[Array, Array]:
 
     longest = min(_TAPER_TIME, separation[-1] * crossing.max())
     duration = batch.grid.step * batch.samples_within(stages[0].reach)
-    # The own terms have shown that every other sample is enough.
+    # The check on the terms with l = 0 has shown that every other sample is enough.
     grid = TimeGrid.covering(longest + 2 * duration, 2 * batch.grid.step)
     kernels = batch.expansion.kernels(grid, range(1, separation.size + 1), _NEIGHBOUR_NATS)
     total = np.zeros((grid.size + 1, count, 2 * separation.size))
@@ -196,7 +218,8 @@ def _neighbour_terms(batch: Batch) -> tuple[Array, Array]:
     taper = np.maximum(1 - separation / taper_end[:, None], 0)[..., None]
     cosines = polynomials(np.cos(np.outer(crossing, angular)), separation.size)[1:]
     weight = 2 * taper * cosines.swapaxes(0, 1)  # the 2 counts l and −l
-    # Smoothing in time by the variance (dτ_c/dE)² Var l³/3 damps each frequency like a Gaussian.
+    # The time to cross l cells has the variance (dτ_c/dE)² Var l³/3. Averaging over it damps each
+    # frequency by a Gaussian factor.
     slope = np.array([path.crossing_slope for path in batch.paths])
     dephasing = np.outer(slope**2, separation**3 / 6)[..., None] * angular**2
     return (terms_by_frequency * weight[:, None]).reshape(count, 2, -1), dephasing.reshape(
@@ -205,11 +228,12 @@ def _neighbour_terms(batch: Batch) -> tuple[Array, Array]:
 
 
 class _OnePhonon:
-    """R₀ and Var₀ of several paths, for any rule over the band."""
+    """The one-phonon moments R₀ and Var₀ of several paths, for any rule over the band."""
 
     def __init__(self, system: System, passes: list[_Pass]) -> None:
         self._chain = system.chain
-        # One long table. F₀ is odd, which gives the two entries below zero that a stencil needs.
+        # The spectra of all paths are joined into one table. Interpolation needs two entries below
+        # zero frequency, which follow from F₀ being odd.
         tables = [np.concatenate([-p.one_phonon[2:0:-1], p.one_phonon]) for p in passes]
         sizes = np.array([table.size for table in tables])
         self._table, self._origin = np.concatenate(tables), np.cumsum(sizes) - sizes + 2
@@ -230,12 +254,16 @@ class _OnePhonon:
         return np.array([np.bincount(path, row, self._origin.size) for row in terms], float)
 
     def _couplings(self, omega: Array) -> Array:
+        """The factors by which the power P(ω) enters R₀ and Var₀, with axes (moment, frequency)."""
         velocity_variance = (2 * np.pi * omega) ** 2 * mode_variance(self._chain, omega)
         return np.array([np.full(omega.size, 2 * np.pi**2), velocity_variance])
 
 
 def _settle(system: System, passes: list[_Pass]) -> Fluctuation:
-    """Iterate the moments and the damping that they cause. Arrays have axes (moment, path)."""
+    """Find the moments together with the dephasing that they cause, by fixed-point iteration.
+
+    The arrays here have the axes (moment, path), where the moments are R and Var.
+    """
     one_phonon = _OnePhonon(system, passes)
     crossing_time, slope, duration = np.transpose(
         [(p.crossing_time, p.crossing_slope, p.duration) for p in passes]
@@ -250,7 +278,8 @@ def _settle(system: System, passes: list[_Pass]) -> Fluctuation:
             p.neighbours @ np.exp(np.maximum(-v * p.dephasing, -50))
             for p, v in zip(passes, variance, strict=True)
         ]
-        # The true sum is one of squares. Its damping in l³ could take it a hair below zero.
+        # The exact sum is a sum of squares. The approximate damping could make it slightly
+        # negative.
         several = np.maximum(own + np.transpose(neighbours), 0)
         recoil, variance = single + several
 

@@ -1,7 +1,11 @@
-"""Sums over the chain's modes on a uniform grid of times.
+"""The chain's correlation functions on a uniform grid of times, as sums over its modes.
 
-The error is a few units of rounding in the sum of the |weights|, by either of two methods. Short
-sums are matrix products. A slow ion needs 10⁵ modes at 10⁶ times, which takes a non-uniform FFT.
+Each function has the form Re Σ_j w_j exp(2πiω_jτ). Evaluating one exponential for each mode and
+time would take most of a calculation, so there are two faster methods. A short sum is a matrix
+product of two small tables. A slow ion needs up to 10⁵ modes at 10⁶ times, and gets a non-uniform
+fast Fourier transform (Greengard and Lee, SIAM Review 46, 443, 2004).
+
+Either way, the error is a few units of rounding in Σ|w_j|, plus that of `phase_error`.
 """
 
 import math
@@ -15,10 +19,13 @@ from ...support.numerics.waves import waves
 from ...support.validation import Array
 
 _EPS = float(np.finfo(float).eps)
-_MOST_MODES, _MOST_TIMES = 256, 2**11  # up to which the matrix product is the faster
+# Up to these sizes, the matrix product is the faster method.
+_MOST_MODES, _MOST_TIMES = 256, 2**11
 _OVERSAMPLING = 3
-_SPREAD = 15  # grid points on each side of a mode
-# The Gaussian exp(−_SHARPNESS x²) that makes its truncation and its aliasing equal, at e⁻³⁸.
+# The transform spreads each mode over this many points of its grid, on either side.
+_SPREAD = 15
+# It does so with the Gaussian exp(−_SHARPNESS x²). This width makes the error from cutting the
+# Gaussian off equal to the error from aliasing, at exp(−38).
 _SHARPNESS = np.pi * (1 - 0.5 / _OVERSAMPLING) / _SPREAD
 
 
@@ -65,12 +72,17 @@ def short_mode_sums(
 def _by_transform(
     omega: Array, weights: NDArray[np.complex128], step: float, count: int
 ) -> Iterator[tuple[Array, Array]]:
-    """Smear each mode onto even frequencies by a Gaussian, transform, and divide that out again."""
+    """The same sums in blocks of times, by a non-uniform fast Fourier transform.
+
+    Each mode is spread onto a uniform grid of frequencies by a narrow Gaussian. An ordinary
+    transform of that grid gives the sums times a wide Gaussian in time, which is then divided out.
+    """
     block = min(count, max(2**15, min(8 * omega.size, 2**20)))
     half = 1 << max(4, (block - 1).bit_length() - 1)
     size = 2 * half * _OVERSAMPLING
-    # Both phases start from the turns per step, so that each mode is rounded in its own way. A
-    # rounded multiple of the step would shift the time alike for all, and those errors add up.
+    # Both phases are computed from each mode's turns per step, so that the modes are rounded
+    # independently and their errors partly cancel. Rounding a multiple of the step instead would
+    # shift the time by the same amount for all modes, and those errors would add up.
     turns = omega * step
     position = turns[:, None] * size
     cells = np.rint(position) + np.arange(-_SPREAD, _SPREAD + 1)  # (mode, neighbour)

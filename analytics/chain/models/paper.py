@@ -21,7 +21,8 @@ from .paper_sums import ROUNDING, summed_moments
 
 _NATS = 33  # the grid of times ends, and stops resolving, where the bell has fallen to exp(−33)
 _LEFT_OUT = 8 * math.exp(-_NATS)  # the share of the integrand beyond that, with its polynomial
-_MOST_SAMPLES = 1500  # of time; a longer pass is so slow that the printed sums would cancel
+# A pass that needs more samples in time than this is so slow that the printed sums would cancel.
+_MOST_SAMPLES = 1500
 _NODE_TOLERANCE = 5e-10  # the relative error that is good enough for the nodes of an interpolation
 
 

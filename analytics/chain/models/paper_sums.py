@@ -1,13 +1,19 @@
-"""The paper's integrals for any potential, summed so that every speed keeps its digits.
+"""The paper's integrals for any potential, rearranged so that they keep their digits at any speed.
 
-With K(τ) = ⟨cos 2πωτ⟩ and the overlap A₂ of `FourierForm.overlaps`, taken at (vτ, C̃(τ)),
+Let K(τ) = ⟨cos 2πωτ⟩, and let A₂(x, c) be the overlap of the force with itself, shifted by x and
+broadened by c (see `FourierForm.overlaps`). With A₂ taken at x = vτ and c = C̃(τ),
 
     ⟨Δ⟩ = (2π²/v) ∫ K A₂ dτ,        Var = v ∫ A₂ dτ.
 
-The integrands are even, smooth and decaying, so equal steps converge exponentially. What limits
-the accuracy is cancellation, which slow and fast ions suffer for different reasons.
+The integrands are even, smooth and decaying, so the trapezoid rule converges exponentially. What
+limits the accuracy is that their positive and negative parts nearly cancel. Each of three cases
+avoids that in its own way:
 
-Every result here has the axes ([mean, variance], speed).
+- A chain at rest has a closed form in Fourier space, whose terms are all positive.
+- For a slow ion, the part of A₂ whose integral is exactly zero is removed before summing.
+- For a fast ion, the integrals are first integrated by parts.
+
+Every result here has the axes ([mean, variance], speed). A chain at rest has the mean alone.
 """
 
 import math
@@ -26,17 +32,23 @@ from .mode_sums import mode_sums, phase_error
 from .resolution import Resolution
 
 _EPS = float(np.finfo(float).eps)
-_NATS = 42  # what a step leaves out is exp(−42), a little below rounding
-ROUNDING = 40 * _EPS  # of one term of a sum, which passes through a few dozen operations
-_SMALL_GRID = 60_000  # evaluations, which take about as long as setting up a few grids
-_BLOCK = 2**13  # evaluations at a time, which stay in the cache
-_LARGEST_EXPONENT = 700  # of a Gaussian that does not underflow; its rounding grows with it
+# The step in time leaves out a share exp(−42) of the integrand, which is well below rounding.
+_NATS = 42
+# The relative rounding error of one term of a sum, which passes through a few dozen operations.
+ROUNDING = 40 * _EPS
+# This many evaluations of the integrand take about as long as setting up a few more grids.
+_SMALL_GRID = 60_000
+# This many evaluations at a time stay in the processor's cache.
+_BLOCK = 2**13
+# The largest exponent of a Gaussian that does not underflow. The rounding error grows with it.
+_LARGEST_EXPONENT = 700
 
 
 class _Group(NamedTuple):
     """Speeds that share a grid of times."""
 
-    rows: slice  #: of the speeds in ascending order
+    #: The group's place among the speeds, which are in ascending order.
+    rows: slice
     duration: float
     step: float
 
@@ -67,9 +79,11 @@ def summed_moments(system: System, speed: Array) -> Estimates:
 
 
 def _groups(system: System, speed: Array) -> list[_Group]:
-    """The groups of ascending speeds.
+    """Divide ascending speeds into groups that each share one grid of times.
 
-    A group is an octave, or several if one longer and finer grid costs less than making another.
+    A grid must be long enough for its slowest ion and fine enough for its fastest, so a group
+    normally spans a factor of two in speed. Neighbouring groups are merged as long as one larger
+    grid costs less than setting up two.
     """
     resolution, fast = Resolution(system, _NATS), _fast_speed(system)
 
@@ -94,22 +108,24 @@ def _groups(system: System, speed: Array) -> list[_Group]:
 
 
 def _fast_speed(system: System) -> float:
-    """Above this speed a pass is over before a typical mode has turned, or a mass has moved."""
+    """The speed above which a pass is over before a typical mode has turned or a mass has moved."""
     chain, width = system.chain, fourier_form(system).width
     typical_omega = math.sqrt((1 + chain.omega_fast**2) / 2)
     return max(2 * np.pi * width * typical_omega, 2 * math.sqrt(chain.velocity_variance))
 
 
 def _check_work(system: System, groups: list[_Group], sizes: list[int]) -> None:
+    """Refuse a calculation that would take more than about a minute, before it starts."""
     work = sum((g.rows.stop - g.rows.start) * size for g, size in zip(groups, sizes, strict=True))
     work *= fourier_form(system).cost(2 * system.chain.displacement_variance)
     within("the integrand evaluations", work, limits.EVALUATIONS, "use fewer or faster speeds")
 
 
 def _at_rest(system: System, speed: Array, theta: Array) -> Estimates:
-    """The paper's Eq. 19: Δ = ½⟨(4π²ω Φ_q/v²)²⟩ with q = 2πω/v.
+    """The loss on a chain at rest, by the paper's Eq. 19: Δ = ½⟨(4π²ω Φ_q/v²)²⟩ with q = 2πω/v.
 
-    Its terms are positive, so even a tiny loss keeps its digits.
+    The average is over the modes at the angles `theta`. Its terms are positive, so even a tiny loss
+    keeps its digits.
     """
     form, omega = fourier_form(system), system.chain.dispersion(theta)
     # A generous bound on the error of Φ_q, from the waves that a general potential leaves out.
@@ -126,11 +142,12 @@ def _at_rest(system: System, speed: Array, theta: Array) -> Estimates:
 
 
 class _Samples(NamedTuple):
-    """A stretch of the half line τ ≥ 0."""
+    """A block of consecutive times τ ≥ 0, with the chain's correlation functions at those times."""
 
     time: Array
     rule: Array  #: the weights of the trapezoid rule over the whole line
-    functions: Array  #: of the chain, with axes (function, time); see `_thermal`
+    #: The correlation functions that `_thermal` lists, with axes (function, time).
+    functions: Array
     phase_error: float  #: the relative error of those functions, from their rounded phases
 
 
@@ -158,10 +175,13 @@ def _thermal(system: System, speed: Array, step: float, count: int) -> Estimates
 
 
 def _slow_sums(system: System, v: Array, samples: _Samples) -> Estimates:
-    """The printed integrals and their errors.
+    """One block's part of the moments and of their errors, for ions that are not fast.
 
-    On a cold chain A₂ is nearly its value at C₀(τ) = 0, whose integral is zero. Only the change
-    from that value is summed for the variance.
+    The thermal motion enters A₂ through the broadening C̃(τ) = C₀(0) − C₀(τ). Its *static* part is
+    A₂ at the constant broadening C₀(0), and the integral of that over τ is exactly zero. On a cold
+    chain the static part is nearly all of A₂, and its rounding would swamp the variance. The
+    variance is therefore summed from the change that C₀(τ) makes. The mean needs both parts,
+    because K weights them.
     """
     form, variance = fourier_form(system), system.chain.displacement_variance
     time, rule, (c, k), of_phases = samples
@@ -174,9 +194,10 @@ def _slow_sums(system: System, v: Array, samples: _Samples) -> Estimates:
     rounding = ROUNDING + 16 * _EPS * variance / form.width**2
     errors = rounding * size + form.neglected_power * (size + static_size)
     errors[0] += rounding * static_size[0]  # the static part is summed for the mean only
-    # The errors of K and C oscillate at the frequencies of the band. Where one of them stands
-    # alone, it cancels over the long pass of the slowest ion, though not over a shorter one. In a
-    # product, as in the mean's K·C or the variance's C², it does not.
+    # The errors of K and C oscillate at the frequencies of the band. A term that is linear in one
+    # of them averages its error away over the long pass of the slowest ion, though less so over the
+    # shorter pass of a faster one. A product, such as K·C in the mean or C² in the variance, has a
+    # part that does not oscillate, and keeps its error.
     alone, in_square = 1 - v[0] / v, 4 * variance / form.width**2
     errors[0] += of_phases * (size[0] + alone * static_size[0])
     errors[1] += of_phases * size[1] * np.minimum(alone + in_square, 1)
@@ -185,11 +206,12 @@ def _slow_sums(system: System, v: Array, samples: _Samples) -> Estimates:
 
 
 def _fast_sums(system: System, v: Array, samples: _Samples) -> Estimates:
-    """The same integrals by parts: twice for the mean and four times for the variance.
+    """One block's part of the moments and of their errors, for fast ions.
 
-    As printed they are smaller than their integrands by up to (2πωλ/v)⁴. In Fourier space each
-    integration by parts trades a factor qv for a time derivative of K exp(−q²C̃), which takes
-    those powers out of the sum.
+    As printed, the integrals are smaller than their integrands by a factor of up to (2πωλ/v)⁴. They
+    are therefore integrated by parts, twice for the mean and four times for the variance. In
+    Fourier space, each such step replaces a factor qv by a time derivative of K exp(−q²C̃). The
+    small factor then stands in front of the sum, and no longer comes from a cancellation.
     """
     form = fourier_form(system)
     time, rule, (_, k, c1, c2, c3, c4, k1, k2), of_phases = samples

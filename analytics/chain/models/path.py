@@ -1,4 +1,9 @@
-"""The ion's path in the thermally averaged potential: past one mass, or along the lattice."""
+"""The ion's path x(τ) through the thermally averaged potential, past one mass or along the lattice.
+
+The refined and the lattice model expand about this path. On it the ion conserves its energy: it
+slows as it climbs a barrier, and regains its speed beyond. The path follows from the integral τ =
+∫dx/ẋ, so no differential equation has to be stepped.
+"""
 
 import math
 
@@ -14,10 +19,11 @@ from ..system import System, fourier_form
 
 
 class MeanField:
-    """The averaged potential on a fine grid of x ≥ 0, shared by the paths at all speeds.
+    """The thermally averaged potential on a uniform grid of x ≥ 0, shared by all speeds.
 
-    It is V(x) of the mass at the origin or, with `lattice`, the sum U(x) − U(α/2) over all masses.
-    A `rough` one has a sixteenth of the points, which is enough to decide on a warning.
+    It is the potential V(x) of the one mass at the origin. With `lattice` it is instead the sum
+    U(x) over all masses, measured from its value midway between two of them. A `rough` field has a
+    sixteenth of the points, which is enough to decide on a warning.
     """
 
     def __init__(self, system: System, *, lattice: bool, rough: bool = False) -> None:
@@ -28,7 +34,8 @@ class MeanField:
         self.spacing = system.chain.spacing if lattice else math.inf
         self.inertia = system.mass / (4 * np.pi**2)  #: the kinetic energy is inertia · ẋ²/2
         end = min(self.reach, self.spacing / 2)
-        # Near capture 1/ẋ has a peak a fifth as wide as V; twenty points resolve it.
+        # Just above capture the ion lingers on the barrier, and 1/ẋ has a peak there that is a
+        # fifth as wide as V. This spacing puts twenty points across that peak.
         dx = min(
             math.sqrt(form.width**2 + broadening) / 100, 0.3 / form.bandwidth + broadening**0.5 / 30
         )
@@ -44,7 +51,7 @@ class MeanField:
         self._lengths[-1] = self._lengths[0] + self.spacing - 2 * end  # with the free stretch
 
     def crossing_time(self, energy: Array) -> Array:
-        """τ_c for a flat array of kinetic energies midway, each above the top of the potential."""
+        """The time τ_c to cross one cell, for a flat array of kinetic energies above the `top`."""
         result = np.empty(energy.size)
         for rows in chunks(energy.size, self.x.size, 2**16):
             slowness = np.sqrt(self.inertia / 2 / (energy[rows, None] - self.potential))
@@ -73,7 +80,8 @@ class Path:
 
         free = field.spacing / 2 - field.x[-1]  # the stretch beyond the reach of any mass
         self.crossing_time = 2 * float(self._time[-1] + free / speed)
-        # The time falls with the energy as ∫dx/ẋ³ / inertia. That integral is called the lag.
+        # The time to reach x falls with the energy at the rate ∫dx/ẋ³ / inertia. That integral is
+        # called the lag below.
         self._cubed = cubed = 1 / (velocity * velocity**2)
         lag = (cubed.sum() - (cubed[0] + cubed[-1]) / 2) * field.x[1]
         self.crossing_slope = -2 * float(lag + free / speed**3) / field.inertia
@@ -85,7 +93,7 @@ class Path:
             self.duration = cells * self.crossing_time + last
 
     def position(self, time: Array) -> Array:
-        """x at times from 0 to `duration`."""
+        """The ion's position x at these times, which lie between 0 and `duration`."""
         if self.duration <= self._time[-1]:
             return _quintic(self._time, self._position, time)
         cells = np.rint(time / self.crossing_time)  # the motion repeats in every cell
@@ -95,7 +103,7 @@ class Path:
         return position
 
     def shift(self, time: Array) -> Array:
-        """∂x/∂E at fixed times, for a path past one mass."""
+        """∂x/∂E on a path past one mass: how much further a slightly faster ion has come."""
         _, velocity, acceleration = self._position
         lag = _antiderivative(self._cubed, self._field.x)
         nodes = np.array([lag, velocity * self._cubed, -2 * acceleration * self._cubed])
@@ -104,7 +112,10 @@ class Path:
 
 
 def _antiderivative(values: Array, x: Array) -> Array:
-    """∫₀ˣ of a function that is even about both ends of the grid, from its cosine series."""
+    """The integral from 0 to each x of a function that is even about both ends of the grid.
+
+    Such a function is a cosine series, which is integrated term by term. That is exact to rounding.
+    """
     cells = x.size - 1
     series = cosine_transform(values).astype(complex)
     mean, series[0] = series[0].real / (2 * cells), 0
@@ -115,7 +126,10 @@ def _antiderivative(values: Array, x: Array) -> Array:
 
 
 def _quintic(knots: Array, nodes: Array, time: Array, *, slope: bool = False) -> Array:
-    """The Hermite interpolant through rows of f, f′ and f″ at the knots, or its slope."""
+    """Quintic Hermite interpolation at these times, or with `slope` its derivative.
+
+    The three rows of `nodes` are a function and its first two derivatives at the `knots`.
+    """
     cell: NDArray[np.intp] = np.minimum(np.searchsorted(knots, time, "right"), knots.size - 1) - 1
     length = knots[cell + 1] - knots[cell]
     u = (time - knots[cell]) / length

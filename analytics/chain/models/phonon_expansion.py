@@ -1,17 +1,24 @@
-"""The expansion in numbers of phonons, which the refined and the lattice model share.
+"""The expansion in the number of phonons exchanged, which the refined and the lattice model share.
 
-Let f_n(τ) = V⁽ⁿ⁺¹⁾(x(τ)) along the ion's path, where V is the thermally averaged potential. Two
-masses l sites apart, which the ion passes at times s apart, add the terms
+Let V be the thermally averaged potential, and f_n(τ) = V⁽ⁿ⁺¹⁾(x(τ)) its derivatives along the ion's
+path, so that f₀ is the mean force. Take two masses l sites apart, which the ion passes at times s
+apart. They contribute the terms
 
     (1/n!) ∬ f_n(τ) f_n(τ′) (C_lⁿ X_l)′(τ − τ′ + s) dτ dτ′
 
-to the recoil R with X_l = πΓ_l, and to the variance with X_l = −C_l′. Term n exchanges n + 1
-phonons. It is a convolution, and so an integral over the frequency ν:
+to the recoil R if X_l = πΓ_l, and to the variance if X_l = −C_l′. Here Γ_l is the chain's response
+and C_l its covariance, as `Chain` defines them. Term n describes the exchange of n + 1 phonons.
+
+Each term is a convolution in time, and so a single integral over the frequency ν:
 
     ∫ |F_n(ν)|² K_nl(ν) cos(2πνs) dν.
 
-The force's spectrum F_n depends on the path, and needs only as many samples as the path does. The
-kernel K_nl needs many more, but depends on the chain alone, so all speeds share it.
+F_n is the Fourier transform of f_n. It depends on the ion's speed, but is smooth and needs few
+samples. The *kernel* K_nl is the transform of (C_lⁿ X_l)′. It needs many more samples, but it
+depends on the chain alone, so it is computed once for all speeds.
+
+An `Expansion` holds what all speeds of a system share. It sorts their paths into batches that can
+use one grid of times, and a `Batch` does the sums.
 """
 
 import math
@@ -34,35 +41,47 @@ from .time_grid import TimeGrid
 
 Result = TypeVar("Result")
 
-#: The relative change from twice the time step that is accepted. The true error is far smaller.
+#: A sum is accepted if doubling the step in time changes it by less than this share. The trapezoid
+#: rule converges exponentially, so the true error is far smaller.
 TOLERANCE = 1e-7
-_NATS = 25  # what is left out of a sum or a spectrum is about exp(−_NATS)
-_PATH_ERROR = 1e-9  # of the interpolated path, and so of each sum
-_KERNEL_ROUNDING = 1e-13  # relative to its peak; its phases are hundreds of radians
-_HALVINGS = 4  # of the step, before a result is returned with whatever error it has
+# A sum or a spectrum is cut off where it has fallen to about exp(−25).
+_NATS = 25
+# The relative error of the interpolated path, which each sum inherits.
+_PATH_ERROR = 1e-9
+# The rounding error of a kernel, relative to its peak. Its phases reach hundreds of radians.
+_KERNEL_ROUNDING = 1e-13
+# The step is halved at most this often. The result is then returned with whatever error it has.
+_HALVINGS = 4
 _BATCH = 64  # paths that are held in memory together
 _BLOCK = 2**18  # numbers in one block of terms
 # The cost of one speed in integrand evaluations: a fixed part, and that of one sample of one term.
 _PATH_COST, _SAMPLE_COST = 30_000, 4
-# Once a block of terms adds less than this share, the coarser step serves for those that follow.
+# Once a block of terms adds less than this share of the sum, the later blocks are summed at twice
+# the step, and are no longer checked.
 _SMALL_TERM = 1e-3
 
 
 class Sum(NamedTuple):
-    """An integral for each path, with the two parts of its error."""
+    """The value of an integral for each path, and the two parts of its error."""
 
     value: Array
-    change: Array  #: from twice the time step
-    rounding: Array  #: of the arithmetic and of the potential's representation
+    #: How much the value changes if the step in time is doubled.
+    change: Array
+    #: The error from rounding, and from the numerical representation of the potential.
+    rounding: Array
 
     @property
     def settled(self) -> NDArray[np.bool_]:
-        """Whether a finer step would be of no use."""
+        """Whether each value has converged, so that a finer step would be of no use."""
         return self.change <= TOLERANCE * np.abs(self.value) + 10 * self.rounding
 
 
 class Expansion:
-    """The terms of the expansion for one system, along paths past one mass or along the lattice."""
+    """What all speeds of one system share: the mean field, the terms and the kernels.
+
+    With `lattice` the ion moves through the potential of the whole chain, and otherwise past one
+    mass.
+    """
 
     def __init__(self, system: System, *, lattice: bool) -> None:
         self.system, self.field = system, MeanField(system, lattice=lattice)
@@ -73,7 +92,8 @@ class Expansion:
         self.relative_error = (
             _PATH_ERROR + form.moment_uncertainty + math.sqrt(form.neglected_power)
         )
-        # Every other sample should resolve the force about as well as the check on the step asks.
+        # The step is checked by summing every other sample. Even those must resolve the force about
+        # as well as the check demands, which sets the highest wavenumber to resolve.
         self._wavenumber = self.resolution.wavenumber(
             1 - math.log(TOLERANCE + 10 * self.relative_error)
         )
@@ -81,7 +101,7 @@ class Expansion:
         self._bandwidths = {float(_NATS): 1 / self.resolution.step(0)}  # of the kernels, by nats
 
     def __reduce__(self) -> tuple[Callable[[], "Expansion"], tuple[()]]:
-        # A worker is spared the kernels.
+        # The kernels are large and can be made again, so they are not sent to a worker process.
         return partial(Expansion, self.system, lattice=self._lattice), ()
 
     @cached_property
@@ -92,7 +112,11 @@ class Expansion:
         )
 
     def kernels(self, grid: TimeGrid, separations: range, nats: float = _NATS) -> Kernels:
-        """Kernels that serve this grid's frequencies to exp(−`nats`). Recent ones are kept."""
+        """The kernels at the frequencies of this grid, with errors of exp(−`nats`).
+
+        `separations` are the distances l between the two masses. The kernels that were used most
+        recently are kept for later calls.
+        """
         if nats not in self._bandwidths:
             self._bandwidths[nats] = 1 / Resolution(self.system, nats).step(0)
         # Sample so finely that no alias of a kernel lands among those frequencies.
@@ -107,7 +131,7 @@ class Expansion:
         return kernels
 
     def check_work(self, speed: Array, factor: float = 1.0) -> None:
-        """Refuse speeds that would take too long, at `factor` times the cost of one mass."""
+        """Refuse speeds that would take too long, at `factor` times the refined model's cost."""
         per_sample, reach = _SAMPLE_COST * self.resolution.phonons(), self.field.reach
         paths = np.sum(_PATH_COST + per_sample * 2 * reach / (speed * self._step_for(speed)))
         work = factor * paths + per_sample * reach / (speed.min() * self.resolution.step(0))
@@ -116,15 +140,18 @@ class Expansion:
     def resolved(
         self, speed: Array, integrate: "Callable[[Batch], tuple[list[Result], NDArray[np.bool_]]]"
     ) -> list[Result]:
-        """A result for each speed from `integrate`, which also says which of them have settled.
+        """One result for each speed, on a grid of times that is fine enough for it.
 
-        The bound on the step does not know the harmonics of the path itself, so the paths that
-        have not settled are integrated again at half the step.
+        `integrate` takes a batch of paths, and returns their results and whether each has
+        converged. The first step comes from a bound that assumes a constant speed. A path whose
+        speed varies has higher harmonics, so those that have not converged are integrated again at
+        half the step.
         """
         results: dict[int, Result] = {}
         for rows in chunks(speed.size, 1, _BATCH):
             paths = {i: Path(self.field, speed[i]) for i in range(rows.start, rows.stop)}
-            # Powers of two, so that neighbouring speeds share their grid and its kernels.
+            # The steps are powers of two, so that neighbouring speeds share their grid and its
+            # kernels.
             steps = {
                 i: 2.0 ** math.floor(math.log2(self._step_for(path.top_speed)))
                 for i, path in paths.items()
@@ -148,7 +175,7 @@ class Expansion:
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """Paths that share one grid of times."""
+    """Paths that share one grid of times, and are summed together."""
 
     expansion: Expansion
     paths: list[Path]
@@ -160,6 +187,7 @@ class Batch:
         return [np.arange(0, path.duration, self.grid.step) for path in self.paths]
 
     def _padded(self, rows: list[Array], fill: float) -> Array:
+        """Rows of unequal length as one table, in which the short ones end in `fill`."""
         table = np.full((len(rows), max(row.size for row in rows)), fill)
         for padded, row in zip(table, rows, strict=True):
             padded[: row.size] = row
@@ -167,7 +195,7 @@ class Batch:
 
     @cached_property
     def position(self) -> Array:
-        """x, with axes (path, time). It is NaN once a path has left the reach of the mass."""
+        """The ion's position, with axes (path, time). It is NaN beyond the mass's reach."""
         rows = [path.position(time) for path, time in zip(self.paths, self._times, strict=True)]
         return self._padded(rows, np.nan)
 
@@ -182,9 +210,10 @@ class Batch:
         return int(np.count_nonzero((self.position <= reach).any(axis=0)))
 
     def forces(self, stage: Stage, term_size: int) -> Iterator[tuple[int, Array, Array]]:
-        """Yield blocks of terms: the first order n, then f_n and ∂f_n/∂x with axes (n, path, time).
+        """Yield the terms of a stage in blocks: the first order n, and then f_n and ∂f_n/∂x.
 
-        `term_size` is how many numbers the caller makes of each term.
+        Both arrays have the axes (n, path, time). `term_size` is how many numbers the caller will
+        hold for each term, which sets the size of the blocks.
         """
         position, first = self.position[:, : self.samples_within(stage.reach)], stage.orders.start
         # A path that has left stands at the end of the reach, where the force has vanished.
@@ -196,7 +225,10 @@ class Batch:
             first += len(force)
 
     def own_terms(self, lowest: int, *, with_slope: bool) -> tuple[Sum, ...]:
-        """The terms l = 0 from the order `lowest` up: R, Var and, `with_slope`, ½ dVar/dE."""
+        """The sum of the terms of a single mass (l = 0), from the order n = `lowest` up.
+
+        It gives R and Var and, if `with_slope` is set, ½ dVar/dE as well.
+        """
         # Axes ([value, change, size], quantity, path).
         total, step = np.zeros((3, 3 if with_slope else 2, len(self.paths))), self.grid.step
         checked = True
@@ -204,7 +236,9 @@ class Batch:
             duration = step * self.samples_within(stage.reach)
             grid = TimeGrid.covering(2 * duration, step)
             if stage.orders.start >= MANY_PHONONS:
-                # Such a kernel is brief, so the force's images need be only that far apart.
+                # A Fourier transform repeats the force periodically, and the kernel must not
+                # connect one copy with the next. A kernel of many phonons dies away quickly, so a
+                # shorter grid will do.
                 brief = self.expansion.kernels(self.grid, range(1)).duration(stage.orders.start)
                 grid = TimeGrid.covering(min(duration + brief, 2 * duration), step)
             kernels = self.expansion.kernels(grid, range(1))
@@ -229,9 +263,10 @@ class Batch:
 def _block_sums(
     grid: TimeGrid, stride: int, first: int, force: Array, shifted: Array | None, kernel: Array
 ) -> tuple[Array, Array]:
-    """A block's part in each sum from every `stride`-th sample, and the size that it is rounded to.
+    """One block's part of each sum, from every `stride`-th sample, and the size of its terms.
 
-    Both have the axes (quantity, path).
+    The size bounds the rounding error. Both results have the axes (quantity, path). `first` is the
+    block's first order n, and `shifted` is ∂f_n/∂E, if the slope of the variance is wanted.
     """
     times = TimeGrid(stride * grid.step, grid.size // stride)
     spectrum = times.spectra(force[..., ::stride], first)

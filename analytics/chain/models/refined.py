@@ -1,13 +1,18 @@
-"""The refined model: second order in the force's fluctuation, about the true path past one mass.
+"""The refined model: one pass along the ion's true path, to second order in the fluctuating force.
 
-The two-time average of the potential is Mehler's series, M = Σ cⁿ V⁽ⁿ⁾(a) V⁽ⁿ⁾(b)/n! with
-c = C₀(τ − τ′). Along the path ẋ ∂_a is a time derivative, so by parts the recoil and the variance
-take one form, smooth and over the whole plane:
+The paper's model holds the ion's speed constant. Here the ion follows its path x(τ) through the
+thermally averaged potential V, and it responds to the random force on the way.
+
+The moments need the thermal average of the force at two times τ and τ′. The displacements of the
+mass at those times are jointly normal, with the covariance c = C₀(τ − τ′). For such variables,
+Mehler's formula expands the average of Φ(a)Φ(b) as Σ cⁿ V⁽ⁿ⁾(a) V⁽ⁿ⁾(b)/n!. After an integration by
+parts, the recoil R and the variance take the same form:
 
     Σ_n (1/n!) ∬ V⁽ⁿ⁺¹⁾(x(τ)) V⁽ⁿ⁺¹⁾(x(τ′)) (C₀ⁿ X)′(τ − τ′) dτ dτ′,
 
-with X = πΓ₀ for R and X = −C₀′ for Var. These are the terms l = 0 of `phonon_expansion`. The mean
-loss is R − ½ dVar/dE, and the derivative follows from ∂x/∂E without a finite difference.
+with X = πΓ₀ for R and X = −C₀′ for the variance. `phonon_expansion` evaluates this sum, as its
+terms with l = 0. The mean loss is R − ½ dVar/dE. That derivative is computed from the change ∂x/∂E
+of the path, so it needs no finite difference.
 """
 
 import numpy as np
@@ -18,12 +23,13 @@ from ...support.validation import Array
 from ..system import System, fourier_form
 from .phonon_expansion import Batch, Expansion, Sum
 
-#: Nearer to capture than this share of the barrier the expansion fails, and the moments are held.
+#: Within this share of max |Φ| above the barrier, the ion all but stops on top, and the expansion
+#: fails. The moments there are *held*: they keep the values that they have at this margin.
 HOLD_MARGIN = 0.02
 
 
 def hold_speed(system: System) -> float:
-    """The speed below which the moments keep their values."""
+    """The speed below which the moments are held constant. See `HOLD_MARGIN`."""
     return float(system.speed(system.capture_energy + HOLD_MARGIN * fourier_form(system).strength))
 
 
@@ -34,7 +40,7 @@ class RefinedSum:
         self._system, self._expansion = system, Expansion(system, lattice=False)
 
     def __call__(self, speed: Array) -> Moments:
-        """For a flat array of speeds."""
+        """The moments at a flat array of speeds."""
         distinct, inverse = np.unique(
             np.maximum(speed, hold_speed(self._system)), return_inverse=True
         )
@@ -46,6 +52,7 @@ class RefinedSum:
 
 
 def _integrate(batch: Batch) -> tuple[list[Moments], NDArray[np.bool_]]:
+    """The moments along each path of a batch, and whether each has converged."""
     recoil, variance, half_slope = batch.own_terms(0, with_slope=True)
     mean = Sum(
         recoil.value - half_slope.value,
@@ -54,7 +61,8 @@ def _integrate(batch: Batch) -> tuple[list[Moments], NDArray[np.bool_]]:
     )
     moments = Moments(
         mean.value,
-        np.maximum(variance.value, 0),  # both are sums of squares, so less is rounding
+        # Var and R are sums of squares, so a negative value can only be rounding.
+        np.maximum(variance.value, 0),
         np.maximum(recoil.value, 0),
         *(part.change + part.rounding for part in (mean, variance, recoil)),
     )

@@ -1,4 +1,8 @@
-"""The three models of a pass. Everything downstream takes their moments and ignores their names."""
+"""The three models of a pass by name, each with the limits within which it holds.
+
+The rest of the package sees a model only through its `Model` record, and never asks for its name.
+The limits come from the survey in ``docs/accuracy.md``, and `validity` turns them into warnings.
+"""
 
 import math
 from collections.abc import Callable
@@ -20,18 +24,25 @@ _USE_TRUE_PATH = 'Use model="lattice", or model="refined" for one isolated pass.
 
 @dataclass(frozen=True)
 class Domain:
-    """The limits that differ between the models."""
+    """The limits of validity that differ between the models."""
 
-    #: Of max|Φ|/Wλ², which is how far the peak force moves a mass, against the potential's width.
+    #: The largest coupling max|Φ|/Wλ², which is how far the peak force moves a mass, in widths of
+    #: the potential.
     most_coupling: float
-    most_broadening: float  #: of C₀(0)/λ², the same for the thermal motion
-    least_height: float  #: of the energy above the barrier, over max |Φ|
-    least_launch_height: float  #: the same at the launch of a range
-    least_launch_heat: float  #: of the launch's energy above the barrier, over the thermal energy
-    #: The change of a range by the correlation of passes that a model without it can bear.
+    #: The largest broadening C₀(0)/λ², which is the squared thermal displacement in the same unit.
+    most_broadening: float
+    #: The least height of the ion's energy above the barrier, in units of max |Φ|.
+    least_height: float
+    #: The same for the energy from which a range is launched.
+    least_launch_height: float
+    #: The least height of that launch above the barrier, in units of the thermal energy.
+    least_launch_heat: float
+    #: The largest share by which the correlation of passes may change a range, for a model that
+    #: leaves the correlation out. It is `None` for the model that includes it.
     most_interference: float | None = None
     constant_speed: bool = False  #: whether the model holds the speed constant during a pass
-    diffusion_accuracy: float = math.nan  #: as in `Hops`, if it has been measured
+    #: The median error of D against simulations, if that has been measured.
+    diffusion_accuracy: float = math.nan
 
     @property
     def remedy(self) -> str:
@@ -62,7 +73,7 @@ class Model:
     fluctuation: Callable[[System], Callable[[Array], Fluctuation]] | None = None
 
     def moments(self, system: System, speed: Array) -> Moments:
-        """The moments, shaped like the speeds. No validation, no warnings."""
+        """The moments, shaped like the speeds. Nothing is validated or warned of here."""
         return self.for_system(system)(speed) if speed.size else Moments.zeros(speed.shape)
 
     def for_system(self, system: System) -> Callable[[Array], Moments]:

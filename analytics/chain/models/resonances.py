@@ -1,12 +1,19 @@
 """The lattice's interference factor S, and a quadrature over the band that resolves its peaks.
 
-An ion that crosses each cell in the time τ_c drives the mode θ with the phase φ = 2πωτ_c − 2θ from
-one mass to the next. Summed over pairs of masses l sites apart, and damped over L sites,
+An ion that crosses each cell in the time τ_c kicks one mass after another, and each kick sends a
+wave into the mode θ. Successive waves differ in phase by φ = 2πωτ_c − 2θ. As in a diffraction
+grating, they add up where φ is a multiple of 2π, and cancel elsewhere. The ion stays in step with
+the mode over only about L masses, because its speed wanders. The mode's share of the loss is
+therefore multiplied by
 
     S = Σ_l cos(lφ) exp(−l²/2L²).
 
-This is 2π times a wrapped normal density of width 1/L: it peaks where the ion keeps in step with
-the mode, and is 1 where L is small. Taking θ from 0 to π covers the waves in both directions.
+This is 2π times a wrapped normal density of the width 1/L. It has narrow peaks if L is large, which
+are the resonances, and it tends to 1 if L is small. Taking θ from 0 to π covers the waves in both
+directions.
+
+The peaks can be a millionth as wide as the band. The band is therefore cut adaptively into panels,
+each with its own Gauss–Legendre rule, and the panels between the peaks are dropped.
 """
 
 from dataclasses import dataclass
@@ -22,16 +29,20 @@ from ...support.validation import Array, within
 from ..modes import Chain, frequencies
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
-_PANEL = 5.0  # widths of a peak that those ten nodes integrate to 10⁻⁸
-_TAIL = 7.0  # widths from a peak beyond which S is left out
+# Those ten nodes integrate a panel that spans this many widths of a peak to 10⁻⁸.
+_PANEL = 5.0
+# Beyond this many widths from the nearest peak, S is taken as zero.
+_TAIL = 7.0
 _FLAT = 6.0  # from this width up, S is 1 to 10⁻⁷
 _NARROWEST = 1e-7  # no ion stays in step over more masses than the inverse of this
-_MOST_PIECES = 8  # into which one round cuts a panel, so that empty stretches drop out early
+# One round cuts a panel into at most this many pieces, so that the empty ones drop out early.
+_MOST_PIECES = 8
 
 
 def interference(phase: Array, width: Array) -> Array:
-    """S for these phases φ and widths 1/L."""
-    # Narrow peaks need only the two nearest; broad ones only the first few separations.
+    """The factor S for flat arrays of phases φ and widths 1/L, both in radians."""
+    # Narrow peaks are summed as Gaussians, of which only the two nearest matter. Broad ones are
+    # summed as the series in l, of which only the first five terms matter.
     factor, narrow = np.ones(phase.size), width <= 1
     offset = np.abs(phase[narrow] - 2 * np.pi * np.rint(phase[narrow] / (2 * np.pi)))
     # Further out, the exponential would be zero, and slow.
@@ -47,11 +58,12 @@ def interference(phase: Array, width: Array) -> Array:
 def peak_width(
     chain: Chain, crossing_slope: Array, recoil: Array, variance: Array
 ) -> tuple[Array, float]:
-    """The scale and the exponent of the width 1/L = scale · ω^exponent.
+    """The width of the resonances, as the scale and the exponent in 1/L = scale · ω^exponent.
 
-    A wandering energy makes the time to cross l cells uncertain, with the variance
-    (dτ_c/dE)² Var l³/3. The phase is lost after L cells, with L³ = 3/(2πω dτ_c/dE)² Var. On a
-    chain at rest it is the loss itself that detunes the ion, and L² = 1/2πω |dτ_c/dE| R.
+    The ion's energy makes a random walk, so the time to cross l cells is uncertain. Its variance is
+    (dτ_c/dE)² Var l³/3. The phase is lost once that reaches a radian, after L cells with L³ =
+    3/(2πω dτ_c/dE)² Var. A chain at rest has no noise. There it is the steady loss R that takes the
+    ion out of step, and L² = 1/(2πω |dτ_c/dE| R).
     """
     detuning = 2 * np.pi * np.abs(crossing_slope)
     if chain.at_rest:
@@ -60,7 +72,11 @@ def peak_width(
 
 
 class BandRule(NamedTuple):
-    """Frequencies and weights with which a sum gives ⟨g(ω) S⟩ for each of several paths."""
+    """A quadrature rule for the average ⟨g(ω) S⟩ over the band, for each of several paths.
+
+    The nodes of all paths stand in one list, and `path` says to which path each belongs. The
+    weights include S.
+    """
 
     path: NDArray[np.intp]
     omega: Array
@@ -69,11 +85,12 @@ class BandRule(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Resonances:
-    """Several paths along one chain. Each array has one entry for each path."""
+    """Makes the rules of several paths along one chain. Each array has an entry per path."""
 
     chain: Chain
     crossing_time: Array
-    duration: Array  #: of the force; the spectrum g(ω) is smooth over 1/duration
+    #: How long the force lasts. Its spectrum g(ω) is smooth over a frequency of 1/duration.
+    duration: Array
     highest: Array  #: the frequency above which g is negligible
 
     def rule(self, crossing_slope: Array, recoil: Array, variance: Array) -> BandRule:
@@ -96,7 +113,7 @@ class Resonances:
 
     @cached_property
     def _first_panels(self) -> tuple[NDArray[np.intp], Array, Array]:
-        """ω(θ) bends over a distance ω/W, so the first panels double in width from both ends."""
+        """The panels to start from. They are narrow near θ = 0 and π, where ω(θ) bends."""
         top, count = self.chain.omega_fast, self.crossing_time.size
         inner = 2.0 ** np.arange(np.ceil(np.log2(top))) / top
         edges = np.unique(np.concatenate([[0, np.pi / 2, np.pi], inner, np.pi - inner]))
@@ -104,7 +121,10 @@ class Resonances:
         return np.repeat(np.arange(count), half.size), np.tile(middle, count), np.tile(half, count)
 
     def _panels(self, scale: Array, exponent: float) -> tuple[NDArray[np.intp], Array, Array]:
-        """Cut θ into panels, given by path, middle and half width, and drop those where S = 0."""
+        """Cut θ into panels that resolve S and the spectrum, and drop those where S = 0.
+
+        The result is the path, the middle and the half width of each panel.
+        """
         path, middle, half = self._first_panels
         finished = [(path[:0], middle[:0], half[:0])]
         while path.size:

@@ -14,15 +14,18 @@ from .paper import paper_moments
 def inherited_errors(
     system: System, speed: Array, recoil: Array, variance: Array
 ) -> tuple[Array, Array]:
-    """Bounds on the errors of R and Var at a flat array of speeds.
+    """Bounds on the errors of R and Var at a flat array of speeds, from the uncertainty of the fit.
 
-    At constant speed each moment is a weighted sum of Φ_q², so its root is a norm of Φ. By the
-    triangle inequality that root errs by at most the root of the same moment of the error itself.
+    At constant speed each moment is a weighted sum of Φ_q², so its square root is a norm of Φ. By
+    the triangle inequality, the error of that root is at most the root of the same moment for the
+    error of Φ alone. The fit bounds the error of Φ by a few Gaussians, whose moments the paper's
+    model gives.
     """
     bounds = fourier_form(system).error_bounds
     if not bounds:
         return np.zeros(speed.size), np.zeros(speed.size)
-    # The ion is as fast as this next to a well, and a faster one is moved more by the errors.
+    # An attracted ion is fastest at the bottom of the well, and a faster ion is more sensitive to
+    # the errors. The bound is taken at that speed.
     well = min(float(system.potential(0)), 0.0)
     passing = system.speed(system.kinetic_energy(speed) - well)
     roots = np.zeros((2, speed.size))

@@ -1,4 +1,10 @@
-"""The `FourierForm` of a general potential, as a cosine series fitted to samples of it."""
+"""The `FourierForm` of a general potential, as a cosine series fitted to samples of it.
+
+An even, smooth and decaying function is a short sum of cosines on the interval where it is not
+negligible. In that form it is easy to broaden, to differentiate and to overlap with itself, since
+each of those only multiplies the coefficients. `sampled_form` checks a function and finds its
+series, and `Spectrum` does the arithmetic.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -15,15 +21,22 @@ from ...support.validation import Array, Values
 from .fourier_form import ForceSeries, FourierForm
 from .gaussian_form import GaussianForm
 
-# Samples of the shortest wave, and the points of the polynomial between them. That wave comes out
-# to 10⁻⁶, and it carries at most 10⁻⁴ of the force; the waves that matter come out to rounding.
+# The terms of the force are tabulated with this many samples of the shortest wave, and interpolated
+# by a polynomial through this many of them. The shortest wave then has an error of 10⁻⁶, but it
+# carries at most 10⁻⁴ of the force. The waves that matter are exact to rounding.
 _SAMPLES_PER_WAVE, _POINTS = 16, 8
-_MOST_REMEMBERED = 2**22  # numbers, in the tables that are kept for the next call
-_BLOCK = 2**19  # numbers, in the tables of one block
+# The tables that are kept for the next call hold at most this many numbers.
+_MOST_REMEMBERED = 2**22
+# The tables of one block of terms hold about this many numbers.
+_BLOCK = 2**19
 
 
 class TabulatedForces:
-    """The terms for Φ(x) = Σ `amplitude` cos(qx), with `q` evenly spaced from zero."""
+    """The `ForceSeries` of Φ(x) = Σ `amplitude` cos(qx), with `q` evenly spaced from zero.
+
+    Each term is tabulated once by a Fourier transform, and then interpolated at the ion's
+    positions.
+    """
 
     def __init__(self, q: Array, amplitude: Array, broadening: float) -> None:
         from scipy.fft import next_fast_len
@@ -61,8 +74,9 @@ class TabulatedForces:
 
 
 _SAMPLES = 8 * limits.WAVENUMBERS
-# Shares of ∫|Φ| and of ∫Φ′² that may be left out, and the cosines that may be spent on reaching
-# them. The work of a pass grows as the square of that number.
+# Three levels of accuracy, of which the first that can be reached is taken. Each gives the shares
+# of ∫|Φ| and of ∫Φ′² that may be left out, and the number of cosines that may be spent on it. The
+# work of a pass grows as the square of that number.
 _TOLERANCES = ((1e-12, 1e-17, 256), (1e-9, 1e-12, 1024), (1e-6, 1e-8, limits.WAVENUMBERS))
 
 
@@ -126,13 +140,14 @@ def _survey(function: Callable[[Array], Values]) -> tuple[Array, Array]:
 
 
 def _tail_share(weights: Array) -> Array:
+    """The share of the total weight that lies at each entry or beyond it."""
     tail = np.cumsum(weights[::-1])[::-1]
     share: Array = tail / tail[0]
     return share
 
 
 class Spectrum:
-    """A potential as its first `count` cosines on |x| ≤ `reach`."""
+    """The `FourierForm` of a potential, from the first `count` cosines of it on |x| ≤ `reach`."""
 
     error_bounds: tuple[tuple[float, float], ...] = ()
 
@@ -220,7 +235,11 @@ class Spectrum:
         return TabulatedForces(q, rule * transform, broadening)
 
     def _series(self, period: float) -> tuple[Array, Array, Array]:
-        """Wavenumbers q ≥ 0, weights for ∫dq/2π and Φ_q, with images at least `period` apart."""
+        """Wavenumbers q ≥ 0, their weights in ∫dq/2π, and the transform Φ_q at each.
+
+        A sum over discrete wavenumbers repeats the potential periodically. They are spaced so that
+        those copies are at least `period` apart.
+        """
         size = max(math.ceil(period / self._dx), self._samples.size)
         q = np.arange(0, self.bandwidth, 2 * np.pi / (size * self._dx))
         sums = np.fft.rfft(self._samples, size).real[: q.size]

@@ -17,9 +17,13 @@ class ForceSeries(Protocol):
 
 
 class FourierForm(Protocol):
-    """The numerical face of a potential: closed forms for the Gaussian, a spectrum otherwise.
+    """The quantities that the models compute from a potential, whatever its shape.
 
-    "Broadened by c" means convolved with a normal density of variance c.
+    A `Potential` is what a user gives, and this is what the formulas use. The Gaussian has closed
+    forms for all of it, and any other potential is represented by its Fourier transform Φ_q.
+
+    "Broadened by c" means convolved with a normal density of variance c. That is the potential of a
+    mass whose position is uncertain by √c.
     """
 
     barrier: float  #: max(max Φ, 0)

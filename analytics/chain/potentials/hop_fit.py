@@ -19,9 +19,12 @@ from .gaussian import Gaussian
 _LEAST_IMAGES = 5
 # All of these are shares of the barrier.
 _LOPSIDED, _POOR_FIT = 0.03, 0.03  # a larger asymmetry or residual gets a warning
-_UNLIKE = 0.15  # a larger residual is refused, and so is a poor fit whose barrier is this far off
-_MOST_OVERSHOOT = 0.5  # the same for a good fit, whose top may lie between two images
-_MOST_TILT = 0.5  # between the two ends, beyond which they are not the same kind of well
+# A larger residual is refused, and so is a poor fit whose barrier is this far from the data's.
+_UNLIKE = 0.15
+# The barrier of a good fit may be further off, because its top can lie between two images.
+_MOST_OVERSHOOT = 0.5
+# If the two ends differ by more than this, they are not the same kind of well.
+_MOST_TILT = 0.5
 
 
 def one_hop(s: Array, e: Array) -> tuple[Array, Array]:
@@ -92,11 +95,13 @@ def check_resemblance(share: Array, energy: Array, residual: float, fitted: floa
 
 # Widths as shares of the spacing. At the upper end the sum differs from a sinusoid by 10⁻⁵.
 _WIDTHS = np.geomspace(0.02, 0.44, 200)
-_LEAST_NOISE = 1e-4  # of the barrier; no calculated profile is taken to be more precise
+# No calculated profile is taken to be more precise than this share of its barrier.
+_LEAST_NOISE = 1e-4
 # From this width up, the width shows only in a second harmonic of less than 0.5% of the first.
 _NEARLY_SINUSOIDAL = 0.3
 _VAGUE_WIDTH = 0.15  # a width that is less certain than this share of itself gets a warning
-# From this coupling, |Φ₀|/λ² over the stiffness of the chain, relaxing moves a range or D by 5%.
+# The curvature |Φ₀|/λ² of the potential, over the stiffness of the chain, measures how much the
+# chain gives way. From this value up, allowing for that changes a range or D by 5%.
 _SOFT = 0.1
 
 
@@ -319,7 +324,7 @@ def _relaxed_trial(
 
 
 def _allowance(energy: Array, best: _Trial) -> float:
-    """By how much the squares may grow within two standard errors of the best fit."""
+    """How much the sum of squares may exceed the best fit's, within two standard errors."""
     return 4 * max(best.squares / (energy.size - 3), (_LEAST_NOISE * float(np.ptp(energy))) ** 2)
 
 

@@ -1,4 +1,10 @@
-"""From the points of a table to a smooth potential, with a bound on its error."""
+"""From the points of a table to a smooth potential, with a bound on its error.
+
+The formulas need high derivatives of the potential, which magnify any noise in a table. A table
+that is precise, evenly sampled and complete is interpolated by a quintic spline. Any other is
+fitted by the regression of `gaussian_process`, and its tail is continued to zero. Either way the
+result carries a bound on the error of Φ_q, from which the moments inherit theirs.
+"""
 
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -18,9 +24,11 @@ _EXACT_FORCE, _EXACT_END, _EVEN_GAPS = 1e-3, 1e-4, 3.0
 # scatter about the fit, the tail that it leaves out, and the uncertainty of the fit.
 _MOST_MISMATCH, _MOST_SCATTER, _MOST_TAIL, _MOST_ERROR = 0.08, 0.04, 0.15, 0.5
 _WORTH_SAYING = 1e-4  # a smaller share of the peak passes without a word
-_SHORTEST_TAIL = 0.2  # in half widths; a shorter one would be a kink
+# A tail decays over at least this many half widths of the potential. A shorter one would be a kink.
+_SHORTEST_TAIL = 0.2
 _LEAST_ERROR = 1e-4  # no fit is taken to be better than this share of the peak
-_SIGMAS = 3.0  # standard errors in a bound
+# A bound on an error is this many standard errors.
+_SIGMAS = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +95,10 @@ def merged(x: Array, values: Array) -> tuple[Array, Array]:
 
 
 class _Rounding(NamedTuple):
-    """Standard errors from the decimals shown, which the scatter of a short table hides."""
+    """The standard errors that rounding to the decimals shown causes in a table's values.
+
+    A short table has too few points to reveal them by its scatter.
+    """
 
     of_all: float
     of_large: float  #: it is the greater if the values have a fixed number of significant digits
@@ -215,18 +226,28 @@ def _smoothed(distance: Array, values: Array, rounding: _Rounding, mismatch: flo
 
 
 class _Tail(NamedTuple):
-    """How the potential goes on beyond the table."""
+    """How the potential continues beyond the table's last point."""
 
-    level: float  #: that it tends to
-    level_error: float  #: a bound
-    height: float  #: above that level, where the table ends
-    length: float | None  #: of its exponential decay, or `None` if the regression knows better
-    expected: float  #: the size of the fall that the slope at the end points to
+    #: The constant to which the potential tends far away.
+    level: float
+    #: A bound on the error of that constant.
+    level_error: float
+    #: The height of the last point above that constant.
+    height: float
+    #: The length over which that height decays exponentially, or `None` if the regression itself
+    #: continues the table well enough.
+    length: float | None
+    #: How much further the potential has to fall, to judge by its slope at the last point.
+    expected: float
     noise: float  #: the standard error of the fit where the table ends
 
     @classmethod
     def of(cls, curve: Regression, zero: float) -> "_Tail":
-        """Judge it from how the slope dies away. The table's own `zero` is kept if it will do."""
+        """Estimate the tail from how quickly the slope of the fit dies away at its end.
+
+        `zero` is where the table's own zero of energy lies. It is kept as the level if the data
+        allow it.
+        """
         end = curve.x[-1]
         values = curve(end * np.array([0.79, 0.8, 0.99, 1.0]))
         earlier, slope = np.diff(values)[::2] / (0.01 * end)
@@ -266,7 +287,7 @@ def _half_width(distance: Array, values: Array) -> float:
 
 
 def _spectral_errors(curve: Regression, extent: float, rounding: float) -> tuple[float, float]:
-    """Bounds on the error of Φ_q, for waves that are longer than `extent` and for the others."""
+    """Bounds on the error of Φ_q: first for all waves, and then for those shorter than `extent`."""
     edges = np.sinh(np.linspace(0, np.arcsinh(extent), 301))
     x, q = (edges[1:] + edges[:-1]) / 2, np.linspace(0, 12, 97)
     gap = np.diff(curve.x)[curve.x[:-1] <= 1.5].max(initial=curve.x[0])  # the widest near the peak
@@ -294,7 +315,11 @@ def _spectral_errors(curve: Regression, extent: float, rounding: float) -> tuple
 def _error_bounds(
     sharp: float, broad: float, width: float, extent: float
 ) -> tuple[tuple[float, float], ...]:
-    """Gaussians with these areas: one far narrower than the peak, and one as wide as the table."""
+    """Two Gaussians, as amplitude and width, whose transforms together bound the error of Φ_q.
+
+    One has the area `sharp` and is far narrower than the potential, so that its transform is flat.
+    The other has the area `broad` and is as wide as the table, so that it covers the long waves.
+    """
     pairs = (sharp, width / 6), (broad, extent / 3)
     return tuple(
         (float(area / (np.sqrt(2 * np.pi) * spread)), float(spread)) for area, spread in pairs

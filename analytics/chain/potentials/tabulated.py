@@ -17,7 +17,8 @@ from .cosine_series import sampled_form
 from .fourier_form import FourierForm
 from .table_fit import fit_table, merged
 
-_MOST_CLASH = 0.05  # of the range of the values, between two rows with the same x
+# Two rows with the same x may differ by this share of the range of the values, and are averaged.
+_MOST_CLASH = 0.05
 
 
 class TabulatedPotential(Potential):

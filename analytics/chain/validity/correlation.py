@@ -22,13 +22,15 @@ from ..system import System, fourier_form
 
 # The edges and the middles of the cells in θ, in turn. They crowd at 0, where the dispersion bends.
 _ANGLES = np.pi / 2 * np.linspace(0, 1, 2 * 28 + 1) ** 2
-_SHARES = np.diff(_ANGLES[::2]) * 2 / np.pi  # of the band, in each cell
+# The share of the band that lies in each cell.
+_SHARES = np.diff(_ANGLES[::2]) * 2 / np.pi
 # The phase ∓2θ between neighbouring masses in turns, and half of its change across a cell. The axes
 # are ([phase, change], direction of the wave, 1, cell).
 _TURNS = single(np.array([_ANGLES[1::2] / np.pi, _SHARES / 4])[:, None, None] * [[[-1]], [[1]]])
 _FLANK = (2 / 3) ** 1.5  # the mean of a Gaussian over its peak, weighted by its squared force
 _BROAD = 1.8 / (2 * np.pi)  # the width in turns from which S has a single harmonic, to 0.3%
-_SIDES = np.array([[-1.0], [1.0], [0.0]])  # of an energy: below it, above it, and the energy itself
+# The energies of a central difference, in steps: one below, one above, and the middle.
+_SIDES = np.array([[-1.0], [1.0], [0.0]])
 
 
 class Correlation:

@@ -17,13 +17,17 @@ from ..system import System, fourier_form
 from ..transition_state import transmission_factor
 from . import loss as validity
 
-MOST_RECOIL = 0.2  #: in one pass, as a share of the barrier, for a result without a warning
+#: The largest recoil in one pass, as a share of the barrier, for a result without a warning.
+MOST_RECOIL = 0.2
 _SIMULATE = "Check the result with simulate_diffusion()."
 _MOST_LOCKED = 0.3  # the share of crossings that may be slow enough to lock to the slowest mode
-# The recoil at which a walk in time refuses many steps, as a share of the energy in the well.
+# A walk in time refuses any step to below the bottom of the well. That distorts it if the recoil
+# exceeds this share of the energy that the ion has in the well.
 _MOST_TIMED_RECOIL = 0.5
-_MOST_GIVE = 1.12  # of the Grote–Hynes factor
-_HOTTEST = 2.0  # the thermal energy over the barrier, beyond which there are no wells to speak of
+# A Grote–Hynes factor above this means that the masses give way too much as the ion crosses.
+_MOST_GIVE = 1.12
+# If the thermal energy exceeds this many times the barrier, the ion flows rather than hops.
+_HOTTEST = 2.0
 
 
 def check_diffusion(system: System, model: Model, crossings: Crossings, time: Array) -> None:

@@ -1,4 +1,8 @@
-"""Where a model's range can be trusted. The ion passes through every energy below its launch."""
+"""Where a model's range can be trusted.
+
+The ion passes through every energy below its launch, and always ends near capture, where no model
+is good. What matters is therefore the share of its passes for which the model is stretched.
+"""
 
 from collections.abc import Iterator
 
@@ -19,7 +23,9 @@ _FEWEST_PASSES = 7.0  # below this, one pass more or less is an error of 15%
 # The share of the passes that may be slow enough to lock to the slowest mode. An ion that creeps
 # over a hump stays locked for longer than one that falls through a well.
 _MOST_LOCKED_REPULSIVE, _MOST_LOCKED_ATTRACTIVE = 0.12, 0.25
-_SAMPLES_PER_OCTAVE, _MOST_SAMPLES = 6, 96  # energies at which the correlation is estimated
+# The correlation of passes is estimated at this many energies for each factor of two in the height
+# above the barrier, and at no more than this many in all.
+_SAMPLES_PER_OCTAVE, _MOST_SAMPLES = 6, 96
 
 
 def check_launch(system: System, model: Model, table: Table, speed: Array) -> None:
@@ -79,7 +85,7 @@ def range_warnings(system: System, model: Model, table: Table, speed: Array) -> 
 
 
 def _counts(system: System, field: MeanField, table: Table, launch: Array) -> tuple[Array, Array]:
-    """Roughly the passes from each launch, and the share of them that are slow enough to lock."""
+    """Roughly the number of passes from each launch, and the share of them that may lock."""
     tried = np.unique(launch)
     if tried.size > _MOST_SAMPLES:
         tried = tried[np.arange(_MOST_SAMPLES) * (tried.size - 1) // (_MOST_SAMPLES - 1)]
@@ -97,7 +103,11 @@ def _counts(system: System, field: MeanField, table: Table, launch: Array) -> tu
 
 
 def _passes(table: Table, edges: Array, launch: Array | float) -> Array:
-    """Roughly the passes made between each pair of energies, by recoil and by noise."""
+    """Roughly the number of passes that the ion makes between each energy in `edges` and the next.
+
+    The recoil takes the ion down steadily. The noise does so too, at a rate of about Var over the
+    height of the launch, which matters where the recoil is small.
+    """
     middle = (edges[1:] + edges[:-1]) / 2
     rate = table.recoil(middle) + table.variance(middle) / (launch - table.floor)
     passes: Array = np.diff(edges) / np.maximum(rate, 1e-16 * middle)

@@ -18,7 +18,8 @@ from ..pairs import PairFunction
 from ..structure import Structure
 from ..symmetry import symmetric_line
 
-_LEAST_FORCE = 0.01  # of the largest, for an atom to be in the column
+# An atom belongs to the column if the ion pushes it with at least this share of the largest force.
+_LEAST_FORCE = 0.01
 _TAIL = 1e-3  # an atom is followed until V has fallen to this share of its largest value
 _FURTHEST = 40.0  # in Å; the longest allowed potential has died away by then
 

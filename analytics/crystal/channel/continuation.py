@@ -18,7 +18,9 @@ from ...support.progress import watched
 from ...support.validation import Array, within
 from .steady_motion import MotionSolver, SteadyMotion
 
-_FIRST_ENERGY = 30.0  # in the largest pair energy; so fast an ion hardly moves the atoms
+# The first motion has this many times the largest pair energy. So fast an ion hardly moves the
+# atoms, so that motion is easy to solve for.
+_FIRST_ENERGY = 30.0
 _LONGEST = 1e3  # the time of the slowest motion over the first one's; that is 10⁶ in the energy
 
 

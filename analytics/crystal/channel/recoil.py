@@ -12,8 +12,10 @@ import numpy as np
 from ...support.validation import Array
 from .steady_motion import MotionSolver, SteadyMotion
 
-_SUBSTEPS = 4  # of each sample, in which the sideways motion is followed
-_THERMAL = 15.0  # in k_BT; fewer than one crossing in a million has more energy on the top
+# The sideways motion is followed in this many steps between two samples of the steady motion.
+_SUBSTEPS = 4
+# Fewer than one thermal crossing in a million has more than this many k_BT on top of the barrier.
+_THERMAL = 15.0
 USE_NETWORK = "For D along any path, use the network of wells: Guest.diffusion()"
 
 

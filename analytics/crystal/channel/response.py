@@ -22,8 +22,11 @@ from .. import ATOMIC_MASS
 from ..phonons import SOFTEST, eigenmodes, mesh
 from .column import Column
 
-_FADE = 1.5  # in bins: the width of each line, which keeps the bins from coming back into phase
-_TAPER_END = 3.5  # in Λ, where the weight of distant periods has fallen to 0.2%
+# Each bin of the spectrum is broadened into a line that is this many bins wide. Sharp, evenly
+# spaced lines would come back into phase, and give a false echo.
+_FADE = 1.5
+# The sum over periods ends at this many times the taper Λ, where their weight has fallen to 0.2%.
+_TAPER_END = 3.5
 
 
 class Resolution(NamedTuple):

@@ -18,8 +18,10 @@ from ...support.validation import Array
 from .response import Response
 from .thermal_average import AveragedPotential
 
-_SAMPLE_LENGTH = 0.08  # in Å, of the ion's mean motion
-_TOLERANCE = 1e-5  # in Å, of u and ξ
+# The mean distance in Å that the ion moves between two samples.
+_SAMPLE_LENGTH = 0.08
+# The displacements u and ξ are solved for to this tolerance, in Å.
+_TOLERANCE = 1e-5
 _NEWTON_STEPS = 12  # a motion that has not converged by then is given up
 
 

@@ -25,20 +25,26 @@ ELECTRONS_LEFT_OUT = (
     "electrons=LindhardScharff(), or say that it is not wanted with electrons=None."
 )
 
-# Of the shortest bond. A tenth is Lindemann's criterion for melting. A range rests on fast
-# motions, which are over before the bonds have much to say, and so it bears twice that.
+# How far a resting and a passing ion may push an atom, as shares of the shortest bond. A tenth is
+# Lindemann's criterion for melting. A fast pass is over before the bonds have responded, so it can
+# push twice as far before their anharmonicity matters.
 _MOST_STATIC_PUSH, _MOST_PASSING_PUSH = 0.1, 0.2
-_MOST_SIDEWAYS = 0.15  # of the radius, for the relaxed path
-_MOST_SPREAD = 0.16  # of the radius, for an atom's thermal motion
-_LEAST_DIP = 0.05  # of the barrier, for a dip in the profile to be a well of its own
+# How far the relaxed path may leave the axis, as a share of the channel's radius.
+_MOST_SIDEWAYS = 0.15
+# How far an atom may vibrate, as a share of the channel's radius.
+_MOST_SPREAD = 0.16
+# A dip in the profile is a well of its own if it is deeper than this share of the barrier.
+_LEAST_DIP = 0.05
 _MOST_SPOILT = 0.002  # the share of the modes that may be imaginary
 # The ion's mass over that of the atoms that it pushes. A heavy ion is slow beside the phonons, and
 # then loses less than a steady motion does. That shows sooner where the loss is faint.
 _HEAVY, _FAINT = 2.0, 0.1  # the second is the mean loss per hop, in k_BT
 _FEWEST_HOPS = 7.0  # below this, one hop more or less is an error of 15%
-_LEAST_LAUNCH = 12.0  # above the barrier, in k_BT
+# The least height of a launch above the barrier, in k_BT.
+_LEAST_LAUNCH = 12.0
 _MOST_HELD = 0.1  # the share of the hops that may be slower than the slowest steady motion
-_LEAST_MARGIN = 4.0  # of the height above the barrier, in what one hop may cost
+# The least height of the ion above the barrier, in multiples of what one hop may cost it.
+_LEAST_MARGIN = 4.0
 # In k_BT: the lowest barrier, the largest recoil of a thermal hop, and the most energy on the top
 # that the slowest steady motion may have.
 _LOWEST_BARRIER, _MOST_RECOIL, _MOST_UNSTEADY = 2.0, 20.0, 2.0

@@ -23,8 +23,10 @@ ION_SCALE = 100.0
 MARGIN = 0.7
 _NEAR = 18  # atoms that have coordinates
 _FAINTEST = 0.15  # in meV/Å; a weaker force is out of reach. ZBL's tail matters down to here.
-_FADE_WIDTH, _TABLE_STEP = 1.5, 0.01  # in Å
-_BOX = 36.0  # in Å
+# The distance in Å over which the pair potential is faded out, and the step of its table.
+_FADE_WIDTH, _TABLE_STEP = 1.5, 0.01
+# The least size in Å of the periodic box in which the crystal's static response is computed.
+_BOX = 36.0
 
 
 class Landscape:

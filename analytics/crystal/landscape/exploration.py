@@ -21,7 +21,8 @@ _KICKS = 10  # out of each well
 # In meV. Passes are tried up to at least this far above the level that connects three directions,
 # but no further than this above the level that connects one.
 _LEAST_MARGIN, _HIGHEST = 150.0, 4000.0
-_SAME_SEED = 0.3  # in Å
+# A search is not started within this many Å of a place from which one has started already.
+_SAME_SEED = 0.3
 _MOST_SEARCHES, _MOST_WELLS = 4000, 600  # they bound the work to about two minutes
 
 

@@ -21,7 +21,8 @@ from .calculation import Calculation
 
 _OLDEST = 4, 14  # version of phonopy
 _COULOMB = 14.39965172592227  # e²/4πε₀ in eV Å, whatever factor a file has stored for its own units
-_SAME_ATOM = 0.1  # in Å
+# Two positions that are within this many Å of each other are taken to be the same atom.
+_SAME_ATOM = 0.1
 # Forces are not those of a supercell if its symmetry leaves more than this share of them
 # unexplained, or if more than half of their squares are on atoms this many bonds away.
 _MOST_MISFIT, _FAR = 0.3, 2.2

@@ -12,9 +12,11 @@ _STALLED = 1e-14  # and one below this share is no loss at all
 
 
 class Deterministic:
-    """Counts passes one by one where they are coarse, and jumps over stretches of fine ones.
+    """Counts the passes of an ion whose loss Δ has no spread.
 
-    A stretch takes ∫dE/Δ − ½ ln(Δ_high/Δ_low) passes, to a small fraction of one.
+    Where the loss is a large share of the energy, the passes are counted one by one. Where it is
+    small there may be millions, and the count is replaced by an integral. Such a stretch of
+    energies takes ∫dE/Δ − ½ ln(Δ_high/Δ_low) passes, which is right to a small fraction of one.
     """
 
     def __init__(self, table: MomentTable) -> None:
@@ -60,6 +62,7 @@ class Deterministic:
         return passes, energy
 
     def _count(self, passes: Array, energy: Array, down_to: float, most: float) -> None:
+        """Make single passes, in place, until each ion is below `down_to` or has made `most`."""
         while (free := np.flatnonzero((energy > down_to) & (passes < most))).size:
             stalled = self._stalled[np.searchsorted(self._edges[1:-1], energy[free])]
             passes[free[stalled]], free = most, free[~stalled]

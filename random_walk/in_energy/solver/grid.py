@@ -1,12 +1,14 @@
 """One pass as a linear operator on functions of energy.
 
-Functions of the ion's energy, such as its mean range, are written as quintic splines. The average
-over one pass's normal distribution of losses, with captured ions counting as zero, is then a
-banded matrix, and the walk's equations are solved by collocation.
+Functions of the ion's energy, such as its mean range, are written as quintic splines. One pass
+replaces such a function by its average over the normal distribution of losses, in which a captured
+ion counts as zero. On the spline's coefficients that average is a banded matrix. The walk's
+equations are solved by collocation: they are imposed at as many energies as there are coefficients.
 
-The spline's cells need only resolve those functions. They vary on the scale of one pass's spread σ
-next to a boundary, and further away on the scale of the spread accumulated in getting there. A few
-hundred cells therefore serve for millions of passes.
+The spline's cells need only resolve those functions, and not each single pass. Next to the capture
+energy the functions vary on the scale σ, the spread of one pass. Further up they vary only on the
+scale of the spread that has accumulated over all passes from there. A few hundred cells therefore
+serve for millions of passes.
 """
 
 from dataclasses import dataclass
@@ -21,20 +23,29 @@ from ....analytics.support.validation import Array, within
 from .table import MomentTable
 
 DEGREE = 5
-_CELL = 0.4  # cell size, in units of the local scale
-_TAIL = 7.5  # standard deviations kept of each pass
-_CLIMB = 25.0  # the grid ends where an ion gets with probability exp(−_CLIMB)
+# The size of a cell, in units of the scale on which the functions vary there.
+_CELL = 0.4
+# The distribution of one pass's loss is cut off at this many standard deviations.
+_TAIL = 7.5
+# Noise can carry an ion above its launch. The grid ends at the energy that it reaches with the
+# probability exp(−25).
+_CLIMB = 25.0
 # The Gauss–Legendre rule from 0 to 1. SciPy's would import its linear algebra at every start.
 _NODES, _RULE = np.add(np.polynomial.legendre.leggauss(40), [[1], [0]]) / 2
-_DEEPEST_CUT = 35  # standard deviations; the normal tail underflows soon after
-_LEAST_SPREAD = 1e-14  # of the highest energy; a smaller σ would be lost in its rounding
-_FINEST_CELL = 1e-9  # of the highest energy, where the loss has next to no spread
-_NEGLIGIBLE = 1e-40  # an entry of a matrix that can change no probability
+# Capture is taken to lie at most this many standard deviations above the mean outcome. The tail of
+# the normal distribution underflows soon after.
+_DEEPEST_CUT = 35
+# σ is at least this share of the highest energy, since less would be lost in its rounding.
+_LEAST_SPREAD = 1e-14
+# No cell is smaller than this share of the highest energy, even if the loss has no spread.
+_FINEST_CELL = 1e-9
+# An entry of a matrix that is smaller than this can change no probability.
+_NEGLIGIBLE = 1e-40
 # With a loss that falls as E⁻², the variance gathered on the way down is that of a fifth as many
 # passes at the top.
 _GATHERING = 5
-# Cells are added for changes of the moments: this many for each e-fold of σ or of the odds of a
-# climb, and for each cell's width by which ⟨Δ⟩ + 2σ moves.
+# More cells are added where the moments change. There are this many for each factor of e in σ or in
+# the odds of climbing against the drift, and for each cell's width by which ⟨Δ⟩ + 2σ moves.
 _CELLS_PER_CHANGE = 2
 _TOO_FINE = (
     "the loss of one pass has too little spread for the launch speed, as in a solid that is nearly "
@@ -56,7 +67,7 @@ class Step:
 
     @cached_property
     def matrix(self) -> Any:
-        """Sparse: takes a spline's coefficients to its average after the pass."""
+        """The sparse matrix that takes a spline's coefficients to its average after the pass."""
         from scipy.sparse import csr_array
 
         rows, nodes = self.weights.shape
@@ -67,9 +78,10 @@ class Step:
 
 
 class EnergyGrid:
-    """Splines from the capture energy up to well above `launch`.
+    """A basis of splines from the capture energy up to well above `launch`.
 
-    With `follow`, the cells also resolve a packet of ions as it leaves `launch`.
+    `coarseness` multiplies the size of every cell. With `follow`, the cells are also fine enough to
+    resolve a narrow packet of ions as it leaves `launch`.
     """
 
     def __init__(
@@ -96,7 +108,7 @@ class EnergyGrid:
         self.step = self.step_from(self.points)
 
     def basis(self, energy: Array) -> Any:
-        """Sparse: the basis functions at a flat array of energies."""
+        """The basis functions at a flat array of energies, as a sparse matrix."""
         from scipy.interpolate import BSpline
 
         # Extrapolation is allowed only to skip a slow check: every energy here is on the grid.
@@ -121,9 +133,10 @@ class EnergyGrid:
         return Step(weights, ndtr(cut), self.basis(after.ravel()))
 
     def generator(self) -> Array:
-        """Dense: P − 1, where P takes a spline's coefficients to those of its average.
+        """The dense matrix P − 1, where P takes a spline's coefficients to those of its average.
 
-        Keeping the identity apart keeps the digits of a pass that changes very little.
+        One pass of a fast ion changes very little, so P is close to the identity. Storing the
+        difference keeps its digits.
         """
         from scipy.sparse.linalg import splu
 
@@ -138,7 +151,7 @@ class EnergyGrid:
 
 
 def doubled(generator: Array) -> Array:
-    """P² − 1 from P − 1."""
+    """The generator P² − 1 of two passes, from the generator P − 1 of one."""
     return _flush(2 * generator + generator @ generator)
 
 
@@ -172,7 +185,11 @@ def _ceiling(table: MomentTable, launch: float) -> tuple[MomentTable, float]:
 
 
 def _cell_edges(table: MomentTable, anchors: Array, cell: float) -> Array:
-    """Cell edges from the first anchor to the second, graded away from every anchor."""
+    """The edges of the cells from the first anchor to the second.
+
+    The anchors are the energies at which the functions change abruptly. The cells are smallest
+    there, and grow with the distance from the nearest one.
+    """
     floor, top = anchors[:2]
     # The local scale is probed at distances from each anchor that reach below the finest cell.
     offsets = (top - floor) * np.geomspace(1e-11, 1, 250)

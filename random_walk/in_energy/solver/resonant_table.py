@@ -11,12 +11,15 @@ from ....analytics.hops import Fluctuation, Hops
 from ....analytics.support.validation import Array
 from .table import MomentTable
 
-_FIRST_SPACING = 0.4  # of the nodes in the logarithm of the height above the barrier
+# The spacing of the first nodes, in the logarithm of the height above the barrier.
+_FIRST_SPACING = 0.4
 _LEAST_GAPS = 4
 # A gap is halved until the spline through its ends foretells its middle to this relative error.
 # With the middle added, a cubic spline is sixteen times better. Half of that gain is counted on.
 _TOLERANCE, _GAIN_FROM_HALVING = 5e-3, 8
-_MOST_HALVINGS, _MOST_NODES = 10, 1500  # in one extension; what is left shows in the errors
+# One extension of the table stops at these limits. Whatever is still unresolved shows in its
+# errors.
+_MOST_HALVINGS, _MOST_NODES = 10, 1500
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,10 +11,12 @@ from ....analytics.hops import Hops, Moments
 from ....analytics.support.validation import Array
 from .table import MomentTable, range_error
 
-# Of the nodes in log energy. With the first, a quintic spline is usually good to about 10⁻⁸.
+# The spacings of the nodes in the logarithm of the energy, which are tried in turn. With the first,
+# a quintic spline is usually good to about 10⁻⁸.
 _SPACINGS = (0.1, 0.04, 0.015)
 _LEAST_NODES = 13  # every other one must still determine a quintic spline
-_WANTED_ERROR = 1e-4  # in the range: a tenth of what `stopping_range` promises
+# The table may cause this relative error in a range, a tenth of what `stopping_range` promises.
+_WANTED_ERROR = 1e-4
 # Half the nodes would make the error of a quintic spline 64 times larger. Half of that is safe.
 _GAIN_FROM_DOUBLING = 30
 

@@ -19,18 +19,24 @@ from .deterministic import Deterministic
 from .grid import EnergyGrid, Step, doubled
 from .table import MomentTable, range_error, rough_passes
 
-# A grid with more nodes makes dense algebra slow, and belongs to a range so long and narrow that
-# three cumulants describe it.
+# Dense linear algebra is slow on a grid with more nodes than this. Such a grid belongs to a range
+# that is so long, and so narrowly distributed, that its first three cumulants describe it.
 _DENSE = 1000
-_LEAST_VARIANCE, _MOST_SKEWNESS = 9, 0.1  # of a range for which they do so to 10⁻⁴
-_ROUNDED_THIRD = 1e10  # in passes; in a longer range, rounding swamps the third cumulant
-_SETTLED = 2e-4  # the change between two grids, a fifth of the 0.1% that is promised
-_EXTINCT = 1e-11  # a share of surviving ions that is lost in rounding
-_SAMPLES_PER_OCTAVE, _SAMPLES_PER_STD = 64, 8  # of the survival curve, for its spline
+# They describe it to 10⁻⁴ if its variance is at least this, and its skewness at most this.
+_LEAST_VARIANCE, _MOST_SKEWNESS = 9, 0.1
+# In a range of more passes than this, rounding swamps the third cumulant.
+_ROUNDED_THIRD = 1e10
+# The grid is refined until the result changes by less than this, a fifth of the promised 0.1%.
+_SETTLED = 2e-4
+# The survival curve ends at this share of ions, which is lost in rounding.
+_EXTINCT = 1e-11
+# The survival curve is a spline. It has this many samples for each doubling of the number of
+# passes, and at least this many for each standard deviation of the range.
+_SAMPLES_PER_OCTAVE, _SAMPLES_PER_STD = 64, 8
 
 
 class _Cumulants(NamedTuple):
-    """Of the number of passes N."""
+    """The first three cumulants of the number of passes N."""
 
     mean: Array
     variance: Array
@@ -80,7 +86,10 @@ def _converged(table: MomentTable, highest: float) -> "Stochastic":
 
 
 class Stochastic:
-    """Solves t = K(1 + t) for the mean, where K averages over one pass, and likewise the rest."""
+    """The solver for a loss that has a spread. It factorises 1 − K once, for all three cumulants.
+
+    `coarser` is the solver on the previous grid, and the difference from it estimates the error.
+    """
 
     def __init__(self, grid: EnergyGrid, highest: float, coarser: "Stochastic | None") -> None:
         from scipy.sparse.linalg import splu
@@ -145,9 +154,10 @@ class Stochastic:
 
     @cached_property
     def _history(self) -> tuple[Array, Array]:
-        """Numbers of passes n and the splines Pⁿ⁻¹1, until no ion is left.
+        """Numbers of passes n, and for each the spline Pⁿ⁻¹1: the chance to survive n − 1 passes.
 
-        The first ones are consecutive. Then the stride doubles along with n, by squaring P.
+        They go on until no ion is left. The first values of n are consecutive. After that, P is
+        squared whenever n has doubled, so that a range of 10¹² passes takes only forty squarings.
         """
         grid, highest = self._grid, np.array([self._highest])
         generator, first = grid.generator(), grid.step_from(highest).matrix.toarray()[0]

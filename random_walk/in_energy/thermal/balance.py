@@ -1,8 +1,13 @@
 """One step of the walk in energy, in a form that obeys detailed balance exactly.
 
-Recoil takes energy from the ion and noise gives it back, as if it were in a bath at the local
-temperature Θ(E) = Var/2R. In a classical solid that is k_BT at every energy. In the stationary
-state, steps begin at the energy E with the weight exp(−G), where G = ∫dE/Θ from the barrier.
+A thermal ion loses energy by recoil and regains it from the noise, as if it were in a heat bath at
+the temperature Θ(E) = Var/2R. In a classical solid Θ is k_BT at every energy. In the stationary
+state, steps therefore begin at the energy E with the Boltzmann weight exp(−G), where G = ∫dE/Θ is
+measured from the barrier.
+
+A normal step with the moments of its starting energy keeps that distribution only approximately.
+Over a high barrier, a small error in G is a large one in the rate of hops. The step here takes its
+moments halfway between its two ends instead, and so keeps the distribution exactly.
 """
 
 from functools import cached_property
@@ -14,14 +19,17 @@ from ....analytics.support.validation import Array, within
 from ..solver.table import MomentTable
 from ..solver.tabulate import tabulate
 
-TAIL = 6.5  #: standard deviations kept of each step
-_NODES_PER_GAP = 8  # of the table, at which 1/Θ is integrated
+#: The distribution of one step is cut off at this many standard deviations.
+TAIL = 6.5
+# 1/Θ is integrated with this many points between two nodes of the table.
+_NODES_PER_GAP = 8
 
 
 class BalancedStep:
-    """The step for the moments of a table, whose floor is the barrier.
+    """The step for the moments in a table whose floor is the barrier.
 
-    Below the barrier the ion swings in its well, and the moments keep their values.
+    Below the barrier the ion swings to and fro in its well. The moments there keep the values that
+    they have at the barrier.
     """
 
     def __init__(self, hops: ThermalHops, table: MomentTable) -> None:

@@ -1,8 +1,12 @@
 """The walk of a thermal ion in its stationary state, as a matrix on a grid of energies.
 
-An ion above the barrier crosses it, and one below turns round. D needs the mean number of later
-crossings in the same direction, less those against it. That sum over the ion's future is the
-solution of a linear equation with this matrix.
+An ion above the barrier crosses it, and one below turns round. If all crossings were independent, D
+would be half their rate times the squared length of a hop. In fact an ion that has just crossed
+tends to fly on, or to come straight back. D is therefore multiplied by 1 + 2g, where g is the mean
+number of later crossings in the same direction, less those in the opposite one. That sum over the
+ion's whole future is the solution of one linear equation with this matrix.
+
+A *flight* is a run of crossings without a turn. Their lengths follow from the same matrix.
 """
 
 import math
@@ -17,9 +21,14 @@ from ....analytics.support.validation import Array, within
 from .balance import BalancedStep
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
-_DEPTH = 6.0  # standard deviations below the barrier, by which an ion has forgotten its direction
-_SCALINGS = 100  # what they leave of a row's shortfall stays on its diagonal
-_LANCZOS_STEPS = 48  # they give Kⁿ to about 10⁻⁸, for n within a factor of eight of the shift
+# The grid reaches this many standard deviations of a step below the barrier. An ion that has fallen
+# further has forgotten its direction.
+_DEPTH = 6.0
+# The rounds of Sinkhorn's iteration. Whatever a row then still lacks is put on its diagonal.
+_SCALINGS = 100
+# This many Lanczos steps give the nth power of the matrix to about 10⁻⁸, for any n within a factor
+# of eight of 1/shift.
+_LANCZOS_STEPS = 48
 
 
 class StationaryWalk:
@@ -40,11 +49,15 @@ class StationaryWalk:
         self.matrix = _transitions(step, self.energy, weight)
 
     def later_crossings(self, s: complex = 0.0) -> Any:
-        """g: the crossings that follow one at each node, counted with their direction.
+        """g at each node: the number of crossings that follow one there, signed by their direction.
 
-        A step that ends above the barrier is one more crossing, and one that ends below turns the
-        ion round: g = K(1 + g) above, less K g below. Given s, a crossing that comes a time τ later
-        has the weight exp(−sτ).
+        A step that ends above the barrier is one more crossing, and the ion goes on. One that ends
+        below turns the ion round, which changes the sign of all that follows. With K the average
+        over a step, g is therefore K(1 + g) over the energies above the barrier, less Kg over those
+        below.
+
+        With `s`, a crossing that comes a time τ later has the weight exp(−sτ). That gives the
+        Laplace transform from which the mean square displacement is found.
         """
         from scipy.sparse import diags
         from scipy.sparse.linalg import splu
@@ -89,12 +102,14 @@ class StationaryWalk:
 
     @cached_property
     def _signed(self) -> Any:
+        """The matrix of one step, with a minus sign on each step that turns the ion round."""
         from scipy.sparse import diags
 
         return self.matrix @ diags(np.where(self.above, 1.0, -1.0))
 
     @cached_property
     def _onward(self) -> Array:
+        """The chance that a step from each node ends above the barrier."""
         return np.asarray(self.matrix @ self.above)
 
     @cached_property
@@ -140,7 +155,10 @@ class StationaryWalk:
 
 
 def _panel_edges(step: BalancedStep, top: float, coarseness: float) -> Array:
-    """Edges from inside the well to `top`. The barrier and the end of the held moments are two."""
+    """The edges of the panels from inside the well up to `top`.
+
+    The integrand has corners at the barrier and where the held moments end, so both are edges.
+    """
     barrier, held = step.barrier, min(max(step.table.lowest, step.barrier), top)
     std = math.sqrt(step.variance(np.array(barrier)))
     bottom = max(step.bottom, barrier - _DEPTH * std - float(step.table.recoil(np.array(barrier))))
@@ -159,7 +177,7 @@ def _panel_edges(step: BalancedStep, top: float, coarseness: float) -> Array:
 
 
 def _transitions(step: BalancedStep, energy: Array, weight: Array) -> Any:
-    """The matrix of one step. What is missing from a row stays on its diagonal."""
+    """The matrix of one step. With the chance that a row lacks, the ion keeps its energy."""
     from scipy.sparse import csr_array, diags
 
     # Every pair of nodes within one step of each other, with the lower one first.
@@ -182,11 +200,11 @@ def _transitions(step: BalancedStep, energy: Array, weight: Array) -> Any:
 
 
 def _normalised(moves: Any) -> Any:
-    """Scale the steps so that each row sums to one, alike in both directions to keep the balance.
+    """Scale the steps so that each row sums to one, by Sinkhorn's iteration.
 
-    Where R is many times Θ and changes within one step,
-    the density is far from summing to one. An ion would then keep its energy and fly on
-    just where the friction is strongest. This is Sinkhorn's iteration.
+    Each step and its reverse get the same factor, which keeps detailed balance. The scaling matters
+    where R is many times Θ and changes within one step. The density is then far from summing to
+    one, so an ion would keep its energy and fly on just where the friction is strongest.
     """
     from scipy.sparse import diags
 

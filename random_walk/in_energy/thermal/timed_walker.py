@@ -16,9 +16,14 @@ from ....analytics.support.validation import Array, within
 from ..solver.table import MomentTable
 from .balance import BalancedStep
 
-_CELLS_PER_GAP = 6  # between two nodes of the table; an ion uses the row of one end or the other
-_DEVIATES = np.linspace(-5.5, 5.5, 89)  # of a normal distribution, at which each row is tabulated
-_TRIALS = 257  # energies after the step, over which each row's density is summed
+# The steps are tabulated at this many energies between two nodes of the table of moments. An ion
+# between two of those energies takes the step of one or the other, at random.
+_CELLS_PER_GAP = 6
+# A step is sampled by turning a standard normal number into a change of energy. That function is
+# tabulated at these numbers.
+_DEVIATES = np.linspace(-5.5, 5.5, 89)
+# The density of each step is integrated over this many energies after it.
+_TRIALS = 257
 _COVERED = 12.0  # the value of G up to which the stationary state is summed
 _SHORTEST_SWING = 0.05  # as a share of the time to cross a cell just above the barrier
 
@@ -82,7 +87,11 @@ class StepTable:
 
 
 def _quantiles(step: BalancedStep, energy: Array) -> tuple[Array, Array]:
-    """The changes at `_DEVIATES` with axes (energy, deviate), and the chance of any change."""
+    """The distribution of one step from each energy, as a table that can be sampled.
+
+    The first result is the change of energy at the quantile of each of `_DEVIATES`, with axes
+    (energy, deviate). The second is the chance that the energy changes at all.
+    """
     low, high = step.reach(energy)
     if high.max() > step.table.top:
         step = BalancedStep(step.hops, step.table.extended(high.max()))
@@ -103,9 +112,11 @@ def _quantiles(step: BalancedStep, energy: Array) -> tuple[Array, Array]:
 
 
 def _swing_time(step: BalancedStep) -> float:
-    """The time of a step in the well with which the walk hops at the rate that `diffusion` finds.
+    """The duration of a step inside the well, chosen so that the walk hops at the right rate.
 
-    Steps begin at the rate flux · exp(−G) dE, and together they take up all of the time.
+    That rate is the one that `diffusion` finds. Steps begin at the rate flux · exp(−G) dE, and
+    their durations must add up to all of the time. The steps above the barrier have known
+    durations, and those in the well share the rest.
     """
     hops, theta, energy = step.hops, step.barrier_temperature, step.nodes
     times = hops.crossing_time(energy)
@@ -143,7 +154,8 @@ def walk_in_time(
     # The particles that still have time left, and the state of each.
     who, energy, direction, clock = np.arange(size), launch, np.ones(size), np.zeros(size)
     for _ in range(int(limits.PASSES)):
-        # Energies count from the barrier just behind the ion at first, and the one ahead at last.
+        # The bias tilts the lattice. Half of it is added before the step and half after, so that
+        # the energy is at last measured from the barrier that lies ahead.
         before = energy + direction * (bias / 2)
         steps = steps.reaching(before.max())
         after = steps.after(before, generator)

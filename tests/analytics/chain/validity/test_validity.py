@@ -13,7 +13,6 @@ from chaindrag.random_walk import stopping_range
 from chaindrag.verify.checks.published import paper_system
 
 LITHIUM = paper_system(50, 5.17, width=3.09, spacing=24.8, mass=0.217)
-MOST_NOISE = {"range": 0.08, "stopping": 0.06}  # with more, a simulation cannot show a miss of 15%
 SURVEY = Path(__file__).parents[4] / "benchmarks" / "survey"
 
 
@@ -111,18 +110,17 @@ def test_an_ion_that_may_wander_across_the_edge_of_a_resonance_is_warned():
 def surveyed(kind, model):
     with (SURVEY / "errors.csv").open() as file:
         rows = [row for row in csv.DictReader(file) if (row["kind"], row["model"]) == (kind, model)]
-    return np.array(
-        [[float(row[name]) for name in ("number", "error", "noise", "warned")] for row in rows]
-    ).T
+    names = "number", "error", "noise", "warned", "precise"
+    return np.array([[float(row[name]) for name in names] for row in rows]).T
 
 
 @pytest.mark.parametrize("model", ["paper", "refined", "lattice"])
 @pytest.mark.parametrize("kind", ["range", "stopping"])
 def test_the_survey_has_no_silent_miss(kind, model):
     """A miss counts if it is beyond 15% by more than the simulation's own standard error."""
-    number, error, noise, warned = surveyed(kind, model)
+    number, error, noise, warned, precise = surveyed(kind, model)
     assert np.unique(number).size >= 60
-    assert np.all((np.abs(error) - noise < 0.15) | (warned == 1) | (noise > MOST_NOISE[kind]))
+    assert np.all((np.abs(error) - noise < 0.15) | (warned == 1) | (precise == 0))
     if model == "lattice":
         assert warned[number % 2 == 0].mean() < 1 / 3  # warning about everything would not do
 
@@ -143,7 +141,7 @@ def test_the_surveys_record_is_current(kind, model, stride, monkeypatch):
     from survey_report import compare, rows
 
     now = np.array([compare(kind, row, model) for row in list(rows(kind))[::stride]], float).T
-    np.testing.assert_allclose(now, surveyed(kind, model)[:, ::stride], atol=2e-3, rtol=2e-3)
+    np.testing.assert_allclose(now, surveyed(kind, model)[:4, ::stride], atol=2e-3, rtol=2e-3)
 
 
 def test_the_accuracy_that_results_state_is_the_surveys():
