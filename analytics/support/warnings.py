@@ -2,7 +2,7 @@
 
 import sys
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, NamedTuple
@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from .units.unit_system import spoken_units
 from .validation import Array
 
-_MOST_NAMED = 12  # stretches of rows in one sentence
+_MOST_NAMED = 10  # stretches of rows in one sentence
 
 
 class ValidityWarning(UserWarning):
@@ -113,8 +113,8 @@ def _rows_in_words(energy: Array, speed: Array, labels: NDArray[Any]) -> dict[in
         energy, labels = energy[first], labels[first]
     quoted, words = spoken_units().quoted, {}
     for label, own in _stretches(labels).items():
-        energies = _listed([[quoted(energy.item(i), "energy", 5) for i in rows] for rows in own])
-        speeds = _listed([[quoted(speed.item(i), "speed", 5) for i in rows] for rows in own])
+        energies = _listed(own, lambda row: quoted(energy.item(row), "energy", 5))
+        speeds = _listed(own, lambda row: quoted(speed.item(row), "speed", 5))
         if len(own) == len(own[0]) == 1:
             words[label] = f"energy {energies} (speed {speeds})"
         else:
@@ -145,7 +145,7 @@ def warn_of_each(lead: str, names: Sequence[str], messages: Sequence[Sequence[st
         for message in given:
             rows.setdefault(message, np.zeros(len(names), bool))[row] = True
     for message, where in rows.items():
-        named = _listed([[names[i] for i in rows] for rows in _stretches(where)[True]])
+        named = _listed(_stretches(where)[True], names.__getitem__)
         warn(message if isinstance(message, Note) else f"{lead} {named}: {message}")
 
 
@@ -168,17 +168,12 @@ def warned_rows(messages: Iterable[str], speed: Array) -> NDArray[np.bool_]:
 
 
 def _stretches(labels: NDArray[Any]) -> dict[int, list[list[int]]]:
-    """The rows to name for each label: [row] for one, and [first, last] for a run of five or more.
-
-    If a label has too many of them to read, its last stretch spans all that are left.
-    """
+    """The rows that bear each label: [row] for one, and [first, last] for a run of five or more."""
     stretches: dict[int, list[list[int]]] = {}
     start = 0
     for last in [*(labels[1:] != labels[:-1]).nonzero()[0].tolist(), labels.size - 1]:
         own = stretches.setdefault(labels.item(start), [])
-        if len(own) >= _MOST_NAMED:
-            own[-1] = [own[-1][0], last]
-        elif last - start >= 4:
+        if last - start >= 4:
             own.append([start, last])
         else:
             own += [[row] for row in range(start, last + 1)]
@@ -186,6 +181,9 @@ def _stretches(labels: NDArray[Any]) -> dict[int, list[list[int]]]:
     return stretches
 
 
-def _listed(stretches: list[list[str]]) -> str:
-    *others, last = map(" to ".join, stretches)
+def _listed(stretches: list[list[int]], name: Callable[[int], str]) -> str:
+    """The stretches in words. If they are too many to read, the last ones are summed up."""
+    *others, last = [" to ".join(map(name, rows)) for rows in stretches[:_MOST_NAMED]]
+    if len(stretches) > _MOST_NAMED:
+        last = f"some from {name(stretches[len(others)][0])} to {name(stretches[-1][-1])}"
     return f"{', '.join(others)} and {last}" if others else last

@@ -95,7 +95,7 @@ def _grid(chain: Chain, width: float, slowest: float, fastest: float) -> tuple[f
     where g = (cosh ξ − 1)⟨u̇²⟩/(2πW)². The ξ that is taken is the best one that keeps g below λ²/2.
     """
     top = 2 * np.pi * chain.omega_fast
-    largest = math.acosh(1 + (top * width) ** 2 / (2 * chain.velocity_variance))
+    largest = math.acosh(1 + (top * width) ** 2 / max(2 * chain.velocity_variance, 1e-30))
     xi = min(largest, math.sqrt(2 * _NATS) * top * width / fastest)
     step = 2 * np.pi / (top * (1 + _NATS / xi) + xi * fastest**2 / (2 * top * width**2))
     duration = math.sqrt(4 * _NATS * (width**2 + 2 * chain.displacement_variance)) / slowest

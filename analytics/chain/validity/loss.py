@@ -105,7 +105,7 @@ def loss_reasons(
     held, domain = model.hold_speed(system), model.domain
     least = model.barrier(system) + domain.least_height * fourier_form(system).strength
     least_speed = math.sqrt(8 * np.pi**2 / system.mass * least)
-    # The numbers of rows that are at or below each of those bounds.
+    # The last two bounds are themselves allowed, even if rounding has put a speed just below.
     bounds = model.capture_speed(system), held * (1 - 1e-12), least_speed * (1 - 1e-12)
     captured, barely, low = speed.searchsorted(bounds, "right").tolist()
     if captured:
@@ -196,8 +196,8 @@ def _correlated(
     change = estimate.loss_change(model.domain.constant_speed) / (moments.mean[rows] + 1e-300)
     ratio = np.interp(speed, tried, 1 + change)
     apart = (ratio < 1 / (1 + _MOST_DISAGREEMENT)) | (ratio > 1 / (1 - _MOST_DISAGREEMENT))
-    # At the edge of a resonance the ratio jumps, and may pass through 1 at slightly the wrong
-    # speed.
+    # At the edge of a resonance the ratio jumps. The estimate may pass through 1 there while the
+    # true ratio is far from it, so the whole of such a step is distrusted.
     for i in (np.abs(change[1:] - change[:-1]) > _MOST_DISAGREEMENT).nonzero()[0].tolist():
         at_edge = slice(speed.searchsorted(tried[i]), speed.searchsorted(tried[i + 1], "right"))
         apart[at_edge], ratio[at_edge] = True, 1 + max(change[i], change[i + 1], key=abs)
@@ -211,7 +211,7 @@ def _correlated(
 
 
 def _estimated_speeds(speed: Array, passing: NDArray[np.bool_]) -> tuple[Indices, Array]:
-    """The ascending speeds at which to estimate the correlation, after the row nearest to each."""
+    """The ascending speeds at which to estimate the correlation, and first the row of each."""
     (rows,) = passing.nonzero()
     slowest, fastest = speed.item(rows[0]), speed.item(rows[-1])
     steps = max(math.ceil(math.log(fastest / slowest) / _ESTIMATE_STEP), 1)

@@ -18,7 +18,7 @@ _LONGEST = 3.0  # the longest interval of ln x on which those terms usually reac
 _TOLERANCE = 5e-10  # on the last terms, for an error estimate below the 10⁻⁸ that is promised
 _ROUNDING = 1e-11  # the rounding error of a logarithm of up to 700 that passes through the series
 _AMPLIFICATION = 4  # the most by which interpolation at the nodes magnifies an error in the values
-_BLOCK = 2**11  # points at a time, which stay in the cache
+_BLOCK = 2**12  # points at a time, which stay in the cache
 
 _NODES = chebyshev.chebpts1(_TERMS)
 # Values at those nodes, times this, are the coefficients of a series in Chebyshev polynomials.

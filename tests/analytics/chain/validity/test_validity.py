@@ -8,7 +8,12 @@ import pytest
 from chaindrag.analytics import ValidityWarning, single_pass, stopping_power
 from chaindrag.analytics.chain.models.registry import MODELS
 from chaindrag.analytics.crystal.channel.hops import FreeHops
-from chaindrag.analytics.support.warnings import collected_warnings, warned_rows
+from chaindrag.analytics.support.warnings import (
+    Reason,
+    collected_warnings,
+    table_warning,
+    warned_rows,
+)
 from chaindrag.random_walk import stopping_range
 from chaindrag.verify.checks.published import paper_system
 
@@ -98,6 +103,12 @@ def test_a_row_is_warned_of_alone_as_among_others(function, model):
 def test_a_long_run_of_rows_is_named_by_its_ends(stretched):
     single_pass(paper_system(), [*range(10, 31), 120])
     assert "(speeds 10 to 30) the ion cannot cross" in stretched[0]
+
+
+def test_scattered_rows_are_not_passed_off_as_one_run():
+    speed = np.arange(1.0, 41)
+    text = table_warning("the model", speed, speed, [Reason(speed % 2 == 0, "it fails. Do not.")])
+    assert "15, 17 and some from 19 to 39) does the model hold" in text
 
 
 def test_an_ion_that_may_wander_across_the_edge_of_a_resonance_is_warned():
