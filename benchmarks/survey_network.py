@@ -3,7 +3,7 @@
     python benchmarks/survey_network.py FOLDER
 
 The folder holds the phonopy files of other projects that ``verify/checks/data/README.md`` names.
-It takes half an hour on one core, and writes ``survey/network.csv`` and ``survey/measured.csv``.
+It takes forty minutes on one core, and writes ``survey/network.csv`` and ``survey/measured.csv``.
 """
 
 import sys

@@ -126,7 +126,7 @@ class Hopping:
     temperature: float
     known_barrier: float | None = None
     #: The median relative error of D against simulation, from the stored surveys.
-    diffusion_accuracy: ClassVar[float] = 0.19
+    diffusion_accuracy: ClassVar[float] = 0.17
 
     @property
     def migration_barrier(self) -> float:

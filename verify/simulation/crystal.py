@@ -34,6 +34,9 @@ _FLIGHTS, _THERMAL_IONS = 32, 64  # boxes that run side by side
 # The longest distance in Å that the ion moves in one of its own steps.
 _ION_STEP = 0.1
 _FAINTEST = 0.3  # in meV/Å; a weaker force is out of reach
+# A rate of hops is exponential in the barrier over the temperature, and magnifies errors in both.
+# A thermal ion therefore feels fainter forces, and its crystal takes this share of the usual step.
+_THERMAL_FAINTEST, _THERMAL_STEP = 0.05, 0.55
 # A flight is ended after this many steps. One that is expected to need a fifth of them is refused.
 _MOST_FLIGHT_STEPS = 100_000
 # In ps: between two records of the ions' places; between two draws of the atoms' velocities; the
@@ -226,7 +229,9 @@ def _diffuse(system: CrystalSystem, duration: float, task: Task) -> tuple[Single
     weight = np.exp((energy.min() - energy) / system.temperature)
     ions = rng.choice(points, size, p=weight / weight.sum()).T
     cells = np.maximum(np.ceil(_THERMAL_BOX / np.linalg.norm(basis, axis=1) - 0.2), 2)
-    boxes = Boxes(system, basis, cells, reach_of(system.pairs.values(), _FAINTEST), ions, rng)
+    reach = reach_of(system.pairs.values(), _THERMAL_FAINTEST)
+    boxes = Boxes(system, basis, cells, reach, ions, rng)
+    boxes.longest_step *= _THERMAL_STEP
     boxes.thermalise()
 
     speed = _trapped_speed(system)
