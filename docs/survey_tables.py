@@ -166,7 +166,62 @@ def chain():
     yield "D, against that slope", "lattice", *of_errors("diffusion", "lattice")
 
 
+def of_checks(pattern):
+    """The rows of the stored `chaindrag verify --full` whose names match."""
+
+    def shown(number):
+        return f"{float(number):.4g}".replace("-", "−")
+
+    yield "check", "ours", "reference", "tolerance", "verdict"
+    for row in read("verify"):
+        if re.search(pattern, row["quantity"]):
+            values = shown(row["calculator"]), shown(row["reference"]), shown(row["tolerance"])
+            yield row["quantity"], *values, row["verdict"]
+
+
+def verdicts():
+    found = [row["verdict"] for row in read("verify")]
+    yield "checks", "pass", "miss", "FAIL"
+    yield len(found), *map(found.count, ("pass", "miss", "FAIL"))
+
+
+def numerics():
+    yield "check", "relative difference", "tolerance"
+    for row in read("verify"):
+        if re.match("quadrature|Gaussian as|lattice, ", row["quantity"]):
+            ours, theirs, tolerance = numbers([row], "calculator", "reference", "tolerance")[:, 0]
+            cells = (f"{abs(x / theirs):.0e}".replace("-", "−") for x in (ours - theirs, tolerance))
+            yield row["quantity"], *cells
+
+
+def single_passes():
+    return of_checks("^authors, (paper|refined)")
+
+
+def paper_ranges():
+    return of_checks("^simulated (range|drift)|^authors, (steady|drift)")
+
+
+def other_chains():
+    return of_checks("^simulated (solids|diffusion in)")
+
+
+def experiments():
+    return of_checks("^integrator vs (authors|paper)|Boltzmann")
+
+
+def cubic_crystal():
+    return of_checks("^crystal integrator")
+
+
 TABLES = (
+    cubic_crystal,
+    verdicts,
+    numerics,
+    single_passes,
+    paper_ranges,
+    other_chains,
+    experiments,
     headline,
     walk,
     integrator,
