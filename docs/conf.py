@@ -5,6 +5,8 @@ from importlib import import_module
 from importlib.metadata import version as installed_version
 from pathlib import Path
 
+from docutils import nodes
+from latex2mathml.converter import convert
 from sphinx.util.logging import getLogger
 
 DOCS = Path(__file__).resolve().parent
@@ -32,7 +34,8 @@ version = release = installed_version("chaindrag")
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 exclude_patterns = ["_build"]
 html_theme, html_title = "furo", f"chaindrag {version}"
-html_static_path, html_css_files = ["_static"], ["tables.css"]
+html_static_path, html_css_files = ["_static"], ["site.css"]
+html_math_renderer = "mathml"
 
 myst_enable_extensions, myst_fence_as_directive = ["dollarmath"], ["math"]
 myst_heading_anchors = 3
@@ -84,7 +87,18 @@ def hide_private_arguments(app, what, name, thing, options, signature, annotatio
     return signature and re.sub(r", _\w+(=[^,)]*)?", "", signature), annotation
 
 
+def write_mathml(writer, node):
+    """Browsers draw MathML themselves, so the equations need no script and no network."""
+    block = isinstance(node, nodes.math_block)
+    mathml = convert(node.astext(), display="block" if block else "inline")
+    if "\\" in mathml:  # The converter copies a command that it does not know.
+        getLogger(__name__).warning("cannot render %s", node.astext(), location=node)
+    writer.body.append(mathml)
+    raise nodes.SkipNode
+
+
 def setup(app):
+    app.add_html_math_renderer("mathml", (write_mathml, None), (write_mathml, None))
     app.connect("builder-inited", copy_outside_pages)
     app.connect("builder-inited", load_lazy_names)
     app.connect("env-check-consistency", check_reference)
