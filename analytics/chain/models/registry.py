@@ -94,7 +94,7 @@ class Model:
 
     def capture_speed(self, system: System) -> float:
         """The speed at the energy of the barrier."""
-        return math.sqrt(8 * np.pi**2 / system.mass * self.barrier(system))
+        return float(system.speed(self.barrier(system)))
 
 
 def _no_loss(speed: Array) -> Moments:

@@ -74,7 +74,7 @@ def check_loss(system: System, model: Model, speed: Array, moments: Moments) -> 
         order = speed.argsort()
         speed, moments = speed[order], moments.at(order)
     energy = np.square(speed)
-    energy *= system.mass / (8 * np.pi**2)  # in place, since a long table is slowed by each copy
+    energy *= system.kinetic_energy(1)  # in place, since a long table is slowed by each copy
     reasons = list(loss_reasons(system, model, energy, speed, moments))
     warn(table_warning(f"the {model.name} model", energy, speed, reasons))
 
@@ -104,7 +104,7 @@ def loss_reasons(
     """
     held, domain = model.hold_speed(system), model.domain
     least = model.barrier(system) + domain.least_height * fourier_form(system).strength
-    least_speed = math.sqrt(8 * np.pi**2 / system.mass * least)
+    least_speed = float(system.speed(least))
     # The last two bounds are themselves allowed, even if rounding has put a speed just below.
     bounds = model.capture_speed(system), held * (1 - 1e-12), least_speed * (1 - 1e-12)
     captured, barely, low = speed.searchsorted(bounds, "right").tolist()
