@@ -1,12 +1,11 @@
 """The exclusion zone: losses so large that the ion cannot pass the next mass."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import erfcx, ndtr
 
 from .hops import Hops
 from .loss import pass_loss
@@ -74,6 +73,8 @@ def truncate(mean: ArrayLike, variance: ArrayLike, edge: ArrayLike) -> Truncated
     >>> print(f"{cut.mean:.6f} {cut.std:.6e}")
     -10000.000100 1.000000e-04
     """
+    from scipy.special import erfcx, ndtr
+
     mean, variance, edge = np.broadcast_arrays(
         real_array("mean", mean), real_array("variance", variance, 0), real_array("edge", edge)
     )
@@ -85,12 +86,30 @@ def truncate(mean: ArrayLike, variance: ArrayLike, edge: ArrayLike) -> Truncated
     hazard = np.where(xi > 37, 0, np.sqrt(2 / np.pi) / erfcx(-near / np.sqrt(2)))
     gap, shrink = _far_tail(np.maximum(-xi, 3))
     far = xi < -3
+    first, second = moments_above(-near, hazard, 2)  # of the gain, which is cut off below
     return TruncatedLoss(
         edge=edge.copy()[()],
         capture_probability=ndtr(-xi)[()],
-        mean=np.where(far, edge - std * gap, mean - std * hazard)[()],
-        variance=(variance * np.where(far, shrink, 1 - hazard * (near + hazard)))[()],
+        mean=np.where(far, edge - std * gap, mean - std * first)[()],
+        variance=(variance * np.where(far, shrink, second - first**2))[()],
     )
+
+
+def moments_above(
+    edge: Array, hazard: Array, count: int, kernel: Sequence[Values] = (1, 0, 0)
+) -> list[Array]:
+    """⟨x⟩, ⟨x²⟩ and so on above an edge, for a density f with the mean 0 and the variance 1.
+
+    f obeys (τf)′ = −xf with τ = c₀ + c₁x + c₂x², whose coefficients are the `kernel`. The default
+    is the normal density, and any other is one of Pearson's curves. `hazard` is τf at the edge,
+    over the share that lies above it. Integration by parts then gives each moment from the last
+    two.
+    """
+    moments = [np.ones_like(hazard), hazard]
+    for k in range(1, count):
+        inside = k * (kernel[0] * moments[k - 1] + kernel[1] * moments[k])
+        moments.append((edge**k * hazard + inside) / (1 - k * kernel[2]))
+    return moments[1:]
 
 
 def _far_tail(t: Array) -> tuple[Array, Array]:

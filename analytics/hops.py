@@ -15,7 +15,9 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .support.units.unit_system import quoted
 from .support.validation import Array, Values, real_array
+from .support.warnings import ApproximationWarning, Caveat
 
 
 class Moments(NamedTuple):
@@ -125,8 +127,8 @@ class Hops(ABC):
     overshoot = 0.0
     #: The relative numerical error of a range, above which there is a warning.
     range_tolerance = 1e-3
-    #: What a range in this solid means, if that needs saying.
-    range_note = ""
+    #: What a loss and a range in this solid mean, if that needs saying.
+    loss_note = range_note = ""
     #: The relative error that the moments inherit from the description of the solid.
     moment_uncertainty = 0.0
 
@@ -234,3 +236,9 @@ class TimedHops(ThermalHops):
     @abstractmethod
     def check_timed_walk(self, table: Table) -> None:
         """Warn of what would spoil any walk in time, whatever energies it visits."""
+
+
+def cannot_cross(barrier: float) -> Caveat:
+    """The warning for an ion that has less energy than the barrier."""
+    cause = f"the ion cannot cross the barrier of {quoted(barrier, 'energy')}"
+    return Caveat(ApproximationWarning, cause, "For thermal ions, use diffusion().")

@@ -1,14 +1,14 @@
 """The energy that the ion loses in passing one mass."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import ClassVar, cast
+from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .hops import Hops
-from .support.results import Tabular, amended
+from .support.results import Tabular
 from .support.validation import Values, speeds
 
 
@@ -24,9 +24,10 @@ class PassLoss(Tabular):
     variance: Values
     mean_error: Values
     variance_error: Values
-    speed = None  #: The speed before the pass, if the result came from `single_pass`.
-    #: The two parts of `mean`, if electrons are counted.
-    phonon_loss = electron_loss = cast(Values, None)
+    speed: Values = None  #: The speed before the pass.
+    phonon_loss: Values = None  #: One part of `mean`, if electrons are counted.
+    electron_loss: Values = None  #: The other part.
+    note: str = ""
 
     _COLUMNS: ClassVar[Mapping[str, str | None]] = {
         "speed": "speed",
@@ -58,7 +59,8 @@ def pass_loss(hops: Hops, speed: ArrayLike) -> PassLoss:
     speed = speeds(speed, bounds=hops.speed_limits)
     moments = hops.moments(speed)
     hops.check_loss(speed, moments)
-    loss = PassLoss(moments.mean, moments.variance, moments.mean_error, moments.variance_error)
-    if (electrons := hops.electronic_loss(speed)) is not None:
-        loss = amended(loss, phonon_loss=moments.mean - electrons, electron_loss=electrons[()])
-    return amended(loss, speed=speed.copy()[()])
+    errors = moments.mean_error, moments.variance_error
+    loss = PassLoss(moments.mean, moments.variance, *errors, speed.copy()[()], note=hops.loss_note)
+    if (electrons := hops.electronic_loss(speed)) is None:
+        return loss
+    return replace(loss, phonon_loss=moments.mean - electrons, electron_loss=electrons[()])

@@ -15,10 +15,10 @@ import numpy as np
 
 from ..support import limits
 from ..support.numerics.roots import bisect
-from ..support.results import Tabular
+from ..support.results import Tabular, keeps_warnings
 from ..support.units.unit_system import quoted
 from ..support.validation import Array, real, within
-from ..support.warnings import warn
+from ..support.warnings import ApproximationWarning, warn
 from .steady import band, band_slope, resonant_loss
 from .system import System, fourier_form, require_system
 from .validity.loss import overlap_warning
@@ -88,6 +88,7 @@ class _Balance(NamedTuple):
     status: Status
 
 
+@keeps_warnings
 def drift_velocities(system: System, bias: float) -> list[DriftVelocity]:
     """The drift velocities of an ion that gains `bias` per spacing, fastest first.
 
@@ -121,7 +122,8 @@ def drift_velocities(system: System, bias: float) -> list[DriftVelocity]:
     require_system(system)
     bias = real("bias", bias, 1e-12, limits.AMPLITUDE, "energy")
     if overlap := overlap_warning(system):
-        warn(f'{overlap} Check the drift by a walk with a duration and model="lattice".')
+        way_out = 'Check the drift by a walk with a duration and model="lattice".'
+        warn(ApproximationWarning, overlap, way_out)
     if not fourier_form(system).strength:
         return []
     order, speed, grip = _peaks(system, bias)
@@ -160,7 +162,11 @@ def drift_velocities(system: System, bias: float) -> list[DriftVelocity]:
                 f"ions below a mean speed of {quoted(away, 'speed')} are slowed, and faster ones "
                 "run away"
             )
-        warn(f"No speed is a fixed point at the bias {quoted(bias, 'energy')}: {fate}.")
+        warn(
+            ApproximationWarning,
+            f"no speed is a fixed point at the bias {quoted(bias, 'energy')}: {fate}",
+            "Try another bias.",
+        )
     return drifts
 
 

@@ -109,6 +109,7 @@ def exclusion_edge(system: System, speed: ArrayLike, model: str = "paper") -> Va
     return edge_of(ChainHops(system, model), speed)
 
 
+@keeps_warnings
 def truncated_loss(system: System, speed: ArrayLike, model: str = "paper") -> TruncatedLoss:
     r"""The exclusion correction: the chance of capture in a pass, and the loss of the other ions.
 

@@ -8,7 +8,7 @@ from ..support.numerics.blocks import chunks
 from ..support.numerics.roots import bisect
 from ..support.units.unit_system import quoted
 from ..support.validation import Array, Values, speeds, within
-from ..support.warnings import warn
+from ..support.warnings import ApproximationWarning, warn
 from .models.registry import MODELS
 from .modes import Chain
 from .system import System, fourier_form, require_system
@@ -50,9 +50,10 @@ def steady_loss(system: System, speed: ArrayLike) -> Values:
     )
     if (slowest := np.min(system.kinetic_energy(speed), initial=np.inf)) < needed:
         warn(
-            f"The steady loss assumes a constant speed, which needs an energy above "
-            f"{quoted(needed, 'energy')}, but the ion has {quoted(slowest, 'energy')}. "
-            'Use model="lattice" on a chain at rest.'
+            ApproximationWarning,
+            "the steady loss assumes a constant speed, which needs an energy above "
+            f"{quoted(needed, 'energy')}, but the ion has {quoted(slowest, 'energy')}",
+            'Use model="lattice" on a chain at rest.',
         )
     return loss[()]
 

@@ -7,16 +7,17 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..atoms.elements import NO_ELEMENT
+from ..atoms.elements import element as find_element
 from ..support.units.quantities import in_unit
 from ..support.validation import Array, real
 from . import geometry
 from .channel import search
-from .cubic import NO_ELEMENT, Springs
-from .elements import element as find_element
+from .cubic import Springs
 from .phonons import eigenmodes, mesh
 from .phonopy_files.assembly import read_structure
 from .structure import Structure
-from .structure_files import read_bare_structure
+from .structure_files.reading import read_bare_structure
 from .vibrations import Vibrations
 
 Kept = TypeVar("Kept")
@@ -106,19 +107,22 @@ class Crystal:
         return crystal
 
     @classmethod
-    def from_structure(cls, source: Any, debye_temperature: float) -> "Crystal":
+    def from_structure(cls, source: Any, debye_temperature: float | None = None) -> "Crystal":
         """A crystal without phonons, whose atoms vibrate as in Debye's model.
 
-        It serves `Guest.walk` and `Channel.walk`. Everything else needs `from_phonopy`. This needs
-        the extra ``ase``.
+        It serves the walks. Diffusion and the channel model need `from_phonopy`. This needs the
+        extra ``ase``. A CIF is held against its own formula, Z and density.
 
         Parameters
         ----------
         source : str, path or ase.Atoms
-            A CIF, a POSCAR, an `Atoms` object, or an element's symbol such as ``"W"``. An element
-            has its usual crystal, in the cubic cell if there is one.
-        debye_temperature : float
-            In K. It sets the thermal displacements, and the spring that holds each atom.
+            A CIF, a POSCAR, an `Atoms` object, an element's symbol such as ``"W"``, or a wafer:
+            diamond, GaAs, InP, GaN, AlN, ZnO, 3C-SiC, 4H-SiC, 6H-SiC, sapphire or MgO. A name has
+            its usual crystal, in the conventional cell.
+        debye_temperature : float, optional
+            In K. It sets the thermal displacements, and the spring that holds each atom. The wafers
+            and the common elements have a default, from diffraction. Any other crystal needs one
+            for a walk.
 
         Returns
         -------
@@ -126,11 +130,18 @@ class Crystal:
 
         Examples
         --------
-        >>> print(Crystal.from_structure("W", debye_temperature=400).channels()[0].axis)
-        (1, 0, 0)
+        >>> Crystal.from_structure("4H-SiC")
+        <Crystal 4H-SiC: Si4 C4, with a Debye temperature of 1120 K>
         """
-        kelvin = in_unit("debye_temperature", debye_temperature, "K")
-        return cls(read_bare_structure(source, real("debye_temperature in K", kelvin, 10, 5000)))
+        if debye_temperature is not None:
+            kelvin = in_unit("debye_temperature", debye_temperature, "K")
+            debye_temperature = real("debye_temperature in K", kelvin, 10, 5000)
+        return cls(read_bare_structure(source, debye_temperature))
+
+    @property
+    def debye_temperature(self) -> float | None:
+        """The one in K that stands in for the phonons, if any does."""
+        return self._structure.debye_temperature
 
     @property
     def elements(self) -> tuple[str, ...]:
@@ -146,7 +157,9 @@ class Crystal:
 
     def __repr__(self) -> str:
         atoms = " ".join(f"{e}{self.elements.count(e)}" for e in dict.fromkeys(self.elements))
-        return f"<Crystal {self._structure.name}: {atoms}>"
+        kelvin = self.debye_temperature
+        debye = f", with a Debye temperature of {kelvin:g} K" if kelvin else ""
+        return f"<Crystal {self._structure.name}: {atoms}{debye}>"
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_last": {}}  # tens of megabytes would go to every worker

@@ -9,9 +9,6 @@ from ..support.validation import Array
 from . import ATOMIC_MASS
 from .structure import Structure
 
-#: The element of a model crystal's atoms, if the user names none.
-NO_ELEMENT = "X"
-
 
 @dataclass(frozen=True)
 class Springs:

@@ -7,6 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
+from ..atoms.composition import Composition
+from ..atoms.elements import NO_ELEMENT, element
 from ..support.validation import Array
 from . import geometry
 
@@ -39,6 +41,17 @@ class Structure:
         return float(abs(np.linalg.det(self.lattice)))
 
     @cached_property
+    def composition(self) -> Composition:
+        """Its atoms, without their places."""
+        if NO_ELEMENT in self.elements:
+            raise ValueError("this needs the element of the cubic crystal; give it")
+        atoms = (element("the crystal's element", symbol) for symbol in self.elements)
+        weighed = zip(atoms, self.masses.tolist(), strict=True)
+        return Composition.of(
+            ((atom._replace(mass=mass), 1) for atom, mass in weighed), self.volume
+        )
+
+    @cached_property
     def shortest_bond(self) -> float:
         """The least distance between two atoms, in Å."""
         return geometry.least_distance(self.lattice, self.positions)
@@ -61,8 +74,8 @@ class Structure:
         """Refuse a bare structure."""
         if self.phonons is None:
             raise ValueError(
-                f"{purpose} needs the crystal's phonons, but {self.name} has only a structure and "
-                "a Debye temperature, which serve the walk; give a phonopy file"
+                f"{purpose} needs the crystal's phonons, but {self.name} has only a structure, "
+                "which serves the walk; give a phonopy file"
             )
 
     def symmetrised(self, tensors: Array) -> Array:

@@ -153,9 +153,15 @@ def _ask_spglib(
     import spglib
 
     numbers = [list(kinds).index(kind) for kind in kinds]
-    with warnings.catch_warnings():  # some versions announce a change in how they report failure
-        warnings.simplefilter("ignore", DeprecationWarning)
-        answer = getattr(spglib, function)((cell, places, numbers), symprec=TOLERANCE, **options)
+    # spglib 2 reports a failure with `None`, and announces that spglib 3 will raise an error.
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*OLD_ERROR_HANDLING", DeprecationWarning)
+        try:
+            answer = getattr(spglib, function)(
+                (cell, places, numbers), symprec=TOLERANCE, **options
+            )
+        except getattr(spglib, "SpglibError", ()):
+            answer = None
     if answer is None:
         raise ValueError("its symmetry cannot be found; check the cell and the atoms' places")
     return answer

@@ -6,12 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
+from ..amorphous.system import AmorphousSystem
+from ..atoms.pairs import PairFunction, fade, reach_of
 from ..support.numerics.blocks import chunks
 from ..support.validation import Array, Indices
 from . import ATOMIC_MASS
-from .electrons import Drag
+from .drag import Drag
 from .neighbours import NeighbourTable
-from .pairs import PairFunction, fade, reach_of
 from .structure import Structure
 from .vibrations import Vibrations
 
@@ -31,6 +32,8 @@ class CrystalSystem:
     temperature: float  #: k_BT, in meV.
     classical: bool = True  #: Whether the walk leaves out the zero-point motion.
     drag: Drag | None = None
+    #: The same atoms without their order, if the elements are known.
+    disordered: AmorphousSystem | None = None
 
     @property
     def atom_masses(self) -> Array:

@@ -26,6 +26,11 @@ class Vibrations:
         """From the phonons, or else from Debye's model."""
         if structure.debye_temperature:
             return cls._debye(structure, BOLTZMANN * structure.debye_temperature / HBAR)
+        if structure.phonons is None:
+            raise ValueError(
+                f"no Debye temperature is known for {structure.name}; give its debye_temperature "
+                "in K (--debye-temperature-K)"
+            )
         count, frequencies, tensors = len(structure.masses), [], []
         planes = mesh(geometry.shortened(structure.lattice), np.full(3, _BOX))
         for plane in planes:

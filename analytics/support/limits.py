@@ -44,9 +44,17 @@ CRYSTAL_SPEED = (1e-3, 3e5)  # Å/ps; the upper one is a tenth of the speed of l
 CHANNEL_ENERGY = 1e9  # meV
 PAIR_REACH = 12.0  # Å; the furthest that a free ion feels an atom
 WALK_PATH = 2e5  # Å, that one ion of the walk in space is expected to travel
-WALK_PATHS = 1e10  # Å, the same for all ions together: some hours on one core
+WALK_SECONDS = 3e4  # that the walk of all ions is expected to take on one core
 IONS = 1e7  # in one walk in space
 CRYSTAL_TEMPERATURE = 1e4  # K
+
+# Beams.
+BEAM_ENERGY = 1e4  # meV; the least
+BEAM_ENERGY_PER_U = 1e12  # meV/u; the most
+BEAM_ENERGIES = 1e7  # in one call
+LAYERS = 1000
+THICKNESS = (1e-2, 1e16)  # Å
+FORMULA_LENGTH = 200  # characters of a chemical formula
 
 # The integrator and the references.
 SAMPLES = 1e7

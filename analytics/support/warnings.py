@@ -1,189 +1,187 @@
-"""Warnings for stretched approximations: how they are issued, collected and tied to rows."""
+"""Warnings as records: their kinds, and how they are issued, collected and tied to rows."""
 
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .rows import Rows, listed, rows_in_words, stretches
 from .units.unit_system import spoken_units
 from .validation import Array
 
-_MOST_NAMED = 10  # stretches of rows in one sentence
-
 
 class ValidityWarning(UserWarning):
-    """A result was computed outside the range in which its approximations are known to hold."""
+    """A result may be wrong. Each warning is of one subclass, which can be silenced alone."""
 
 
-class Note(str):
-    """A message that is no warning. The command prints it, and Python does not."""
+class ApproximationWarning(ValidityWarning):
+    """An approximation of the theory is stretched, or a model does not suit the question."""
 
 
-_collector: ContextVar[list[str] | None] = ContextVar("collector", default=None)
+class ConvergenceWarning(ValidityWarning):
+    """A sample is too small, a search or a walk was cut short, or a number is poorly resolved."""
+
+
+class ExtrapolationWarning(ValidityWarning):
+    """A table, a fit or a calibration is used beyond what it covers."""
+
+
+class InputWarning(ValidityWarning):
+    """The input is doubtful, or had to be read in a way that it does not itself settle."""
+
+
+class MissingPhysicsWarning(ValidityWarning):
+    """An effect that is left out matters here, such as damage or nuclear reactions."""
+
+
+class QuantumWarning(MissingPhysicsWarning):
+    """The ion is treated as classical where that is wrong."""
+
+
+@dataclass(frozen=True)
+class Caveat:
+    """One warning, or one note. ``str`` puts it into words."""
+
+    kind: type[ValidityWarning] | None  #: A note has none. The command prints it, and Python not.
+    cause: str  #: As it would stand in the middle of a sentence, without the last full stop.
+    way_out: str = ""  #: Whole sentences.
+    rows: Rows | None = None  #: The rows that it is about, unless it is about all.
+    source: str = ""  #: The file or the point of a sweep that it comes from, with a colon.
+    told: bool = False  #: Whether the user has heard it already, so that it is only to be kept.
+
+    def __str__(self) -> str:
+        text = f"{self.rows.words} {self.cause}".lstrip() if self.rows else self.cause
+        return f"{self.source}{text[0].upper()}{text[1:]}. {self.way_out}".rstrip()
+
+    def at(self, word: str, energy: Array, speed: Array, where: NDArray[np.bool_]) -> "Caveat":
+        """The same for some rows, as in "At the energy 260 meV (speed 2690 m/s) the ion…"."""
+        words = f"{word} the {rows_in_words(energy, speed, where)[True]}"
+        return replace(self, rows=Rows(words, speed[where] * spoken_units().factor("speed")))
+
+    def within(self, source: str) -> "Caveat":
+        """The same, said of a file or of one point of a sweep."""
+        return replace(self, source=f"{source}: {self.source}")
+
+
+_collector: ContextVar[list[Caveat] | None] = ContextVar("collector", default=None)
 
 
 @contextmanager
-def collected_warnings() -> Iterator[list[str]]:
+def collected_warnings() -> Iterator[list[Caveat]]:
     """Gather this package's warnings instead of issuing them. It is safe across threads."""
-    messages: list[str] = []
-    token = _collector.set(messages)
+    caveats: list[Caveat] = []
+    token = _collector.set(caveats)
     try:
-        yield messages
+        yield caveats
     finally:
         _collector.reset(token)
 
 
-def warn(message: str) -> None:
-    """Issue a `ValidityWarning` that points at the first caller outside this package."""
-    if not message:
-        return
-    if (messages := _collector.get()) is not None:
-        messages.append(message)
-        return
-    if isinstance(message, Note):
-        return
-    frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("chaindrag."):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, ValidityWarning, stacklevel=level)
+def warn_all(caveats: Iterable[Caveat]) -> None:
+    """Issue these warnings, each pointing at the first caller outside this package."""
+    for caveat in caveats:
+        if (collector := _collector.get()) is not None:
+            collector.append(caveat)
+        else:
+            _issue(caveat)
 
 
-class RowWarning(str):
-    """A warning about some of the speeds of a call. A plain text is about all of them."""
+def announce(caveat: Caveat) -> None:
+    """Issue a warning at once, because it is of no use when the work is done."""
+    _issue(caveat)
+    warn_all([replace(caveat, told=True)])
 
-    speed: Array  #: in the user's units
+
+def _issue(caveat: Caveat) -> None:
+    if caveat.kind and not caveat.told:
+        frame, level = sys._getframe(), 1
+        while frame.f_back and frame.f_globals.get("__name__", "").startswith("chaindrag."):
+            frame, level = frame.f_back, level + 1
+        warnings.warn(str(caveat), caveat.kind, stacklevel=level)
 
 
-def row_warning(
-    word: str, energy: Array, speed: Array, where: NDArray[np.bool_], text: str
-) -> RowWarning:
-    """The `text` after its rows, as in "At the energy 260 meV (speed 2690 m/s) the ion…"."""
-    rows = _rows_in_words(energy, speed, where)[True]
-    return _about(f"{word} the {rows} {text}", speed[where])
+def warn(kind: type[ValidityWarning], cause: str, way_out: str, source: object = None) -> None:
+    """Issue one warning, which may come from a file."""
+    warn_all([Caveat(kind, cause, way_out, source=f"{source}: " if source else "")])
+
+
+def note(text: str, source: object = None) -> None:
+    """Say something that is no warning, in whole sentences."""
+    if text:
+        warn_all([Caveat(None, text.removesuffix("."), source=f"{source}: " if source else "")])
+
+
+def warn_of_rows(caveats: Iterable[Caveat], word: str, energy: Array, speed: Array) -> None:
+    """Issue the warnings of a table. One that is about all of several rows names them."""
+    every = np.ones(speed.size, bool)
+    warn_all(
+        c.at(word, energy, speed, every) if speed.size > 1 and not c.rows else c for c in caveats
+    )
+
+
+def warn_of_each(lead: str, names: Sequence[str], given: Sequence[Sequence[Caveat]]) -> None:
+    """Give each warning of several calculations once, after the `names` of those that gave it."""
+    rows: dict[Caveat, NDArray[np.bool_]] = {}
+    for row, caveats in enumerate(given):
+        for caveat in caveats:
+            rows.setdefault(caveat, np.zeros(len(names), bool))[row] = True
+    for caveat, where in rows.items():
+        named = listed(stretches(where)[True], names.__getitem__)
+        warn_all([caveat.within(f"{lead} {named}") if caveat.kind else caveat])
 
 
 class Reason(NamedTuple):
-    """A cause to distrust some rows of a table. The last sentence of its text is the way out."""
+    """A cause to distrust some rows of a table."""
 
     where: NDArray[np.bool_] | slice
-    text: str
+    cause: str
+    way_out: str
 
 
-def table_warning(model: str, energy: Array, speed: Array, reasons: Sequence[Reason]) -> str:
-    """One warning for all the reasons, or "" if there is none.
+def table_warning(model: str, energy: Array, speed: Array, reasons: Sequence[Reason]) -> Caveat:
+    """One warning for all the reasons why a model is stretched.
 
     A table names each row once, under the first reason that applies to it, and then the rows at
     which the `model` holds. A single row gets all of its reasons.
     """
-    if not reasons:
-        return ""
     first = np.zeros(speed.size, np.int8)  # each row's reason, counted from 1, or else 0
     for number in range(len(reasons), 0, -1):
         first[reasons[number - 1].where] = number
-    rows, sentences, remedies = _rows_in_words(energy, speed, first), [], []
-    for number, (_, text) in enumerate(reasons, 1):
+    rows, causes, ways_out = rows_in_words(energy, speed, first), [], []
+    for number, (_, cause, way_out) in enumerate(reasons, 1):
         if number in rows or speed.size == 1:
-            cause, _, remedy = text.rpartition(". ")
-            lead = f"At the {rows[number]}" if number in rows else "Also,"
-            sentences.append(f"{lead} {cause[0].lower()}{cause[1:]}.")
-            remedies.append(remedy)
+            causes.append(f"At the {rows[number]} {cause}" if number in rows else f"Also, {cause}")
+            ways_out.append(way_out)
     if 0 in rows:
-        sentences.append(f"Only at the {rows[0]} does {model} hold.")
-    # Of the remedies that begin with the same clause, the first stands for all.
-    kept = {one.rstrip(".").partition(",")[0]: one for one in remedies[::-1]}
-    return _about(" ".join([*sentences, *kept.values()]), speed[first > 0])
+        causes.append(f"Only at the {rows[0]} does {model} hold")
+    warned = Rows("", speed[first > 0] * spoken_units().factor("speed"))
+    distinct = dict.fromkeys(ways_out)  # and of two that begin alike, the longer one says it all
+    way_out = " ".join(
+        a for a in distinct if not any(a != b and b.startswith(a.rstrip(".")) for b in distinct)
+    )
+    return Caveat(ApproximationWarning, ". ".join(causes), way_out, warned)
 
 
-def _about(text: str, speed: Array) -> RowWarning:
-    message = RowWarning(text)
-    speed *= spoken_units().factor("speed")  # the callers pass a copy
-    message.speed = speed
-    return message
-
-
-def _rows_in_words(energy: Array, speed: Array, labels: NDArray[Any]) -> dict[int, str]:
-    """The rows that bear each label, as in "energies 2 to 5 (speeds 12.6 to 19.9)"."""
-    if (speed[1:] <= speed[:-1]).any():
-        speed, first = np.unique(speed, return_index=True)
-        energy, labels = energy[first], labels[first]
-    quoted, words = spoken_units().quoted, {}
-    for label, own in _stretches(labels).items():
-        energies = _listed(own, lambda row: quoted(energy.item(row), "energy", 5))
-        speeds = _listed(own, lambda row: quoted(speed.item(row), "speed", 5))
-        if len(own) == len(own[0]) == 1:
-            words[label] = f"energy {energies} (speed {speeds})"
-        else:
-            words[label] = f"energies {energies} (speeds {speeds})"
-    return words
-
-
-def warn_all(texts: Iterable[str]) -> None:
-    """Give every one of these warnings."""
-    for message in texts:
-        warn(message)
-
-
-def warn_of_rows(texts: Iterable[str], word: str, energy: Array, speed: Array) -> None:
-    """The same for a table, in which a plain text gets the names of all the rows."""
-    for text in texts:
-        if speed.size > 1 and not isinstance(text, RowWarning):
-            text = row_warning(
-                word, energy, speed, np.ones(speed.size, bool), text[0].lower() + text[1:]
-            )
-        warn(text)
-
-
-def warn_of_each(lead: str, names: Sequence[str], messages: Sequence[Sequence[str]]) -> None:
-    """Give each warning of several calculations once, after the `names` of those that gave it."""
-    rows: dict[str, NDArray[np.bool_]] = {}
-    for row, given in enumerate(messages):
-        for message in given:
-            rows.setdefault(message, np.zeros(len(names), bool))[row] = True
-    for message, where in rows.items():
-        named = _listed(_stretches(where)[True], names.__getitem__)
-        warn(message if isinstance(message, Note) else f"{lead} {named}: {message}")
-
-
-def any_warning(messages: Iterable[str]) -> bool:
+def any_warning(caveats: Iterable[Caveat]) -> bool:
     """Whether any of these is more than a note."""
-    return any(not isinstance(message, Note) for message in messages)
+    return any(caveat.kind for caveat in caveats)
 
 
-def warned_rows(messages: Iterable[str], speed: Array) -> NDArray[np.bool_]:
+def in_text(caveats: Iterable[Caveat]) -> tuple[str, ...]:
+    """The words of each distinct warning, without the notes."""
+    return tuple(dict.fromkeys(str(caveat) for caveat in caveats if caveat.kind))
+
+
+def warned_rows(caveats: Iterable[Caveat], speed: Array) -> NDArray[np.bool_]:
     """Which of these speeds, in the user's units, any of the warnings is about."""
     marked = np.zeros(speed.shape, bool)
-    for message in messages:
-        if isinstance(message, RowWarning):  # a change of units may have rounded the speeds
-            bounds = np.multiply.outer([1 - 1e-12, 1 + 1e-12], speed)
-            ends = np.searchsorted(np.sort(message.speed), bounds)
-            marked |= ends[1] > ends[0]
-        elif not isinstance(message, Note):
-            marked[:] = True
+    for caveat in caveats:
+        if caveat.kind:
+            marked |= caveat.rows.among(speed) if caveat.rows else True
     return marked
-
-
-def _stretches(labels: NDArray[Any]) -> dict[int, list[list[int]]]:
-    """The rows that bear each label: [row] for one, and [first, last] for a run of five or more."""
-    stretches: dict[int, list[list[int]]] = {}
-    start = 0
-    for last in [*(labels[1:] != labels[:-1]).nonzero()[0].tolist(), labels.size - 1]:
-        own = stretches.setdefault(labels.item(start), [])
-        if last - start >= 4:
-            own.append([start, last])
-        else:
-            own += [[row] for row in range(start, last + 1)]
-        start = last + 1
-    return stretches
-
-
-def _listed(stretches: list[list[int]], name: Callable[[int], str]) -> str:
-    """The stretches in words. If they are too many to read, the last ones are summed up."""
-    *others, last = [" to ".join(map(name, rows)) for rows in stretches[:_MOST_NAMED]]
-    if len(stretches) > _MOST_NAMED:
-        last = f"some from {name(stretches[len(others)][0])} to {name(stretches[-1][-1])}"
-    return f"{', '.join(others)} and {last}" if others else last

@@ -10,7 +10,6 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
-from scipy.special import gammaln, xlogy
 
 from ...support import limits
 from ...support.numerics.blocks import chunks, within_reach
@@ -60,6 +59,8 @@ class TabulatedForces:
 
     def _table(self, n: int) -> Array:
         """Columns of w_n and w_n′, from a few steps below x = 0 to a few past half a period."""
+        from scipy.special import gammaln, xlogy
+
         if n in self._tables:
             return self._tables[n]
         # √(cⁿ/n!) qⁿ exp(−cq²/2) is the root of a Poisson probability.

@@ -11,7 +11,7 @@ from ...support import limits
 from ...support.numerics.dips import dip_depths
 from ...support.units.quantities import as_quantum, has_units, in_unit, like
 from ...support.validation import Array, real, real_array, within
-from ...support.warnings import Note, warn
+from ...support.warnings import InputWarning, note, warn
 from ..reduced_units import Units
 from . import hop_profile
 from .gaussian import Gaussian
@@ -83,13 +83,17 @@ def check_resemblance(share: Array, energy: Array, residual: float, fitted: floa
         )
     if asymmetry > _LOPSIDED and residual > _LOPSIDED / 4:
         warn(
-            f"The profile is lopsided: its two halves differ by up to {asymmetry:.0%} of the "
-            "barrier. The chain is symmetric, so the fit describes their average."
+            InputWarning,
+            f"the profile is lopsided: its two halves differ by up to {asymmetry:.0%} of the "
+            "barrier. The chain is symmetric, so the fit describes their average",
+            "Give a profile between two equal wells.",
         )
     elif residual > _POOR_FIT:
         warn(
-            f"A sum of Gaussians fits the profile poorly, with a residual of {residual:.0%} of the "
-            "barrier. The hop may pass through a well on its way."
+            InputWarning,
+            f"a sum of Gaussians fits the profile poorly, with a residual of {residual:.0%} of "
+            "the barrier. The hop may pass through a well on its way",
+            "If so, give the profile of one hop between neighbouring wells.",
         )
 
 
@@ -208,10 +212,11 @@ def fit_hop(
         and abs(best.amplitude) * springs.compliance > _SOFT * best.width**2
     ):
         warn(
-            "The profile was taken as that of a rigid solid, and this chain is soft enough for "
-            "that to matter. If the solid had relaxed about the ion, as in a nudged elastic band, "
-            "the range and D come out too high. Say which it is, with relaxed=True or "
-            "relaxed=False."
+            InputWarning,
+            "the profile was taken as that of a rigid solid, and this chain is soft enough for "
+            "that to matter. If the solid had relaxed about the ion, as in a nudged elastic "
+            "band, the range and D come out too high",
+            "Say which it is, with relaxed=True or relaxed=False.",
         )
 
     def profile(places: Array) -> Array:
@@ -223,12 +228,10 @@ def fit_hop(
     residual = float(np.sqrt(best.squares / s.size))
     check_resemblance(share, e, residual / barrier, float(np.ptp(curve)))
     kind = "attractive" if best.sign < 0 else "repulsive"
-    warn(
-        Note(
-            f"The hop was fitted with {kind} Gaussians on a {'relaxed' if relaxed else 'rigid'} "
-            f"chain, {best.width:.3g} of the spacing wide. The residual is "
-            f"{100 * residual / barrier:.2g}% of the barrier."
-        )
+    note(
+        f"The hop was fitted with {kind} Gaussians on a {'relaxed' if relaxed else 'rigid'} "
+        f"chain, {best.width:.3g} of the spacing wide. The residual is "
+        f"{100 * residual / barrier:.2g}% of the barrier."
     )
     length, height = partial(like, distance, unit="Å"), partial(like, energy, unit="meV")
     return HopFit(
@@ -349,6 +352,8 @@ def _check_width(share: Array, energy: Array, best: _Trial, signs: tuple[int, ..
         )
     if np.ptp(widths) > 2 * _VAGUE_WIDTH * best.width or best.width > _NEARLY_SINUSOIDAL:
         warn(
-            f"The profile is nearly sinusoidal or noisy, and fixes the width of the potential only "
-            f"roughly, at {best.width:.2g} of the spacing. Give the width if you know it."
+            InputWarning,
+            "the profile is nearly sinusoidal or noisy, and fixes the width of the potential "
+            f"only roughly, at {best.width:.2g} of the spacing",
+            "Give the width if you know it.",
         )

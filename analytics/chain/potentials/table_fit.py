@@ -13,7 +13,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from ...support.validation import Array
-from ...support.warnings import Note
+from ...support.warnings import Caveat, ExtrapolationWarning, InputWarning
 from .gaussian_process import Regression
 
 _LEAST_POINTS = 5
@@ -41,7 +41,7 @@ class TableFit:
     noise: float  #: the relative error of its force
     #: Gaussians, as amplitude and width, whose transforms together exceed the error of Φ_q.
     error_bounds: tuple[tuple[float, float], ...]
-    messages: tuple[str, ...]  #: what was done to the data, as warnings and notes
+    messages: tuple[Caveat, ...]  #: what was done to the data, as warnings and notes
 
 
 def fit_table(x: Array, values: Array) -> TableFit:
@@ -73,16 +73,16 @@ def fit_table(x: Array, values: Array) -> TableFit:
     fit = fit or _smoothed(*merged(np.abs(x), values), _Rounding.of(values), mismatch)
     messages = [*fit.messages]
     if mismatch > 10 * _WORTH_SAYING:
-        messages.append(
-            f"The two sides of the table differ by up to {mismatch:.2%} of its peak. They were "
-            "averaged."
-        )
+        cause = f"the two sides of the table differ by up to {mismatch:.2%} of its peak"
+        way_out = "Check that its centre is at x = 0."
+        messages.append(Caveat(InputWarning, f"{cause}. They were averaged", way_out))
     if x[0] * x[-1] >= 0 and height[0] < 0.1 * height.max():
-        messages.append(
-            f"The table's peak is off centre, at |x| = {distance[np.argmax(height)]:g}, so "
-            "mirroring it about x = 0 gives two humps. If this is the energy along a hop, use "
-            "fit_hop()."
+        cause = (
+            f"the table's peak is off centre, at |x| = {distance[np.argmax(height)]:g}, so "
+            "mirroring it about x = 0 gives two humps"
         )
+        way_out = "If this is the energy along a hop, use fit_hop()."
+        messages.append(Caveat(InputWarning, cause, way_out))
     return replace(fit, messages=tuple(messages))
 
 
@@ -328,22 +328,23 @@ def _error_bounds(
 
 def _account(
     points: int, scatter: float, level: float, level_share: float, tail: float, end: float
-) -> tuple[str, ...]:
+) -> tuple[Caveat, ...]:
     """What was done to the data. A change of its meaning is a warning, and smoothing is a note."""
-    messages: list[str] = [
-        Note(
-            f"The table's {points} distinct points were fitted with a smooth curve. They scatter "
-            f"about it by {scatter:.1e} of the peak."
-        )
-    ]
+    cause = (
+        f"the table's {points} distinct points were fitted with a smooth curve. They scatter "
+        f"about it by {scatter:.1e} of the peak"
+    )
+    messages = [Caveat(None, cause)]
     if level_share > _WORTH_SAYING:
-        messages.append(
-            f"The table's tail levels off at {level:.6g}, not at zero. That offset was subtracted."
+        cause = (
+            f"the table's tail levels off at {level:.6g}, not at zero. That offset was subtracted"
         )
+        messages.append(Caveat(InputWarning, cause, "Subtract it yourself if that is right."))
     if tail > _WORTH_SAYING:
-        messages.append(
-            f"The table is cut off at |x| = {end:g}, where the potential still has about "
+        cause = (
+            f"the table is cut off at |x| = {end:g}, where the potential still has about "
             f"{100 * tail:.2g}% of its peak to fall. Its tail was continued smoothly to zero, and "
-            "the error estimates allow for that."
+            "the error estimates allow for that"
         )
+        messages.append(Caveat(ExtrapolationWarning, cause, "Extend the table."))
     return tuple(messages)

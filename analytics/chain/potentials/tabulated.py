@@ -11,7 +11,7 @@ from ...support import limits
 from ...support.units.quantities import has_units, in_unit
 from ...support.units.table import size_of
 from ...support.validation import Array, Values, real_array, within
-from ...support.warnings import warn
+from ...support.warnings import warn_all
 from .base import Potential
 from .cosine_series import sampled_form
 from .fourier_form import FourierForm
@@ -66,9 +66,8 @@ class TabulatedPotential(Potential):
         self._length = self._energy = 1.0  # the units of this potential, in those of the fit
         distance, first = np.unique(np.abs(x), return_index=True)
         self.x, self.values = _frozen(distance), _frozen(values[first])
-        self.offset, self.notes = self._fit.level, self._fit.messages
-        for message in self.notes:
-            warn(message)
+        self.offset, self.notes = self._fit.level, tuple(map(str, self._fit.messages))
+        warn_all(self._fit.messages)
         if not self._has_units:
             _ = self._form  # refuse an unusable shape at once
 

@@ -5,14 +5,15 @@ The limits aim at no error above 20% without a warning. They were set at low bar
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from ...hops import Crossings, Table
 from ...support.units.unit_system import quoted
 from ...support.validation import Array
-from ...support.warnings import warn_all
-from ..models.registry import SIMULATE, USE_LATTICE, Model
+from ...support.warnings import ApproximationWarning, Caveat, warn_all
+from ..models.registry import USE_LATTICE, Model
 from ..system import System, fourier_form
 from ..transition_state import transmission_factor
 from . import loss as validity
@@ -41,46 +42,56 @@ def check_timed_walk(system: System, model: Model, table: Table) -> None:
         warn_all(_timed_warnings(system, model, table))
 
 
-def _timed_warnings(system: System, model: Model, table: Table) -> Iterator[str]:
+def _timed_warnings(system: System, model: Model, table: Table) -> Iterator[Caveat]:
     yield from _system_warnings(system, model)
     recoil = float(table.recoil(np.array(table.floor)))
     room = system.migration_barrier + validity.thermal_energy(system)
     if not system.chain.at_rest and recoil > _MOST_TIMED_RECOIL * room:
-        yield (
-            f"One slow pass costs the ion {quoted(recoil, 'energy')}, against a barrier of "
+        yield Caveat(
+            ApproximationWarning,
+            f"one slow pass costs the ion {quoted(recoil, 'energy')}, against a barrier of "
             f"{quoted(system.migration_barrier, 'energy')}. The walk cannot take it below the "
-            f"bottom of the well, so its flights may be far too long. {_SIMULATE}"
+            "bottom of the well, so its flights may be far too long",
+            _SIMULATE,
         )
 
 
-def _system_warnings(system: System, model: Model) -> Iterator[str]:
+def _system_warnings(system: System, model: Model) -> Iterator[Caveat]:
     if model.domain.most_interference is not None:
-        yield (
-            f"The {model.name} model takes each pass to be independent of the last, which is "
-            f"rarely so for a thermal or drifting ion. {USE_LATTICE}"
+        yield Caveat(
+            ApproximationWarning,
+            f"the {model.name} model takes each pass to be independent of the last, which is "
+            "rarely so for a thermal or drifting ion",
+            USE_LATTICE,
         )
-    for text in validity.motion_warnings(system, model):
-        yield text.replace(SIMULATE, _SIMULATE)
+    for caveat in validity.motion_warnings(system, model):
+        yield caveat if model.domain.most_interference else replace(caveat, way_out=_SIMULATE)
 
 
-def _warnings(system: System, model: Model, crossings: Crossings, time: Array) -> Iterator[str]:
+def _warnings(system: System, model: Model, crossings: Crossings, time: Array) -> Iterator[Caveat]:
     yield from _system_warnings(system, model)
     barrier = quoted(system.migration_barrier, "energy")
     if crossings.temperature > _HOTTEST * system.migration_barrier:
-        yield (
-            f"The barrier of {barrier} is below half the thermal energy, so the ion flows more "
-            f"than it hops, and D may be too large. {_SIMULATE}"
+        yield Caveat(
+            ApproximationWarning,
+            f"the barrier of {barrier} is below half the thermal energy, so the ion flows more "
+            "than it hops, and D may be too large",
+            _SIMULATE,
         )
     recoil = float(crossings.share @ crossings.recoil)
     if recoil > MOST_RECOIL * system.migration_barrier or transmission_factor(system) > _MOST_GIVE:
-        yield (
-            f"The ion drags the masses along: one pass costs it {quoted(recoil, 'energy')}, "
-            f"against a barrier of {barrier}. D may be off by half. {_SIMULATE}"
+        yield Caveat(
+            ApproximationWarning,
+            f"the ion drags the masses along: one pass costs it {quoted(recoil, 'energy')}, "
+            f"against a barrier of {barrier}. D may be off by half",
+            _SIMULATE,
         )
     # An ion that falls through attractive wells was not seen to lock.
     locked = crossings.share @ (time > validity.LOCKING_TIME)
     if system.landscape.top and locked > _MOST_LOCKED:
-        yield (
-            f"About {locked:.0%} of the hops take a period of the slowest mode or nearly so. The "
-            f"ion can lock to that mode, and D may be off by a third or more. {_SIMULATE}"
+        yield Caveat(
+            ApproximationWarning,
+            f"about {locked:.0%} of the hops take a period of the slowest mode or nearly so. The "
+            "ion can lock to that mode, and D may be off by a third or more",
+            _SIMULATE,
         )

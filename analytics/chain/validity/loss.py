@@ -10,10 +10,10 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from ...hops import Moments
+from ...hops import Moments, cannot_cross
 from ...support.units.unit_system import quoted
 from ...support.validation import Array, Indices
-from ...support.warnings import Reason, row_warning, table_warning, warn
+from ...support.warnings import ApproximationWarning, Caveat, Reason, table_warning, warn_all
 from ..models.lattice import LatticeSum, hold_speed
 from ..models.path import MeanField
 from ..models.registry import USE_LATTICE, Model
@@ -75,8 +75,8 @@ def check_loss(system: System, model: Model, speed: Array, moments: Moments) -> 
         speed, moments = speed[order], moments.at(order)
     energy = np.square(speed)
     energy *= system.kinetic_energy(1)  # in place, since a long table is slowed by each copy
-    reasons = list(loss_reasons(system, model, energy, speed, moments))
-    warn(table_warning(f"the {model.name} model", energy, speed, reasons))
+    if reasons := list(loss_reasons(system, model, energy, speed, moments)):
+        warn_all([table_warning(f"the {model.name} model", energy, speed, reasons)])
 
 
 def check_crossing(system: System, model: Model, speed: Array) -> NDArray[np.bool_]:
@@ -84,15 +84,8 @@ def check_crossing(system: System, model: Model, speed: Array) -> NDArray[np.boo
     energy = system.kinetic_energy(speed)
     crossing: NDArray[np.bool_] = energy > model.barrier(system)
     if not crossing.all():
-        warn(row_warning("From", energy, speed, ~crossing, _cannot_cross(system, model)))
+        warn_all([cannot_cross(model.barrier(system)).at("From", energy, speed, ~crossing)])
     return crossing
-
-
-def _cannot_cross(system: System, model: Model, note: str = "") -> str:
-    barrier = quoted(model.barrier(system), "energy")
-    return (
-        f"the ion cannot cross the barrier of {barrier}.{note} For thermal ions, use diffusion()."
-    )
 
 
 def loss_reasons(
@@ -109,26 +102,29 @@ def loss_reasons(
     bounds = model.capture_speed(system), held * (1 - 1e-12), least_speed * (1 - 1e-12)
     captured, barely, low = speed.searchsorted(bounds, "right").tolist()
     if captured:
-        note = " The moments there are held at their values just above it." if held else ""
-        yield Reason(slice(captured), _cannot_cross(system, model, note))
+        trapped = cannot_cross(model.barrier(system))
+        effect = ". The moments there are held at their values just above it" if held else ""
+        yield Reason(slice(captured), trapped.cause + effect, trapped.way_out)
     if barely > captured:
         yield Reason(
             slice(captured, barely),
             "the ion barely clears the barrier, and the moments are held at their values at "
-            f"{quoted(system.kinetic_energy(held), 'energy')}. {domain.remedy}",
+            f"{quoted(system.kinetic_energy(held), 'energy')}",
+            domain.remedy,
         )
     if low > max(captured, barely):
         yield Reason(
             slice(max(captured, barely), low),
             f"the potential changes the ion's speed too much for the {model.name} model, which "
-            f"needs {quoted(least, 'energy')}. {domain.own_remedy}",
+            f"needs {quoted(least, 'energy')}",
+            domain.own_remedy,
         )
     if (first := max(captured, barely, low)) < speed.size:
         rest = slice(first, None)
-        for some, text in _in_flight(system, model, energy[rest], speed[rest], moments.at(rest)):
+        for reason in _in_flight(system, model, energy[rest], speed[rest], moments.at(rest)):
             where = np.zeros(speed.size, bool)
-            where[rest][some] = True
-            yield Reason(where, text)
+            where[rest][reason.where] = True
+            yield reason._replace(where=where)
 
 
 def _in_flight(
@@ -138,27 +134,29 @@ def _in_flight(
     form, domain = fourier_form(system), model.domain
     field = MeanField(system, lattice=True, rough=True)
     if (near := _may_be_trapped(model.barrier(system), energy, moments)).any():
-        yield Reason(near, f"a pass or two may trap the ion, so no loss is steady. {domain.remedy}")
-    for text in motion_warnings(system, model):
+        yield Reason(near, "a pass or two may trap the ion, so no loss is steady", domain.remedy)
+    for caveat in motion_warnings(system, model):
         # A pass that is over before the fastest mode has turned leaves the masses no time to move.
         sudden = speed > 8 * np.pi * form.width * system.chain.omega_fast
         if (moving := ~sudden | (energy <= 100 * (form.strength + thermal_energy(system)))).any():
-            yield Reason(moving, text)
-    for text in overlap_warnings(system, model):
-        yield Reason(slice(None), text)
+            yield Reason(moving, caveat.cause, caveat.way_out)
+    for caveat in overlap_warnings(system, model):
+        yield Reason(slice(None), caveat.cause, caveat.way_out)
     if (locked := may_lock(system, energy, moments.recoil, moments.variance, field)).any():
         yield Reason(
             locked,
             "the ion takes about a period of the slowest mode to cross a cell, or longer. It can "
-            f"lock to that mode, which no model here describes. {domain.remedy}",
+            "lock to that mode, which no model here describes",
+            domain.remedy,
         )
     if not domain.constant_speed:  # at constant speed, the mean is the recoil
         delicate = np.abs(moments.mean - moments.recoil) > _MOST_RESPONSE * moments.recoil
         if delicate.any():
             yield Reason(
                 delicate,
-                "the noise changes quickly with the energy, as it does beside a resonance, so the "
-                f"mean loss there is uncertain. {domain.remedy}",
+                "the noise changes quickly with the energy, as it does beside a resonance, so "
+                "the mean loss there is uncertain",
+                domain.remedy,
             )
     if domain.most_interference is not None:
         # An ion that is trapped or locked is beyond the estimate of correlation too.
@@ -166,8 +164,9 @@ def _in_flight(
     elif (lagging := _lag(system, speed, moments) > _MOST_LAG).any():
         yield Reason(
             lagging,
-            "the ion runs through the edge of a resonance faster than that can build up, so "
-            f"the loss there is uncertain. {domain.remedy}",
+            "the ion runs through the edge of a resonance faster than that can build up, so the "
+            "loss there is uncertain",
+            domain.remedy,
         )
 
 
@@ -206,7 +205,8 @@ def _correlated(
         yield Reason(
             apart,
             f"the loss along a trajectory is {span(ratios)} times that of the {model.name} model, "
-            f"which takes each pass to be independent of the last. {USE_LATTICE}",
+            "which takes each pass to be independent of the last",
+            USE_LATTICE,
         )
 
 
@@ -250,41 +250,45 @@ def _lag(system: System, speed: Array, moments: Moments) -> Array:
     return change / (moments.recoil + moments.recoil_error + 1e-300)
 
 
-def motion_warnings(system: System, model: Model) -> Iterator[str]:
+def motion_warnings(system: System, model: Model) -> Iterator[Caveat]:
     """Every model expands in the motion of the masses, which must be small beside the potential."""
     form, chain, domain = fourier_form(system), system.chain, model.domain
     width, remedy = quoted(form.width, "length"), domain.own_remedy
     coupling = coupling_of(system)
     if coupling > domain.most_coupling * min(chain.omega_fast / _BROAD_BAND, 1) ** 2:
-        yield (
-            f"The ion pushes a mass by about {quoted(coupling * form.width, 'length')}, against "
+        yield Caveat(
+            ApproximationWarning,
+            f"the ion pushes a mass by about {quoted(coupling * form.width, 'length')}, against "
             f"the potential's width of {width}. That coupling is too strong for the {model.name} "
-            f"model. {remedy}"
+            "model",
+            remedy,
         )
     if chain.displacement_variance > domain.most_broadening * form.width**2:
-        yield (
-            f"The masses vibrate by {quoted(chain.displacement_variance**0.5, 'length')}, against "
-            f"the potential's width of {width}. That is too much for the {model.name} model. "
-            f"{remedy}"
+        yield Caveat(
+            ApproximationWarning,
+            f"the masses vibrate by {quoted(chain.displacement_variance**0.5, 'length')}, "
+            f"against the potential's width of {width}. That is too much for the {model.name} "
+            "model",
+            remedy,
         )
 
 
-def overlap_warnings(system: System, model: Model) -> Iterator[str]:
+def overlap_warnings(system: System, model: Model) -> Iterator[Caveat]:
     """A model of independent passes needs the ion to be free between the masses."""
     if model.domain.most_interference is not None and (overlap := overlap_warning(system)):
-        yield f"{overlap} {USE_LATTICE}"
+        yield Caveat(ApproximationWarning, overlap, USE_LATTICE)
 
 
 def overlap_warning(system: System) -> str | None:
-    """A sentence on the overlap of neighbouring potentials, if it matters."""
+    """A clause on the overlap of neighbouring potentials, if it matters."""
     form, chain = fourier_form(system), system.chain
     beyond = chain.spacing * _NEXT_CELL
     midway = 2 * np.abs(form.broadened(beyond, chain.displacement_variance)[0]).max()
     if midway <= _MOST_OVERLAP * form.strength:
         return None
     return (
-        f"Neighbouring potentials overlap: midway they still reach {quoted(midway, 'energy')}, or "
-        f"{midway / form.strength:.1%} of their peak, so passes are not separate events."
+        f"neighbouring potentials overlap: midway they still reach {quoted(midway, 'energy')}, or "
+        f"{midway / form.strength:.1%} of their peak, so passes are not separate events"
     )
 
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ...hops import Table
 from ...support.units.unit_system import quoted
 from ...support.validation import Array
-from ...support.warnings import row_warning, warn_of_rows
+from ...support.warnings import ApproximationWarning, Caveat, warn_of_rows
 from ..models.path import MeanField
 from ..models.registry import SIMULATE, USE_LATTICE, Model
 from ..system import System, fourier_form
@@ -38,12 +38,12 @@ def check_launch(system: System, model: Model, table: Table, speed: Array) -> No
             warn_of_rows(warnings, "From", system.kinetic_energy(speed), speed)
 
 
-def range_warnings(system: System, model: Model, table: Table, speed: Array) -> Iterator[str]:
+def range_warnings(system: System, model: Model, table: Table, speed: Array) -> Iterator[Caveat]:
     """The reasons to distrust the ranges from these speeds, all of them above the barrier."""
     domain, launch = model.domain, system.kinetic_energy(speed)
 
-    def start(where: NDArray[np.bool_], text: str) -> str:
-        return row_warning("From", launch, speed, where, text)
+    def start(where: NDArray[np.bool_], cause: str, way_out: str) -> Caveat:
+        return Caveat(ApproximationWarning, cause, way_out).at("From", launch, speed, where)
 
     yield from validity.motion_warnings(system, model)
     yield from validity.overlap_warnings(system, model)
@@ -57,21 +57,22 @@ def range_warnings(system: System, model: Model, table: Table, speed: Array) -> 
         yield start(
             low,
             f"much of the ion's way lies near capture, where the {model.name} model is stretched. "
-            f"It needs a launch above about {quoted(needed[low].max(), 'energy')}. "
-            f"{USE_LATTICE if domain.most_interference else SIMULATE}",
+            f"It needs a launch above about {quoted(needed[low].max(), 'energy')}",
+            USE_LATTICE if domain.most_interference else SIMULATE,
         )
 
     field = MeanField(system, lattice=True, rough=True)
     count, share = _counts(system, field, table, launch)
     if (few := count < _FEWEST_PASSES).any():
-        yield start(few, f"the ion stops within a few passes, too few for a model. {domain.remedy}")
+        yield start(few, "the ion stops within a few passes, too few for a model", domain.remedy)
     most = _MOST_LOCKED_REPULSIVE if system.landscape.top else _MOST_LOCKED_ATTRACTIVE
     if (locked := share > most).any():
         yield start(
             locked,
             f"{validity.span(100 * share[locked])}% of the passes take a period of the slowest "
             "mode or nearly so. The ion can then lock to that mode and go much further than any "
-            f"model here predicts. {domain.remedy}",
+            "model here predicts",
+            domain.remedy,
         )
 
     if domain.most_interference is not None:
@@ -79,8 +80,9 @@ def range_warnings(system: System, model: Model, table: Table, speed: Array) -> 
         if (apart := np.abs(1 / stretch - 1) > domain.most_interference).any():
             yield start(
                 apart,
-                f"successive passes are correlated, so the range is "
-                f"{validity.span(stretch[apart])} times that of independent passes. {USE_LATTICE}",
+                "successive passes are correlated, so the range is "
+                f"{validity.span(stretch[apart])} times that of independent passes",
+                USE_LATTICE,
             )
 
 

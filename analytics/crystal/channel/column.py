@@ -11,10 +11,10 @@ from functools import cached_property
 
 import numpy as np
 
+from ...atoms.pairs import PairFunction
 from ...support import limits
 from ...support.validation import Array, Indices, within
 from .. import geometry
-from ..pairs import PairFunction
 from ..structure import Structure
 from ..symmetry import symmetric_line
 

@@ -20,8 +20,15 @@ import numpy as np
 from ...hops import Crossings, Fluctuation, Hops, Moments, Table, ThermalHops
 from ...support import limits
 from ...support.validation import Array
-from ...support.warnings import row_warning, warn, warn_all, warn_of_rows
-from .. import electrons
+from ...support.warnings import warn_all, warn_of_rows
+from ..thermal_validity import (
+    CALCULATED_BARRIER,
+    KNOWN_BARRIER,
+    MOST_SCALE,
+    Premises,
+    quantum_warnings,
+    scale_warning,
+)
 from . import recoil, validity
 from .column import Column
 from .continuation import Continuation, RecoilCurve
@@ -30,10 +37,7 @@ from .relaxed_path import RelaxedPath
 from .response import Resolution, Response
 from .steady_motion import MotionSolver, SteadyMotion
 
-CALCULATED_BARRIER = (
-    "The barrier comes from the pair potential, which is too crude for an exponent. For a useful "
-    "D, give a known one with migration_barrier=."
-)
+_NO_PREMISES = Premises()
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +65,10 @@ class ChannelHops(Hops):
     """An ion on the axis. Its energy is the kinetic energy in a well."""
 
     name = "channel"
+    loss_note = (
+        "This is the loss of an ion that is held on the channel's axis. For the stopping power of "
+        "the bulk, which is far larger, use Beam.stopping()."
+    )
     overshoot = 1.3  # the capturing hop, and the climb after it
     speed_limits = limits.CRYSTAL_SPEED
     range_tolerance = 0.01  # the interpolation between the motions alone leaves about 0.2%
@@ -82,7 +90,7 @@ class ChannelHops(Hops):
         self.range_note = (
             "This is the mean range of an ion that is held on the axis. A free ion leaves the axis "
             "and mostly stops sooner, which walk() follows. "
-        ) + (electrons.NOTE if drag else "The loss to electrons is left out.")
+        ) + (drag.drag.note if drag else "The loss to electrons is left out.")
         self.environment = environment
         self.length, self.mass = environment.column.hop_length, mass
         self.temperature = self.thermal_energy = temperature
@@ -163,9 +171,11 @@ class ChannelHops(Hops):
         bend = np.tanh((above - self.barrier) / width)
         return above + width * (1 - bend), bend**2
 
-    def free(self, known_barrier: float | None = None) -> "FreeHops":
+    def free(
+        self, known_barrier: float | None = None, premises: Premises = _NO_PREMISES
+    ) -> "FreeHops":
         """The same ion when it is thermal and free to move sideways."""
-        free = FreeHops(self.environment, self.mass, self.temperature, known_barrier)
+        free = FreeHops(self.environment, self.mass, self.temperature, known_barrier, premises)
         free.continuation = self.continuation
         return free
 
@@ -192,11 +202,11 @@ class ChannelHops(Hops):
     def _check_electrons(self, word: str, speed: Array) -> None:
         energy = self.kinetic_energy(speed)
         if self.drag and speed.size:
-            warn_all(self.drag.bulk.check(energy.max()))
+            warn_all(self.drag.drag.bulk.check(energy.max()))
         elif self._left_out:
             larger = self.length * self._left_out(energy) > self.curve(energy)[0]
             if (where := larger & (energy > self.barrier)).any():
-                warn(row_warning(word, energy, speed, where, validity.ELECTRONS_LEFT_OUT))
+                warn_all([validity.ELECTRONS_LEFT_OUT.at(word, energy, speed, where)])
 
 
 class FreeHops(ChannelHops, ThermalHops):
@@ -215,11 +225,11 @@ class FreeHops(ChannelHops, ThermalHops):
         mass: float,
         temperature: float,
         known_barrier: float | None = None,
+        premises: Premises = _NO_PREMISES,
     ) -> None:
         super().__init__(environment, mass, temperature)
-        self.known_barrier = known_barrier
-        if not known_barrier:
-            self.diffusion_note = CALCULATED_BARRIER
+        self.known_barrier, self.premises = known_barrier, premises
+        self.diffusion_note = KNOWN_BARRIER if known_barrier else CALCULATED_BARRIER
 
     @cached_property
     def curve(self) -> RecoilCurve:
@@ -268,10 +278,12 @@ class FreeHops(ChannelHops, ThermalHops):
         return math.inf
 
     def at_temperature(self, temperature: float) -> "FreeHops":
-        return FreeHops(self.environment, self.mass, temperature, self.known_barrier)
+        return FreeHops(self.environment, self.mass, temperature, self.known_barrier, self.premises)
 
     def with_barrier(self, migration_barrier: float) -> "FreeHops":
-        other = FreeHops(self.environment, self.mass, self.temperature, migration_barrier)
+        other = FreeHops(
+            self.environment, self.mass, self.temperature, migration_barrier, self.premises
+        )
         other.continuation = self.continuation
         return other
 
@@ -282,6 +294,15 @@ class FreeHops(ChannelHops, ThermalHops):
             )
         self.environment.relaxed.free_energy(self.temperature, self.migration_barrier)
 
+    @property
+    def is_straight(self) -> bool:
+        """Whether the relaxed path is the straight line of equal wells that the model takes."""
+        return not any(validity.crookedness(self.curve, self.environment.relaxed))
+
     def check_diffusion(self, crossings: Crossings) -> None:
         relaxed = self.environment.relaxed
         warn_all(validity.diffusion_warnings(self, self.curve, relaxed, crossings))
+        warn_all(self.premises.warnings(bool(self.known_barrier)))
+        warn_all(quantum_warnings(*relaxed.bare_stiffnesses(), self.mass, self.temperature))
+        if not 1 / MOST_SCALE < (scale := self.migration_barrier / relaxed.barrier) < MOST_SCALE:
+            warn_all([scale_warning(scale, "The prefactor of D may be several times off")])

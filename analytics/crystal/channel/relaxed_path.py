@@ -119,6 +119,14 @@ class RelaxedPath:
         softened = np.eye(len(hessian)) + susceptibility @ hessian
         return self._unit.T @ hessian @ np.linalg.solve(softened, self._unit)
 
+    def bare_stiffnesses(self) -> tuple[Array, Array]:
+        """The ion's three among atoms that are held still: in the well, and on the top."""
+        ordered = sorted(self.samples, key=lambda sample: sample.energy)
+        well, top = (self._unit.T @ ordered[i].hessian @ self._unit for i in (0, -1))
+        return np.asarray(np.linalg.eigvalsh(well), float), np.asarray(
+            np.linalg.eigvalsh(top), float
+        )
+
     @cached_property
     def entropy_term(self) -> Array:
         """The vibrations' part of the free energy at the `places`, in units of k_BT.

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...atoms.pairs import PairFunction
 from ...support.validation import Array
-from ..pairs import PairFunction
 from .column import Column
 
 #: In Å. The fit starts this far inside the nearest atom.

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...atoms.pairs import fade, reach_of
 from ...support.validation import Array, Indices
 from ..neighbours import sites_about_cell
-from ..pairs import fade, reach_of
 from ..system import CrystalSystem
 from .green import Green
 

@@ -175,9 +175,10 @@ class Network:
         """That of each distinct saddle above the deepest well, in meV."""
         return np.subtract([saddle.energy for saddle in self.saddles], self.bottom)
 
-    def percolation(self) -> Percolation:
-        """How the hops connect the crystal, the lowest first."""
-        return percolate(self.edges, self.saddle_energies[self.edge_saddles])
+    def percolation(self, energies: Array | None = None) -> Percolation:
+        """How the hops connect the crystal, the lowest first. Their saddles may have `energies`."""
+        energies = self.saddle_energies if energies is None else energies
+        return percolate(self.edges, energies[self.edge_saddles])
 
     def levels(self) -> Array:
         """The energies above the deepest well at which one, two and three directions connect."""

@@ -23,8 +23,8 @@ class Outline(NamedTuple):
     path: Array
 
 
-def outline_of(network: Network, scale: float) -> Outline:
-    """The outline, with all energies multiplied by `scale`."""
+def outline_of(network: Network, well_energies: Array, saddle_energies: Array) -> Outline:
+    """The outline, with these energies of the distinct wells and saddles."""
     wells, structure = network.well_places, network.well_places.structure
     inverse, size = (
         np.linalg.inv(structure.unit_cell),
@@ -48,17 +48,17 @@ def outline_of(network: Network, scale: float) -> Outline:
         [structure.elements[kind] for kind in kinds],
         in_cell(wells.places)[0],
         hops,
-        scale * network.saddle_energies[network.edge_saddles[edges]],
-        _easiest_path(network) * [1, scale],
+        saddle_energies[network.edge_saddles[edges]],
+        _easiest_path(network, well_energies, saddle_energies),
     )
 
 
-def _easiest_path(network: Network) -> Array:
+def _easiest_path(network: Network, well_energies: Array, saddle_energies: Array) -> Array:
     """The first loop that the hops close from a well to its image, from its deepest well."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import breadth_first_order
 
-    percolation, edges = network.percolation(), network.edges
+    percolation, edges = network.percolation(saddle_energies), network.edges
     if not percolation.closing:
         return np.empty((0, 2))
     closing, tree, count = percolation.closing[0], percolation.tree, len(network.well_places.places)
@@ -78,7 +78,7 @@ def _easiest_path(network: Network) -> Array:
         )
     ]
 
-    energies = network.well_energies[network.well_places.kinds]
+    energies = well_energies[network.well_places.kinds]
     deepest = int(np.argmin(energies[wells]))
     path, distance = [], 0.0
     for well, edge in steps[deepest:] + steps[:deepest]:
@@ -88,7 +88,7 @@ def _easiest_path(network: Network) -> Array:
         up = halves[0] if edges.start[edge] == well else halves[1]
         path += [
             (distance, energies[well]),
-            (distance + up, network.saddle_energies[network.edge_saddles[edge]]),
+            (distance + up, saddle_energies[network.edge_saddles[edge]]),
         ]
         distance += halves.sum()
     return np.array([*path, (distance, path[0][1])])

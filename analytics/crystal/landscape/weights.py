@@ -25,8 +25,8 @@ class StationaryPoint:
         cluster, here = found.cluster, found.expansion
         self.energy, self.hessian, self.is_saddle = here.energy, here.hessian, is_saddle
         self.landscape = cluster.landscape
-        #: The trace of the ion's stiffness among atoms that are held still, in meV/Å².
-        self.bare_stiffness = float(np.einsum("iia->", here.stiffness))
+        #: The ion's three stiffnesses among atoms that are held still, in meV/Å².
+        self.bare_stiffness = np.linalg.eigvalsh(here.stiffness.sum(axis=-1))
 
         # The distant atoms add tr(SH) to ln det A, where S is the part of G that has no coordinate.
         count = cluster.atoms.size

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from ...support import limits
 from ...support.locks import Lock
 from ...support.validation import Array, Indices, real_array, within
-from ...support.warnings import warn
+from ...support.warnings import InputWarning, warn
 from .. import geometry, symmetry
 from ..structure import Structure, check_bulk
 from . import companions, documents
@@ -75,7 +75,12 @@ def read_structure(source: Any, supercell: ArrayLike | None) -> Structure:
     for warning in caught:
         # A supercell may have less symmetry than the crystal, whose own is imposed later.
         if issubclass(warning.category, UserWarning) and "Point group" not in str(warning.message):
-            warn(f"{name}: {'phonopy says: ' * (warning.category is UserWarning)}{warning.message}")
+            cause = f"reading it gave the warning {str(warning.message).strip()!r}"
+            warn(InputWarning, cause, "Check the file.", name)
+        elif not issubclass(warning.category, UserWarning):
+            warnings.warn_explicit(
+                warning.message, warning.category, warning.filename, warning.lineno
+            )
     return structure
 
 

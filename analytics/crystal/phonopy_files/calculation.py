@@ -9,7 +9,7 @@ import numpy as np
 
 from ...support.units.table import find_unit, size_of
 from ...support.validation import Array, Indices
-from ...support.warnings import warn
+from ...support.warnings import InputWarning, warn
 
 # One calculator for each set of units that phonopy knows.
 _CALCULATORS = "vasp", "qe", "abinit", "cp2k", "elk", "wien2k"
@@ -88,8 +88,10 @@ def units_of(calculator: str | None, factor: float | None, stated: dict[str, Any
         )
         if not (calculator := next(fitting, None)):
             warn(
-                f"The frequency factor {factor:g} is that of no calculator that phonopy knows, so "
-                "the crystal was read in Å and eV. Name the calculator if its units are others."
+                InputWarning,
+                f"the frequency factor {factor:g} is that of no calculator that phonopy knows, so "
+                "the crystal was read in Å and eV",
+                "Name the calculator if its units are others.",
             )
     usual = units_for(calculator)
     length = unit_size(stated.get("length", usual.length_unit))

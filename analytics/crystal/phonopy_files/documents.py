@@ -14,6 +14,7 @@ import numpy as np
 from ...support import limits
 from ...support.text import noted, read_text
 from ...support.validation import Array, Indices, within
+from ..species import with_species
 from ..structure import SHARED_SITES
 from .calculation import Calculation, units_of
 
@@ -157,9 +158,7 @@ def from_poscar(path: Path, supercell_matrix: Indices) -> Calculation:
     text = read_text(path)
     if re.search(r"^unit_cell:", text, re.M):
         raise ValueError("it is a phonopy file, which names its own supercell; give none")
-    atoms, lines = read_vasp_from_strings(text), text.split("\n")
-    if not all(symbol in lines[0] + lines[5] for symbol in atoms.symbols):
-        raise ValueError("it does not name its elements; put their symbols above their counts")
+    atoms = read_vasp_from_strings(with_species(str(path), text))
     units = units_of(None, None, {})
     return Calculation(
         units, atoms.cell, atoms.positions, atoms.symbols, None, None, supercell_matrix

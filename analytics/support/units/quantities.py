@@ -102,7 +102,7 @@ def in_unit(name: str, value: Any, unit: str) -> Any:
     if is_masked(value):
         raise ValueError(f"{name} has masked entries; leave them out first, as .compressed() does")
     if label := _label(value):
-        old, new = find_unit(label, None), find_unit(unit, None)
+        old, new = (find_unit(text, None, large=True) for text in (label, unit))
         if not old or not new or old.dimension != new.dimension:
             raise TypeError(f"{name} is given in {label}, which cannot be converted to {unit}")
         return (old.to_laboratory(np.asarray(value)) / new.size)[()]

@@ -16,6 +16,7 @@ class Unit(NamedTuple):
     dimension: str | None
     size: float
     zero: float = 0.0  #: where its scale begins, in the laboratory unit
+    large: bool = False  #: whether it suits only beams, and would be a slip anywhere else
 
     def to_laboratory(self, value: Any) -> Any:
         """A value in this unit, converted."""
@@ -33,6 +34,9 @@ EXAMPLES = {
     "temperature": "K or °C",
     "diffusivity": "cm²/s, m²/s or Å²/ps",
 }
+#: The dimensions in which a stopping power can be given, and their usual units.
+STOPPING = ("force", "mass stopping", "cross-section")
+STOPPING_UNITS = "eV/Å, keV/nm, keV/µm, MeV/mm, MeV cm²/g, MeV cm²/mg or 1e-15 eV cm²"
 
 
 @cache
@@ -113,6 +117,7 @@ def _known() -> dict[str, Unit]:
         for spellings, size in units.items()
         for spelling in spellings.split()
     }
+    known |= {name: unit for name, unit in _of_beams(angstrom).items() if name not in known}
     spellings = (
         "°c oc \u030ac c degc deg.c deg_c degreec degreesc celsius degree_celsius degreescelsius"
     )
@@ -122,20 +127,60 @@ def _known() -> dict[str, Unit]:
     return known | dict.fromkeys(reduced.split(), REDUCED)
 
 
+def _of_beams(angstrom: str) -> dict[str, Unit]:
+    """The large units. A stopping power is also given for a mass per area, and for one atom."""
+    energies = {"ev": 1e3, "kev": 1e6, "megaev": 1e9, "gev": 1e12}
+    lengths = dict.fromkeys(angstrom.split(), 1.0) | {"nm": 10, "mm": 1e7, "cm": 1e8, "m": 1e10}
+    lengths |= dict.fromkeys(["um", "μm", "micron", "microns"], 1e4)
+    # In Å × g/cm³, so that a stopping power over the density in g/cm³ is in meV/Å.
+    masses = {"g": 1e8, "mg": 1e5, "ug": 1e2, "μg": 1e2}
+    sizes: dict[str, dict[str, float]] = {"length": lengths, "energy": energies}
+    sizes["mass density"] = {"g/cm3": 1, "kg/m3": 1e-3}
+    sizes["dose"] = {"1/cm2": 1, "cm-2": 1, "1/m2": 1e-4, "m-2": 1e-4}
+    for energy, size in energies.items():
+        endings: dict[str, dict[str, float]] = {
+            "energy per u": {f"/{u}": 1 for u in ("u", "amu", "n", "nucleon", "nucl", "a")},
+            "force": {f"/{name}": 1 / length for name, length in lengths.items()},
+            "mass stopping": {
+                form.format(name): 1 / mass
+                for name, mass in masses.items()
+                for form in ("cm2/{}", "/{}/cm2", "/{}cm-2", "cm2{}-1")
+            },
+            "cross-section": {"å2": 1, "nm2": 100, "cm2": 1e16, "cm2/atom": 1e16}
+            | dict.fromkeys(["/1e15atoms/cm2", "cm2/1e15atoms", "/1e15at/cm2"], 10),
+        }
+        for dimension, spellings in endings.items():
+            sizes.setdefault(dimension, {}).update(
+                {energy + s: size * x for s, x in spellings.items()}
+            )
+    sizes["cross-section"] |= dict.fromkeys(["1e-15evcm2", "10-15evcm2", "1e-15evcm2/atom"], 1e4)
+    return {
+        name: Unit(dimension, size, large=True)
+        for dimension, units in sizes.items()
+        for name, size in units.items()
+    }
+
+
 def _normal(text: str) -> str:
     """One spelling for both code points of Å, for any case, and for mol⁻¹ and /mol."""
-    text = unicodedata.normalize("NFKC", text).lower().replace("−", "-")
+    text = re.sub("M[eE]V", "megaeV", unicodedata.normalize("NFKC", text))
+    text = text.lower().replace("−", "-")
     text = re.sub(r"(?<![a-z])sec(onds?)?\b", "s", text.replace("–", "-"))
     text = re.sub(r"[\s·⋅*./]*(mol|ns|ps|fs|s)\^?[{(]?-1[})]?", r"/\1", text)
-    return re.sub(r"[\s()\[\]{}$\\^]|\*\*", "", text.replace(" per ", "/"))
+    return re.sub(r"[\s·⋅()\[\]{}$\\^]|\*\*", "", text.replace(" per ", "/"))
 
 
-def find_unit(text: str, dimensions: Collection[str] | None = TABULATED) -> Unit | None:
-    """The unit that this text names, if it is reduced or has one of these dimensions, or any."""
-    if re.search(r"M[eE]V|\b[MG]m\b", text):  # mega is not milli, and nobody means it
+def find_unit(
+    text: str, dimensions: Collection[str] | None = TABULATED, *, large: bool = False
+) -> Unit | None:
+    """The unit that this text names, if it is reduced or has one of these dimensions, or any.
+
+    The `large` units of beams count only if they are asked for.
+    """
+    unit = None if re.search(r"\b[MG]m\b", text) else _known().get(_normal(text))
+    if not unit or (unit.large and not large):
         return None
-    unit = _known().get(_normal(text))
-    return unit if unit and (dimensions is None or unit.dimension in (None, *dimensions)) else None
+    return unit if dimensions is None or unit.dimension in (None, *dimensions) else None
 
 
 @cache

@@ -45,6 +45,9 @@ class Scales(NamedTuple):
         return float(sizes[dimension])
 
 
+LABORATORY_SCALES = Scales(1, 1, 1)  #: Those of every real material.
+
+
 class _Dimension(NamedTuple):
     laboratory: str  #: the unit's symbol, with {} for the unit of energy
     reduced: str  #: the reduced unit in words, for a label
@@ -62,7 +65,11 @@ _DIMENSIONS = {
     "temperature": _Dimension("K", "ħΩ_slow"),
     "diffusivity": _Dimension("cm²/s", "reduced units"),
     "mobility": _Dimension("cm²/(eV s)", "reduced units"),
-    "conductivity": _Dimension("mS/cm", ""),  # it has no reduced form, and is never converted
+    # These have no reduced form, and are never converted.
+    "conductivity": _Dimension("mS/cm", ""),
+    "concentration": _Dimension("1/cm³", ""),
+    "mass": _Dimension("u", ""),
+    "mass density": _Dimension("g/cm³", ""),
 }
 
 
@@ -88,7 +95,7 @@ class UnitSystem:
 
     def factor(self, dimension: str | None) -> float:
         """What a reduced value is multiplied by to give it in these units."""
-        if self.scales is None or dimension is None or dimension == "conductivity":
+        if self.scales is None or dimension is None or not _DIMENSIONS[dimension].reduced:
             return 1
         return self.scales.size(dimension) / size_of(self.unit(dimension))
 

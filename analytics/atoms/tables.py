@@ -9,16 +9,21 @@ import numpy as np
 
 from ..support.units.unit_system import quoted
 from ..support.validation import Array
-from .electrons import FRICTION_LIMIT
+from ..support.warnings import Caveat, ExtrapolationWarning
+from .electrons import Stopping
 from .pairs import fade
 
 # A tabulated potential is faded to zero over this many Å at the end of its table.
 _FADE_WIDTH = 0.5
+_STEEP = 3e3  # in meV, or in meV Å; from about here a potential is a wall
 
 
 @dataclass(frozen=True)
 class SplinePair:
-    """A cubic spline through r V(r), which stays smooth where V grows as 1/r.
+    """A cubic spline through the logarithm of r V(r), which is nearly straight for a repulsion.
+
+    A table that is not positive throughout takes the inverse hyperbolic sine, which is a logarithm
+    on the steep wall and is straight near zero.
 
     The value at the last point is subtracted, and the last 0.5 Å fades to zero. Inside the first
     point V continues as a Coulomb potential with the same value and slope.
@@ -36,11 +41,27 @@ class SplinePair:
     def _spline(self) -> Any:
         from scipy.interpolate import CubicSpline
 
-        r, v = np.array(self.distance), np.array(self.energy)
+        r, (scale, logs) = self.distance, self._logarithms
         fine = np.linspace(r[0], r[-1], int((r[-1] - r[0]) / 0.005) + 2)
-        return CubicSpline(
-            fine, CubicSpline(r, r * (v - v[-1]))(fine) * fade(fine, r[-1], _FADE_WIDTH)
-        )
+        product = scale * np.sinh(CubicSpline(r, logs)(fine)) - fine * self.energy[-1]
+        return CubicSpline(fine, product * fade(fine, r[-1], _FADE_WIDTH))
+
+    @cached_property
+    def _logarithms(self) -> tuple[float, Array]:
+        """The r V from which the scale is logarithmic, and the points on that scale."""
+        product = np.multiply(self.distance, self.energy)
+        falls = product.min() > 0 and (np.diff(self.energy) < 0).all()
+        scale = product.min() / 100 if falls else max(-4 * product.min(), _STEEP)
+        return scale, np.arcsinh(product / scale)
+
+    @property
+    def coarseness(self) -> float:
+        """The largest share by which the wall would change, if straight lines joined the points."""
+        r, (scale, logs) = np.array(self.distance), self._logarithms
+        middle = (r[1:] + r[:-1]) / 2
+        straight = scale * np.sinh((logs[1:] + logs[:-1]) / 2) / middle - self.energy[-1]
+        wall = np.array(self.energy[:-1]) > _STEEP
+        return float(np.abs(self(middle)[wall] / straight[wall] - 1).max(initial=0))
 
     def __call__(self, r: Array) -> Array:
         return np.asarray(self._product(r)[0] / r)
@@ -58,7 +79,7 @@ class SplinePair:
 
 
 @dataclass(frozen=True, eq=False)
-class InterpolatedStopping:
+class InterpolatedStopping(Stopping):
     """A stopping power through these points, joined by power laws.
 
     Below the first point it is proportional to the speed, as every model has it for a slow ion.
@@ -66,26 +87,33 @@ class InterpolatedStopping:
 
     energy: Array
     stopping: Array
-    ion_mass: float  #: In u.
-    remarks: tuple[str, ...] = ()  #: The warnings that hold at every energy.
+    friction_limit: float  #: The energy up to which the stopping is proportional to the speed.
+    remarks: tuple[Caveat, ...] = ()  #: The warnings that hold at every energy.
+    note = "The electrons' stopping is that of the given table."
+
+    @property
+    def highest_energy(self) -> float:
+        return float(self.energy[-1])
 
     def __call__(self, energy: Array) -> Array:
         logs = np.log(np.maximum(energy, 1e-30))
         inside = np.interp(logs, np.log(self.energy), np.log(self.stopping))
         return np.asarray(np.exp(inside + np.minimum(logs - np.log(self.energy[0]), 0) / 2))
 
-    def check(self, energy: float) -> Iterator[str]:
+    def check(self, energy: float) -> Iterator[Caveat]:
         """Refuse a launch above the table, and warn of one that the table says little about."""
         first, last = (quoted(self.energy[i], "energy") for i in (0, -1))
         if energy > self.energy[-1] * (1 + 1e-9):
             raise ValueError(
                 f"the table of the electrons' stopping ends at {last}, below the ion's "
                 f"{quoted(energy, 'energy')}; extend it"
+                + "".join(f". {remark}" for remark in self.remarks)
             )
         yield from self.remarks
-        if energy < self.energy[0] * (1 - 1e-9) or self.energy[0] > FRICTION_LIMIT * self.ion_mass:
-            yield (
-                f"The table of the electrons' stopping starts only at {first}. Below that the "
-                "stopping is taken to be proportional to the speed, which is a guess here. Extend "
-                "the table downwards."
+        if energy < self.energy[0] * (1 - 1e-9) or self.energy[0] > self.friction_limit:
+            yield Caveat(
+                ExtrapolationWarning,
+                f"the table of the electrons' stopping starts only at {first}. Below that the "
+                "stopping is taken to be proportional to the speed, which is a guess here",
+                "Extend the table downwards.",
             )

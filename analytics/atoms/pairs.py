@@ -1,8 +1,8 @@
-"""Pair potentials between the ion and one atom of a crystal."""
+"""Pair potentials between the ion and one atom of a solid."""
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Protocol, Self
 
@@ -11,12 +11,13 @@ import numpy as np
 from ..support import limits
 from ..support.units.quantities import has_units, in_unit
 from ..support.units.table import size_of
+from ..support.units.unit_system import quoted
 from ..support.validation import Array, Values, real
-from .cubic import NO_ELEMENT
-from .elements import Element, element
+from ..support.warnings import ApproximationWarning, Caveat, ExtrapolationWarning
+from . import COULOMB
+from .elements import NO_ELEMENT, Element, element
 
 _LENGTHS = 0.05, 2.0  # in Å, of a decay or a screening
-_COULOMB = 14_399.645  # e²/4πε₀, in meV Å
 # The universal screening function of Ziegler, Biersack and Littmark, "The Stopping and Range of
 # Ions in Solids" (1985): the weight and the rate of each term, and its length's scale in Å.
 _ZBL_TERMS = (0.18175, 3.19980), (0.50986, 0.94229), (0.28022, 0.40290), (0.02817, 0.20162)
@@ -69,13 +70,33 @@ def fade(r: Array, reach: float, width: float) -> Array:
     return np.asarray(x**3 * (10 + x * (6 * x - 15)))
 
 
+def core_warnings(symbol: str, pair: PairFunction, energy: float) -> Iterator[Caveat]:
+    """Whether a collision of this energy, in the centre of mass, gets inside what was given."""
+    if energy <= (top := float(pair(np.array(max(pair.shortest, 1e-14))))):
+        return
+    if pair.shortest:
+        yield Caveat(
+            ExtrapolationWarning,
+            f"ions can come closer to an atom of {symbol} than {pair.shortest:.2g} Å, where its "
+            "potential starts, and it was continued as a Coulomb one",
+            "Extend its table inwards.",
+        )
+    else:
+        yield Caveat(
+            ApproximationWarning,
+            f"the potential of {symbol} rises only to {quoted(top, 'energy')}, but a collision can "
+            f"have {quoted(energy, 'energy')}. Such ions pass through the atoms, and go too deep",
+            "Use a potential with a Coulomb core, such as ZBL().",
+        )
+
+
 def screening_length(first: float, second: Values) -> Values:
     """Ziegler, Biersack and Littmark's screening length in Å, for two atomic numbers."""
     return _ZBL_LENGTH / (first**0.23 + second**0.23)
 
 
 class Unitful:
-    """An input whose plain energies are in the unit of the `Guest` or `Channel` that gets it."""
+    """An input whose plain energies are in the unit of the class that gets it."""
 
     _energy_unit: str | None = None
 
@@ -163,7 +184,7 @@ class ZBL(PairPotential):
             raise ValueError(f"the ZBL potential needs {missing}; give it, or another potential")
         first, second = ion.number, element("the crystal's element", atom).number
         length = screening_length(first, second)
-        strength = _COULOMB * first * second
+        strength = COULOMB * first * second
         return Repulsion(tuple((strength * w, length / rate) for w, rate in _ZBL_TERMS), 1)
 
 
@@ -185,7 +206,7 @@ def for_each_element(
     if missing := [symbol for symbol in present if symbol not in given]:
         raise ValueError(
             f"there is no potential for {' and '.join(missing)}; give one for each of the "
-            f"crystal's elements, which are {', '.join(present)}"
+            f"solid's elements, which are {', '.join(present)}"
         )
     return {symbol: given[symbol]._in_unit(energy_unit) for symbol in present}
 

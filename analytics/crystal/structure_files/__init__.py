@@ -1,0 +1,1 @@
+"""A crystal from its structure alone. No other folder knows ASE or gemmi."""
