@@ -3,46 +3,63 @@
 from typing import TYPE_CHECKING
 
 from ..lazy import lazy_names
-from .arrhenius_fit import Arrhenius
-from .barrier_fit import BarrierFit
-from .in_energy.adapter import (
-    arrhenius,
-    csda_range,
-    diffusion,
-    fit_barrier,
-    launch_speed,
-    stopping_range,
-    transmission,
-    walk,
-)
-from .in_energy.diffusion import DiffusionResult
-from .in_energy.ranges import Range
-from .in_energy.sampling import Walk
-from .in_energy.tally import BinnedLoss
-from .in_energy.transmission import Transmission
-from .parallel import sweep
 
 if TYPE_CHECKING:
-    from .in_space.depths import Depths
+    from .amorphous.foil import BehindFoil
+    from .amorphous.ranges import SolvedDepths
+    from .arrhenius_fit import Arrhenius
+    from .barrier_fit import BarrierFit
+    from .in_energy.adapter import (
+        arrhenius,
+        csda_range,
+        diffusion,
+        fit_barrier,
+        launch_speed,
+        stopping_range,
+        transmission,
+        walk,
+    )
+    from .in_energy.diffusion import DiffusionResult
+    from .in_energy.ranges import Range
+    from .in_energy.sampling import Walk
+    from .in_energy.tally import BinnedLoss
+    from .in_energy.transmission import Transmission
     from .in_space.network_results import HopTable, NetworkDiffusion, TensorArrhenius, WellTable
+    from .parallel import sweep
+    from .targets.depths import Depths, Profile
 
 __getattr__ = lazy_names(
     __name__,
     {
-        ".in_space.depths": "Depths",
+        ".amorphous.foil": "BehindFoil",
+        ".amorphous.ranges": "SolvedDepths",
+        ".arrhenius_fit": "Arrhenius",
+        ".barrier_fit": "BarrierFit",
+        ".in_energy.adapter": "arrhenius csda_range diffusion fit_barrier launch_speed "
+        "stopping_range transmission walk",
+        ".in_energy.diffusion": "DiffusionResult",
+        ".in_energy.ranges": "Range",
+        ".in_energy.sampling": "Walk",
+        ".in_energy.tally": "BinnedLoss",
+        ".in_energy.transmission": "Transmission",
+        ".targets.depths": "Depths Profile",
         ".in_space.network_results": "HopTable NetworkDiffusion TensorArrhenius WellTable",
+        ".parallel": "sweep",
     },
 )
 
 __all__ = [
     "Arrhenius",
     "BarrierFit",
+    "BehindFoil",
     "BinnedLoss",
     "Depths",
     "DiffusionResult",
     "HopTable",
     "NetworkDiffusion",
+    "Profile",
     "Range",
+    "SolvedDepths",
     "TensorArrhenius",
     "Transmission",
     "Walk",

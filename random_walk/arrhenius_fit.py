@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import ClassVar, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..analytics.support import limits
-from ..analytics.support.results import Tabular, amended
+from ..analytics.support.results import Tabular
 from ..analytics.support.units.unit_system import UnitSystem, quoted
 from ..analytics.support.validation import Array, real_array, within
 from ..analytics.support.warnings import any_warning, warn_of_each
@@ -31,6 +31,7 @@ class Arrhenius(Tabular):
     #: D₀ over the square of the hop's length: the ν of D = α²ν exp(−E_a/k_BT).
     attempt_frequency: float = math.nan
     _warned: Sequence[bool] = field(default=(), repr=False)  #: which rows carry a warning
+    note: str = ""
 
     _COLUMNS: ClassVar[Mapping[str, str | None]] = {
         "temperature": "temperature",
@@ -98,7 +99,7 @@ def fitted(results: Sequence[Transport], warned: Sequence[bool]) -> Arrhenius:
         warned,
     )
     note = results[int(np.argmax(warned))].note  # that of a warned one, if there is one
-    return amended(series, _units=units, note=note)
+    return replace(series, _units=units, note=note)
 
 
 def straight_fit(temperature: Array, constant: Array, units: UnitSystem) -> tuple[float, float]:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ..analytics.support import limits
 from ..analytics.support.results import Tabular
 from ..analytics.support.validation import Array, real_array, within
-from ..analytics.support.warnings import collected_warnings, warn
+from ..analytics.support.warnings import ApproximationWarning, collected_warnings, warn
 from .arrhenius_fit import Ion, solved_each
 from .transport import Transport
 
@@ -96,9 +96,11 @@ def fit_barrier(
     excess = np.abs(residual) - (0 if errors is None else 2 * spread / measured)
     if excess.max() > math.log(_MOST_MISFIT):
         warn(
-            f"The model misses a measured D by a factor of {math.exp(np.abs(residual).max()):.2g}. "
-            "No barrier alone explains the data: their prefactor is not the model's, as when "
-            "carriers have to be made or traps hold them."
+            ApproximationWarning,
+            "the model misses a measured D by a factor of "
+            f"{math.exp(np.abs(residual).max()):.2g}. No barrier alone explains the data: their "
+            "prefactor is not the model's, as when carriers have to be made or traps hold them",
+            "Fit a range of temperatures in which one mechanism rules.",
         )
     shift = abs(weight @ slope / (weight @ slope**2)) * math.log1p(ion.diffusion_accuracy)
     constant = np.array([result.constant for result in results])[row]

@@ -1,10 +1,11 @@
 """Independent tasks, run here or on an executor, with one result for one seed."""
 
 import os
+from collections import deque
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import Executor
+from concurrent.futures import Executor, Future
 from contextvars import Context
-from functools import partial
+from functools import partial, reduce
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from ..analytics.support import limits
 from ..analytics.support.progress import showing_progress, watched
 from ..analytics.support.validation import within
-from ..analytics.support.warnings import collected_warnings, warn_of_each
+from ..analytics.support.warnings import Caveat, collected_warnings, warn_of_each
 
 Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
 Task = TypeVar("Task")
@@ -40,17 +41,28 @@ def run_tasks(
     tasks: Sequence[Task],
     executor: Executor | None,
     progress: bool,
+    fold: Callable[[Result, Result], Result] | None = None,
 ) -> list[Result]:
-    """`function` of each task, in order. An error or Ctrl-C cancels the tasks still waiting."""
-    futures = []
+    """`function` of each task, in order. An error or Ctrl-C cancels the tasks still waiting.
+
+    With `fold`, each result is joined to those before it as it comes, and the list has only one.
+    """
+    futures: deque[Future[Result]] = deque()
+
+    def result_of(task: Task) -> Result:
+        if executor is None:
+            return function(task)
+        # In order: `as_completed` takes every future's lock, and Ctrl-C then leaves them held.
+        futures[0].result()
+        return futures.popleft().result()
+
     try:
         with showing_progress(progress):
-            if executor is None:
-                return [function(task) for task in watched(tasks, "block")]
-            for task in tasks:
-                futures.append(executor.submit(_unwatched, function, task, os.urandom(16)))
-            # In order: `as_completed` takes every future's lock, and Ctrl-C then leaves them held.
-            return [future.result() for future in watched(futures, "block")]
+            if executor is not None:
+                for task in tasks:
+                    futures.append(executor.submit(_unwatched, function, task, os.urandom(16)))
+            results = map(result_of, watched(tasks, "block"))
+            return [reduce(fold, results)] if fold else list(results)
     finally:
         for future in futures:
             future.cancel()
@@ -121,7 +133,7 @@ def recorded_sweep(
     tasks: Sequence[Task],
     executor: Executor | None = None,
     progress: bool = False,
-) -> tuple[list[Result], list[list[str]]]:
+) -> tuple[list[Result], list[list[Caveat]]]:
     """The result of each task, and the warnings that it would have given."""
     outcomes = run_tasks(partial(_recorded, function), tasks, executor, progress)
     return [result for result, _ in outcomes], [messages for _, messages in outcomes]
@@ -133,6 +145,6 @@ def _called(
     return function(system, *args, **kwargs)
 
 
-def _recorded(function: Callable[[Task], Result], task: Task) -> tuple[Result, list[str]]:
+def _recorded(function: Callable[[Task], Result], task: Task) -> tuple[Result, list[Caveat]]:
     with collected_warnings() as messages:
         return function(task), messages

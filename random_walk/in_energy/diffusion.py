@@ -13,7 +13,15 @@ from ...analytics.support.numerics.interpolation import stencil
 from ...analytics.support.numerics.laplace import invert
 from ...analytics.support.units.unit_system import quoted
 from ...analytics.support.validation import Array, Values, converted, within
-from ...analytics.support.warnings import Note, any_warning, collected_warnings, warn, warn_all
+from ...analytics.support.warnings import (
+    ApproximationWarning,
+    ExtrapolationWarning,
+    QuantumWarning,
+    any_warning,
+    collected_warnings,
+    warn,
+    warn_all,
+)
 from ..transport import Transport
 from .thermal.balance import BalancedStep, thermal_step
 from .thermal.stationary import StationaryWalk
@@ -89,9 +97,11 @@ class DiffusionResult(Transport):
         if (early := times[times < self._future.shortest_time()]).any():
             with self._units.in_messages():
                 warn(
-                    f"At times up to {quoted(early.max(), 'time')} the mean square displacement is "
-                    "too large: it counts whole hops, but even a free ion would not have gone so "
-                    "far."
+                    ApproximationWarning,
+                    f"at times up to {quoted(early.max(), 'time')} the mean square displacement "
+                    "is too large: it counts whole hops, but even a free ion would not have gone "
+                    "so far",
+                    "Ask for later times.",
                 )
         return squares.reshape(times.shape)[()] * self._units.factor("area")
 
@@ -145,9 +155,9 @@ def diffusion(hops: ThermalHops) -> DiffusionResult:
     result = _solve(hops)
     with collected_warnings() as messages:
         _check(hops, result)
-    warn_all([*messages, Note(hops.diffusion_note)])
-    note = f"{hops.diffusion_note} {about_the_error(hops, any_warning(messages))}"
-    return replace(result, note=note.strip())
+    warn_all(messages)
+    remark = f"{hops.diffusion_note} {about_the_error(hops, any_warning(messages))}"
+    return replace(result, note=remark.strip())
 
 
 def _check(hops: ThermalHops, result: DiffusionResult) -> None:
@@ -157,9 +167,11 @@ def _check(hops: ThermalHops, result: DiffusionResult) -> None:
     _check_heating(hops, result)
     if (cells := result.rms_flight_length / hops.length) > _LONGEST_FLIGHTS:
         warn(
-            f"The flights are {quoted(result.rms_flight_length, 'length')} long, or {cells:.0f} "
-            "hops, in the root mean square. No simulation has checked D for flights that long, and "
-            "in a real solid any defect would end them sooner."
+            ExtrapolationWarning,
+            f"the flights are {quoted(result.rms_flight_length, 'length')} long, or {cells:.0f} "
+            "hops, in the root mean square. No simulation has checked D for flights that long, "
+            "and in a real solid any defect would end them sooner",
+            "Take D as an upper bound.",
         )
 
 
@@ -242,9 +254,11 @@ def _check_heating(hops: ThermalHops, result: DiffusionResult) -> None:
                 return
             effect = f"changes D by {change:+.0%}"
     warn(
-        f"Zero-point motion heats the ion from {quoted(result.temperature, 'temperature')} to "
+        QuantumWarning,
+        f"zero-point motion heats the ion from {quoted(result.temperature, 'temperature')} to "
         f"{quoted(theta, 'temperature')} and {effect}. That is an artefact of treating the ion "
-        "classically. Use a classical chain, with classical=True."
+        "classically",
+        "Use a classical chain, with classical=True.",
     )
 
 

@@ -21,12 +21,22 @@ from ...analytics.support.validation import (
     speeds,
     within,
 )
-from ...analytics.support.warnings import Note, row_warning, warn
+from ...analytics.support.warnings import (
+    ApproximationWarning,
+    Caveat,
+    ConvergenceWarning,
+    note,
+    warn_all,
+)
 from .solver.solvers import Solver, make_solver
 from .solver.table import MomentTable
 from .solver.tabulate import tabulate
 
-_NEVER_STOPS = "the ion never stops, because its loss vanishes before it is captured."
+_NEVER_STOPS = Caveat(
+    ApproximationWarning,
+    "the ion never stops, because its loss vanishes before it is captured",
+    "Launch it more slowly, or warm the chain.",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,9 +149,8 @@ def stopping_range(hops: Hops, speed: ArrayLike) -> Range:
     error = solver.error(launch.ravel())
     _warn_from(hops, launch, np.isinf(mean), _NEVER_STOPS)
     if (poor := error > hops.range_tolerance * mean + 1e-12).any():
-        _warn_from(
-            hops, launch, poor, f"the range is resolved only to ± {error[poor].max():.2g} passes."
-        )
+        cause = f"the range is resolved only to ± {error[poor].max():.2g} passes"
+        _warn_from(hops, launch, poor, Caveat(ConvergenceWarning, cause, "Sample it with walk()."))
     mean, std, error = np.reshape([mean, std, error], (3, *launch.shape))
     return Range(mean, std, error, hops.length, solver, launch, hops.range_note)
 
@@ -169,9 +178,12 @@ def csda_range(
             hops,
             launch,
             np.isnan(passes),
-            "the continuous-slowing-down range is undefined, because the mean loss is negative at "
-            f"speeds up to {quoted(highest, 'speed', 4)}. Use the mean range, or end above that "
-            "speed.",
+            Caveat(
+                ApproximationWarning,
+                "the continuous-slowing-down range is undefined, because the mean loss is negative "
+                f"at speeds up to {quoted(highest, 'speed', 4)}",
+                "Use the mean range, or end above that speed.",
+            ),
         )
     _warn_from(hops, launch, np.isinf(passes), _NEVER_STOPS)
     return hops.length * passes.reshape(launch.shape)[()]
@@ -207,7 +219,7 @@ def launch_speed(hops: Hops, distance: ArrayLike) -> Values:
         raise ValueError("no launch speed gives that range: the ion never stops")
     speed = hops.speed(energy).reshape(target.shape)
     hops.check_launch(solver.table, speed)
-    warn(Note(hops.range_note))
+    note(hops.range_note)
     return speed[()]
 
 
@@ -219,13 +231,13 @@ def prepare(hops: Hops, speed: ArrayLike) -> tuple[MomentTable, Array]:
     top = float(launch.max()) if launch.size else 1.0
     table = tabulate(hops, top)
     hops.check_launch(table, speed)
-    warn(Note(hops.range_note))
+    note(hops.range_note)
     return table, launch
 
 
-def _warn_from(hops: Hops, launch: Array, where: NDArray[np.bool_], text: str) -> None:
+def _warn_from(hops: Hops, launch: Array, where: NDArray[np.bool_], caveat: Caveat) -> None:
     if where.any():
-        warn(row_warning("From", launch.ravel(), hops.speed(launch.ravel()), where, text))
+        warn_all([caveat.at("From", launch.ravel(), hops.speed(launch.ravel()), where)])
 
 
 def _slowing_integral(table: MomentTable, low: float, high: float) -> float:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import ClassVar
 
@@ -11,10 +11,16 @@ from numpy.typing import ArrayLike, NDArray
 
 from ...analytics.hops import Hops, TimedHops
 from ...analytics.support import limits
-from ...analytics.support.results import Tabular
+from ...analytics.support.results import Tabular, in_units
 from ...analytics.support.units.unit_system import quoted
-from ...analytics.support.validation import Array, Values, real, speeds, whole, within
-from ...analytics.support.warnings import row_warning, warn
+from ...analytics.support.validation import Array, Values, converted, real, speeds, whole, within
+from ...analytics.support.warnings import (
+    ApproximationWarning,
+    Caveat,
+    ConvergenceWarning,
+    warn,
+    warn_all,
+)
 from ..parallel import Seed, run_tasks, split
 from .solver.deterministic import Deterministic
 from .solver.table import rough_passes
@@ -52,6 +58,7 @@ class Walk(Tabular):
         "final_speed": "speed",
         "final_position": "length",
     }
+    _ARRAYS: ClassVar[Mapping[str, str]] = {"history": "speed"}
 
     @property
     def running_share(self) -> Values:
@@ -64,14 +71,16 @@ class Walk(Tabular):
         Parameters
         ----------
         bins : int or array_like
-            A number of equal bins, or their edges in reduced units of speed.
+            A number of equal bins, or their edges in the walk's unit of speed.
 
         Returns
         -------
         BinnedLoss
-            In reduced units.
+            In the walk's units.
         """
-        return bin_losses(self._tally, bins)
+        if np.ndim(bins):
+            bins = converted(self._units, "bins", bins, "speed", 0)
+        return in_units(replace(bin_losses(self._tally, bins), warnings=self.warnings), self._units)
 
 
 def walk(
@@ -132,7 +141,11 @@ def walk(
     function = partial(walk_block, table, bias, cap, exclusion, budget)
     result = _merge(hops, run_tasks(function, tasks, executor, progress), (*speed.shape, particles))
     if max_passes is None and result.running.any():
-        warn(f"{result.running.sum()} particles were still running at the limit of {cap:,} passes")
+        warn(
+            ConvergenceWarning,
+            f"{result.running.sum()} particles were still running at the limit of {cap:,} passes",
+            "Set max_passes, to say how far to follow them.",
+        )
     _check_runaway(hops, speed, bias, result)
     return result
 
@@ -149,12 +162,14 @@ def _check_runaway(hops: Hops, speed: Array, bias: float, result: Walk) -> None:
     )
     away[away] = hops.moments(fast[away]).recoil < abs(bias)
     if away.any():
-        text = (
+        caveat = Caveat(
+            ApproximationWarning,
             f"ions run away: they have reached {quoted(fast[away].max(), 'speed')}, where they "
             "lose less than the bias gives. Their speed is no drift velocity, and grows with the "
-            "time."
+            "time",
+            "Use a smaller bias.",
         )
-        warn(row_warning("From", launch, speed.ravel(), away, text))
+        warn_all([caveat.at("From", launch, speed.ravel(), away)])
 
 
 def _timed(

@@ -29,6 +29,7 @@ class BinnedLoss(Tabular):
         "mean_error": "energy",
         "std": "energy",
     }
+    _ARRAYS: ClassVar[Mapping[str, str]] = {"edges": "speed"}
 
     @property
     def mean_error(self) -> Array:

@@ -11,7 +11,7 @@ from ...analytics.hops import Hops
 from ...analytics.support import limits
 from ...analytics.support.results import Tabular
 from ...analytics.support.validation import Array, Values, real_array, within
-from ...analytics.support.warnings import warn
+from ...analytics.support.warnings import ConvergenceWarning, warn
 from .ranges import prepare
 from .solver.deterministic import Deterministic
 from .solver.grid import DEGREE, EnergyGrid, doubled
@@ -115,7 +115,11 @@ def _spread(table: MomentTable, launch: float, passes: int) -> tuple[Array, Arra
         if change < 2e-4 * share + _FEWEST:
             break
     else:
-        warn(f"the surviving share {share:.4g} is resolved only to ± {change:.2g}")
+        warn(
+            ConvergenceWarning,
+            f"the surviving share {share:.4g} is resolved only to ± {change:.2g}",
+            "Sample it with walk().",
+        )
     if share < _FEWEST:
         return _nobody()
 

@@ -11,16 +11,18 @@ atom. The reach is shorter for a faster launch. And forces come from a table, in
 Arrays over neighbours have the axes (xyz, neighbour, ion).
 """
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ...analytics.atoms.pairs import fade, reach_of
 from ...analytics.crystal.neighbours import NeighbourTable
-from ...analytics.crystal.pairs import fade, reach_of
 from ...analytics.crystal.system import CrystalSystem
 from ...analytics.support.progress import watched
 from ...analytics.support.validation import Array, Single, single
+from ..targets import seam
 from .launch import Launch, StopWatch
 
 _STEPS_PER_LIST = 4  # between two renewals of the neighbours
@@ -39,15 +41,6 @@ class Resolution(NamedTuple):
     #: The force times 1 Å, over the launch energy, below which an atom is out of reach.
     faintest: float = 5e-5
     extra_reach: float = 0.0  #: In Å.
-
-
-class Block(NamedTuple):
-    """What became of one block of ions."""
-
-    position: Array  #: Of those that are in the crystal, from their origins, with axes (ion, xyz).
-    reflected: int
-    running: int  #: Those of them that had not stopped at the last step.
-    closest: float  #: The least distance between an ion and an atom, in Å.
 
 
 class Medium:
@@ -76,6 +69,10 @@ class Medium:
         self.site_values = single(
             [*sites.places.T, (springs / masses)[sites.atoms], 1 / masses[sites.atoms]]
         )
+        if system.disordered:
+            atoms = zip(structure.elements, structure.masses.tolist(), strict=True)
+            kinds = [(atom.symbol, atom.mass) for atom in system.disordered.target.elements]
+            self.site_kinds = np.array([kinds.index(atom) for atom in atoms])[sites.atoms]
         self.site_offsets = (system.kinds[sites.atoms] << (31 - _SHIFT)).astype(np.intp)
         covariance = (
             frame @ system.vibrations.covariance(system.temperature, system.classical) @ frame.T
@@ -125,9 +122,9 @@ class Ions:
         # The last step, and the step that its starting point alone would have asked for.
         self._last_step, self._last_wanted = np.zeros((2, self.number.size), np.float32)
         self._keys = np.array([-(2**62)])  # it names no site, but a search needs one entry
-        #: Each atom's thermal displacement, its push u and its velocity, with axes (9, neighbour,
-        #: ion).
-        self.atoms = np.zeros((9, 1, 1), np.float32)
+        #: Each atom's thermal displacement, its push u, its velocity, and the vacancies that have
+        #: been counted for it, with axes (10, neighbour, ion).
+        self.atoms = np.zeros((10, 1, 1), np.float32)
 
     def keep(self, ions: NDArray[np.bool_]) -> None:
         """Drop all other ions. The neighbours must then be renewed."""
@@ -149,12 +146,12 @@ class Ions:
         old_ion = found // neighbours
         source = ((found - old_ion * neighbours) * ions + old_ion).reshape(sites.shape).T
         self._keys, sites = keys, sites.T.copy()
-        self.atoms = self.atoms.reshape(9, -1).take(source, axis=1)
+        self.atoms = self.atoms.reshape(10, -1).take(source, axis=1)
 
-        fresh = np.zeros((9, new.size), np.float32)
+        fresh = np.zeros((10, new.size), np.float32)
         normal = self.rng.standard_normal((3, new.size), np.float32)
         np.einsum("ijn,jn->in", medium.roots.take(sites.take(new), axis=2), normal, out=fresh[:3])
-        self.atoms.reshape(9, -1)[:, new] = fresh
+        self.atoms.reshape(10, -1)[:, new] = fresh
 
         values = medium.site_values.take(sites, axis=1)
         corners = table.lattice.T @ cells.T
@@ -165,7 +162,22 @@ class Ions:
         self._rest += self.atoms[:3]
         self._spring, self._inverse_mass = values[3:]
         self._damping = _DAMPING * np.sqrt(self._spring)
-        self._offsets = medium.site_offsets.take(sites)
+        self._offsets, self._sites = medium.site_offsets.take(sites), sites
+
+    def new_vacancies(self) -> tuple[Array, Array]:
+        """The depths and the vacancies of the recoils that have grown since the last call."""
+        system, velocity, counted = self.medium.system, self.atoms[6:9], self.atoms[9]
+        assert system.disordered
+        recoil = np.einsum("ikn,ikn->kn", velocity, velocity) / (2 * self._inverse_mass)
+        struck = np.flatnonzero(recoil > min(system.disordered.displacement.values()))
+        kinds, made = self.medium.site_kinds.take(self._sites.take(struck)), np.zeros(struck.size)
+        for kind in np.unique(kinds):
+            made[kinds == kind] = system.disordered.vacancies(
+                kind, recoil.take(struck[kinds == kind])
+            )
+        new = np.maximum(made - counted.take(struck), 0)
+        counted.flat[struck] += new
+        return self.position[2].take(struck % self.number.size), new
 
     def _forces(self) -> tuple[Single, Single, Single]:
         """The force on each atom, and for each ion the electrons' density and the least r²."""
@@ -189,12 +201,12 @@ class Ions:
         speed = np.sqrt(speed_squared) + np.float32(1e-6)
         if system.drag:
             density = density + medium.uniform_density
+            stopping = system.drag(system.mass / 2 * speed * speed, density)
             if medium.has_surface:
-                density *= self.position[2] > 0
-            stopping = system.drag.bulk(system.mass / 2 * speed * speed) * density
+                stopping *= self.position[2] > 0
             self.velocity /= 1 + stopping * kick / (system.mass * speed)
 
-        push, atom_velocity = self.atoms[3:6], self.atoms[6:]
+        push, atom_velocity = self.atoms[3:6], self.atoms[6:9]
         force *= self._inverse_mass * kick
         force -= push * (self._spring * kick)
         atom_velocity *= 1 - self._damping * kick
@@ -219,44 +231,53 @@ class Ions:
         return np.asarray(wanted * np.sqrt(np.minimum(growth, 1.5)))
 
 
-def walk_block(
-    system: CrystalSystem,
-    launch: Launch,
-    resolution: Resolution,
-    most_steps: int,
-    task: tuple[int, np.random.SeedSequence],
-) -> Block:
-    """Walk a block of ions, given as its size and its seed, until all have stopped or left."""
-    size, seed = task
-    rng, medium = np.random.Generator(np.random.SFC64(seed)), Medium(system, launch, resolution)
-    origins, velocity = launch.origins(size, rng), np.tile(launch.velocity[:, None], size)
-    outside = medium.reach + 0.5 if medium.has_surface else 0.0
-    ions = Ions(medium, origins - velocity / velocity[2] * outside, velocity, rng)
-    ions.renew()
+@dataclass(frozen=True, eq=False)
+class Lattice:
+    """A crystal as a `Target`. It has no bottom and, for ions that start from a well, no top."""
 
-    final, watch = np.empty((3, size)), StopWatch(ions.position)
-    bar = iter(watched(range(size), "ion", delay=1))
-    next(bar)
-    for _ in range(most_steps // _STEPS_PER_LIST):
-        path, time = np.sum([ions.advance() for _ in range(_STEPS_PER_LIST)], axis=0)
-        done = watch.stopped(ions.position, path, time)
-        if medium.has_surface:
-            done |= (ions.position[2] < -outside) & (ions.velocity[2] < 0)
-        if done.any():
-            final[:, ions.number[done]] = ions.position[:, done]
-            ions.keep(~done)
-            watch.keep(~done)
-            for _ in range(done.sum()):
-                next(bar, None)
-            if not ions.number.size:
-                break
+    system: CrystalSystem
+    launch: Launch  #: With the speed of the fastest ions that enter.
+    resolution: Resolution
+    most_steps: int
+    top: float = 0.0
+    entry: int = 0  #: Its place in the stack.
+
+    def follow(
+        self, position: Array, velocity: Array, damage: seam.Damage, rng: np.random.Generator
+    ) -> seam.Outcome:
+        """Follow ions until they have stopped, or have come out again."""
+        medium, size = Medium(self.system, self.launch, self.resolution), position.shape[1]
+        # An ion starts and ends outside the reach of the first atoms.
+        outside, top = (medium.reach + 0.5) * medium.has_surface, np.array([[0], [0], [self.top]])
+        ions = Ions(medium, position - top - velocity / velocity[2] * outside, velocity.copy(), rng)
         ions.renew()
-    final[:, ions.number] = ions.position
-    inside = final[2] > 0 if medium.has_surface else np.ones(size, bool)
-    running = int(inside[ions.number].sum())
-    return Block(
-        (final - origins).T[inside],
-        size - int(inside.sum()),
-        running,
-        float(np.sqrt(ions.closest_square)),
-    )
+
+        place, last, watch = np.empty((3, size)), np.empty((3, size)), StopWatch(ions.position)
+        bar = iter(watched(range(size), "ion", delay=1))
+        next(bar)
+        for _ in range(self.most_steps // _STEPS_PER_LIST):
+            path, time = np.sum([ions.advance() for _ in range(_STEPS_PER_LIST)], axis=0)
+            if medium.has_surface and self.system.disordered:
+                depth, vacancies = ions.new_vacancies()
+                if depth.size:
+                    damage.add(self.entry, depth + self.top, vacancies)
+            done = watch.stopped(ions.position, path, time)
+            if medium.has_surface:
+                done |= (ions.position[2] < -outside) & (ions.velocity[2] < 0)
+            if done.any():
+                ended = ions.number[done]
+                place[:, ended], last[:, ended] = ions.position[:, done], ions.velocity[:, done]
+                ions.keep(~done)
+                watch.keep(~done)
+                for _ in range(done.sum()):
+                    next(bar, None)
+                if not ions.number.size:
+                    break
+            ions.renew()
+        place[:, ions.number], last[:, ions.number] = ions.position, ions.velocity
+        fate = np.full(size, seam.STOPPED)
+        fate[ions.number] = seam.RUNNING
+        if medium.has_surface:
+            left = place[2] <= 0
+            fate[left], place[2, left], last[2, left] = seam.UP, 0, -np.abs(last[2, left])
+        return seam.Outcome(place + top, last, fate, float(np.sqrt(ions.closest_square)))

@@ -11,14 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...analytics.atoms.pairs import PairFunction
 from ...analytics.crystal import geometry
 from ...analytics.crystal.channel import search
 from ...analytics.crystal.channel.column import Column, Line
 from ...analytics.crystal.channel.hops import Environment, FreeHops
 from ...analytics.crystal.channel.response import Resolution
-from ...analytics.crystal.channel.validity import HeavyIon
+from ...analytics.crystal.channel.validity import is_heavy
 from ...analytics.crystal.landscape.network import Network
-from ...analytics.crystal.pairs import PairFunction
 from ...analytics.crystal.symmetry import symmetric_line
 from ...analytics.support.warnings import collected_warnings
 from ..in_energy.diffusion import diffusion
@@ -68,14 +68,13 @@ class StraightLine:
             if self._environment.column.wells != self._hops:
                 return Flights(problem="its wells are not those of a channel")
             hops = FreeHops(self._environment, mass, temperature, _NOMINAL_BARRIER * temperature)
-            with collected_warnings() as messages:
+            with collected_warnings():
                 result = diffusion(hops)
         except ValueError as error:
             return Flights(
                 problem=f"the channel model refuses it ({str(error).split(':')[0].split(';')[0]})"
             )
-        heavy = any(isinstance(text, HeavyIon) for text in messages)
-        problem = "the ion is much heavier than the atoms" if heavy else ""
+        problem = "the ion is much heavier than the atoms" if is_heavy(hops, hops.curve) else ""
         factor = result.constant / (hops.length**2 * result.hop_rate / 2)
         return Flights(
             factor,

@@ -2,142 +2,84 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ...analytics.crystal import HBAR
-from ...analytics.crystal.channel.hops import CALCULATED_BARRIER
-from ...analytics.crystal.landscape.exploration import explore
+from ...analytics.crystal import thermal_validity as validity
 from ...analytics.crystal.landscape.outline import Outline, outline_of
+from ...analytics.crystal.landscape.percolation import percolate
 from ...analytics.crystal.landscape.weights import BATCHES
-from ...analytics.crystal.system import CrystalSystem
 from ...analytics.support import limits
 from ...analytics.support.units.unit_system import quoted
-from ...analytics.support.validation import Array, Indices
-from ...analytics.support.warnings import warn_all
-from .flights import Flights, StraightLine, straight_line
+from ...analytics.support.validation import Array
+from ...analytics.support.warnings import (
+    ApproximationWarning,
+    Caveat,
+    ConvergenceWarning,
+    warn_all,
+)
+from .flights import Flights
+from .known_energies import KnownEnergies
 from .network_results import HopTable, NetworkDiffusion, WellTable
+from .survey import Survey
 from .tensor import principal_diffusion
 
-NOTE = (
-    "This is transition-state theory for one dilute ion in a harmonic host, with a pair potential."
-)
-_FLATTEST = 0.01  # in meV; a lower barrier is none
-_SAMPLES = 2048  # of each well and saddle
+NOTE = "This is transition-state theory for one dilute ion, an interstitial in a harmonic host."
 _LOWEST_BARRIER = 3.0  # in k_BT; below it the ion does not rest between hops
 _SHALLOWEST = 0.1  # in k_BT; a well with a lower way out does not deflect the ion
-_MOST_QUANTUM = 0.3  # Wigner's correction to the rate, beyond which its series fails
+_FAR_SCALE = 3.0  # beyond it, a known barrier says nothing of the other barriers
+_RATTLING = 4.0  # a hop with this many times the flux of the bottleneck only goes to and fro
+_MOST_FROM_GUESSES = 1.1  # the factor on D, if the hops that are left out were to double their flux
 _MOST_NOISE = 0.07  # the relative sampling error of D
 _MOST_FROM_FLIGHTS = 1.4  # the factor on D, if uncounted flights were to double their hops' flux
-
-
-class Survey:
-    """The network of an ion, with the work on it that serves every temperature and mass."""
-
-    def __init__(self, system: CrystalSystem, seed: int = 0, extra_reach: float = 0.0) -> None:
-        self.network, self._pairs, self._seed = (
-            explore(system, seed, extra_reach),
-            system.pairs,
-            seed,
-        )
-        self.levels = self.network.levels()
-        self.points = [*self.network.wells, *self.network.saddles]
-        self._surroundings = self.network.well_places.surroundings()
-        if self.network.saddles:
-            self._surroundings += self.network.saddle_places.surroundings()
-        self._rates: dict[float, Array] = {}
-
-    @property
-    def barrier(self) -> float:
-        """B₀: the climb from the deepest well to the lowest level that connects the crystal."""
-        if not self.levels.size:
-            cause = f", though the search may be incomplete: {self.network.incomplete}" * bool(
-                self.network.incomplete
-            )
-            raise ValueError(
-                "no path of hops connects this crystal within some eV, so the ion is caged and "
-                f"does not diffuse{cause}"
-            )
-        if self.levels[0] < _FLATTEST:
-            raise ValueError(
-                "the potential gives no barrier in this crystal, so the ion cannot hop"
-            )
-        return float(self.levels[0])
-
-    @cached_property
-    def lines(self) -> list[StraightLine | None]:
-        """The straight line through each saddle, unless that is too high to matter or has none."""
-        return [
-            straight_line(self.network, saddle, self._pairs)
-            if energy < 1.2 * self.levels[-1]
-            else None
-            for saddle, energy in enumerate(self.network.saddle_energies)
-        ]
-
-    @cached_property
-    def ends(self) -> Indices:
-        """The kinds of well that each saddle joins, the deeper first."""
-        network = self.network
-        nearest = network.well_places.nearest(np.reshape(network.ends, (-1, 3)))[0]
-        kinds = network.well_places.kinds[nearest].reshape(-1, 2)
-        return np.take_along_axis(kinds, np.argsort(network.well_energies[kinds], axis=1), axis=1)
-
-    @cached_property
-    def depths(self) -> Array:
-        """The climb to each saddle from the higher of its two wells."""
-        return self.network.saddle_energies - self.network.well_energies[self.ends[:, 1]]
-
-    def growth_rates(self, mass: float) -> Array:
-        """That of each saddle, in 1/ps."""
-        if mass not in self._rates:
-            self._rates[mass] = np.array([s.growth_rate(mass) for s in self.network.saddles])
-        return self._rates[mass]
-
-    def log_weights(self, temperature: float) -> tuple[Array, Array]:
-        """ln w of the wells and of the saddles, with the axes (estimate, point).
-
-        The first estimate is from all samples. Each of the others leaves one batch out.
-        """
-        energies, logs, bottom = self.network.saddle_energies, [], self.network.bottom
-        for point, (rivals, kinds) in zip(self.points, self._surroundings, strict=True):
-            if point.is_saddle:  # a much higher saddle takes nothing from a lower one
-                rivals = rivals[energies[kinds] < point.energy - bottom + 2 * temperature]
-            batches = point.anharmonic_factor(temperature, rivals, _SAMPLES, self._seed)
-            means = np.r_[batches.mean(), (1 - np.eye(BATCHES)) @ batches / (BATCHES - 1)]
-            logs.append(
-                np.log(means) - (point.energy - bottom) / temperature - point.log_determinant / 2
-            )
-        wells, saddles = np.split(np.transpose(logs), [len(self.network.wells)], axis=1)
-        return wells, saddles
 
 
 @dataclass(frozen=True, eq=False)
 class Hopping:
     """An ion of some mass on its network, at one k_BT.
 
-    A known barrier B scales the whole landscape by σ = B/B₀, so that D(T) = √σ D₀(T/σ).
+    A known barrier B scales the whole landscape by σ = B/B₀, so that D(T) = √σ D₀(T/σ). Single
+    `known` energies replace the calculated ones in the exponents, and leave the prefactors alone.
     """
 
     survey: Survey
     mass: float
     temperature: float
     known_barrier: float | None = None
+    known: KnownEnergies = field(default_factory=KnownEnergies)
+    premises: validity.Premises = field(default_factory=validity.Premises)
     #: The median relative error of D against simulation, from the stored surveys.
     diffusion_accuracy: ClassVar[float] = 0.17
 
     @property
     def migration_barrier(self) -> float:
-        """The known barrier, or else B₀."""
-        return self.known_barrier or self.survey.barrier
+        """The lowest of the `barriers`."""
+        _ = self.survey.barrier  # which refuses a caged ion
+        return self.known_barrier or float(self.barriers[0])
 
     @property
     def barriers(self) -> Array:
         """The levels that connect one, two and three directions. One that none does is infinite."""
-        levels = self.survey.levels
-        return np.asarray(self._scale * np.r_[levels, [np.inf] * (3 - levels.size)])
+        wells, saddles = self._energies
+        levels = saddles[self.survey.network.edge_saddles[self._closing]] - wells.min()
+        return np.asarray(np.r_[levels, [np.inf] * (3 - levels.size)])
+
+    @cached_property
+    def _energies(self) -> tuple[Array, Array]:
+        """Those of the distinct wells and saddles."""
+        if self.known:
+            return self.known.landscape(self.survey)
+        network = self.survey.network
+        return self._scale * network.well_energies, self._scale * network.saddle_energies
+
+    @cached_property
+    def _closing(self) -> list[int]:
+        """The edges that connect one, two and three directions."""
+        return list(self.survey.network.percolation(self._energies[1]).closing)
 
     def at_temperature(self, temperature: float) -> "Hopping":
         """The same at another k_BT."""
@@ -145,6 +87,10 @@ class Hopping:
 
     def with_barrier(self, migration_barrier: float) -> "Hopping":
         """The same with another known barrier."""
+        if self.known:
+            raise ValueError(
+                "a fit scales the whole landscape; leave out barriers and well_energies"
+            )
         return replace(self, known_barrier=migration_barrier)
 
     @property
@@ -157,6 +103,10 @@ class Hopping:
         from scipy.special import logsumexp
 
         wells, saddles = self.survey.log_weights(self.temperature / self._scale)
+        if self.known:
+            network = self.survey.network
+            wells = wells - (self._energies[0] - network.well_energies) / self.temperature
+            saddles = saddles - (self._energies[1] - network.saddle_energies) / self.temperature
         total = logsumexp(wells, axis=1, b=self.survey.network.well_places.multiplicities)[:, None]
         rates = math.sqrt(self._scale) * self.survey.growth_rates(self.mass) / (2 * np.pi)
         return wells - total, saddles - total + np.log(rates)
@@ -171,28 +121,28 @@ class Hopping:
     def wells(self) -> WellTable:
         """The distinct wells, the deepest first."""
         network = self.survey.network
-        order, places = np.argsort(network.well_energies), network.well_places
+        order, places = self.survey.rows[0], network.well_places
         return WellTable(
             places.in_unit_cell()[order],
             places.multiplicities[order],
-            self._scale * network.well_energies[order],
+            self._energies[0][order],
         )
 
     def hops(self) -> HopTable:
         """The distinct hops, the lowest first. In a cold crystal their rates are zero."""
-        network = self.survey.network
-        kinds = self.survey.ends
+        network, kinds = self.survey.network, self.survey.ends
+        warn_all(self._scale_warnings())
         rates = np.zeros(kinds.shape)
         if self.temperature:
             occupancy, flux = (logs[0] for logs in self._logs)
             rates = np.exp(flux[:, None] - occupancy[kinds])
-        order, places = np.argsort(network.saddle_energies), network.saddle_places
+        order, places = self.survey.rows[1], network.saddle_places
         first_edge = np.unique(network.edge_saddles, return_index=True)[1]
-        start, end = np.argsort(np.argsort(network.well_energies))[kinds[order]].T
+        start, end = np.argsort(self.survey.rows[0])[kinds[order]].T
         return HopTable(
             places.in_unit_cell()[order],
             places.multiplicities[order],
-            self._scale * network.saddle_energies[order],
+            self._energies[1][order],
             start,
             end,
             np.linalg.norm(network.vectors[first_edge], axis=1)[order],
@@ -202,7 +152,7 @@ class Hopping:
 
     def outline(self) -> Outline:
         """The network as it is drawn."""
-        return outline_of(self.survey.network, self._scale)
+        return outline_of(self.survey.network, *self._energies)
 
     def diffusion(self) -> NetworkDiffusion:
         """The tensor, with the warnings that apply to it."""
@@ -229,23 +179,76 @@ class Hopping:
 
         flux, length = self._flux(0), np.linalg.norm(network.vectors, axis=1)
         flights = flux / flux.max() / mean  # how often one begins on each edge
+        bottleneck = flux[percolate(network.edges, -flux).closing[0]]
+        # What a far scale makes of the slower directions is no result.
+        unknown = self._blown_up()
+        tensor = axes.T * (values * ~unknown) @ axes
+        tensor[np.abs(axes[unknown].T @ axes[unknown]) > 1e-9] = math.nan
+        remarks = [NOTE, validity.KNOWN_BARRIER if self._is_known else validity.CALCULATED_BARRIER]
+        if self.known and (scale := self.known.scale(self.survey)) and self._left_out.any():
+            remarks.append(f"The rows that are left out have {scale:.3g} times their own energies.")
         return NetworkDiffusion(
             temperature=self.temperature,
             constant=float(values[0]),
             constant_error=noise * float(values[0]),
-            tensor=axes.T * values @ axes,
-            principal_values=values,
+            tensor=tensor,
+            principal_values=np.where(unknown, math.nan, values),
             principal_axes=axes,
-            barriers=self.barriers,
+            barriers=np.where(unknown, math.nan, self.barriers),
             hop_rate=2 * float(flux.sum()),
+            carrying_hop_rate=2 * float(flux[flux <= _RATTLING * bottleneck].sum()),
             mobility=float(values[0]) / self.temperature,
             mean_flight_length=float(np.average(mean * length, weights=flights)),
             rms_flight_length=math.sqrt(np.average((rms * length) ** 2, weights=flights)),
             single_hop_constant=float(self._principal(np.ones(factor.size))[0][0]),
-            _hop_length=float(length[network.percolation().closing[0]]),
+            _hop_length=float(length[self._closing[0]]),
             model_error=self.diffusion_accuracy * float(values[0]),
-            note=NOTE if self.known_barrier else f"{NOTE} {CALCULATED_BARRIER}",
+            note=" ".join(remarks),
         )
+
+    @property
+    def _is_known(self) -> bool:
+        return bool(self.known_barrier or self.known.barriers)
+
+    @property
+    def _left_out(self) -> NDArray[np.bool_]:
+        """Which edges have no known barrier of their own."""
+        given = self.survey.rows[1][list(self.known.barriers)]
+        return ~np.isin(self.survey.network.edge_saddles, given)
+
+    def _blown_up(self) -> NDArray[np.bool_]:
+        """Those of the `_moved` directions whose barriers the scale has raised."""
+        return np.asarray(self._moved() & (self._scale > 1))
+
+    def _moved(self) -> NDArray[np.bool_]:
+        """Which directions a far scale has moved by more than k_BT, beside the fastest."""
+        if 1 / _FAR_SCALE < self._scale < _FAR_SCALE:
+            return np.zeros(3, bool)
+        moved = (self.barriers - self.barriers[0]) * abs(1 - 1 / self._scale)
+        return np.asarray(np.isfinite(moved) & (moved > self.temperature))
+
+    def _scale_warnings(self) -> Iterator[Caveat]:
+        if self._moved().any():
+            fate = "is left undefined" if self._scale > 1 else "may be far too high"
+            consequence = f"D in the slower directions rests on it, and {fate}"
+            yield validity.scale_warning(self._scale, consequence)
+        elif not 1 / validity.MOST_SCALE < self._scale < validity.MOST_SCALE:
+            yield validity.scale_warning(self._scale, "The prefactor of D may be several times off")
+
+    def _guess_warnings(self, factor: Array) -> Iterator[Caveat]:
+        values, doubled = (self._principal(factor * x)[0] for x in (1, 1 + self._left_out))
+        if (guessed := doubled > _MOST_FROM_GUESSES * values).any():
+            flux = self._flux(0) * self._left_out
+            row = (
+                self.survey.rows[1].tolist().index(self.survey.network.edge_saddles[flux.argmax()])
+            )
+            yield Caveat(
+                ApproximationWarning,
+                f"D {'' if guessed[0] else 'in the slower directions '}rests on hops without a "
+                f"known barrier, such as that in row {row} (hop_{row + 1}), whose energies are "
+                "only scaled from the pair potential's",
+                "Give them too, with barriers=.",
+            )
 
     def _flux(self, estimate: int) -> Array:
         network = self.survey.network
@@ -259,13 +262,18 @@ class Hopping:
             network.edges, self._flux(estimate) * factor, network.well_places.lattice
         )
 
-    def _warnings(self, factor: Array, constant: float, noise: float) -> Iterator[str]:
-        network, heat = self.survey.network, self.temperature
+    def _warnings(self, factor: Array, constant: float, noise: float) -> Iterator[Caveat]:
+        network, heat, (wells, saddles) = self.survey.network, self.temperature, self._energies
+        yield from self.premises.warnings(self._is_known)
+        yield from self._scale_warnings()
+        if self.known.barriers:
+            yield from self._guess_warnings(factor)
         if self.migration_barrier < _LOWEST_BARRIER * heat:
-            yield (
-                f"The barrier of {quoted(self.migration_barrier, 'energy')} is below three times "
-                "the thermal energy, so the ion flows more than it hops, and D is uncertain. "
-                "Check it with Guest.simulate_diffusion()."
+            yield Caveat(
+                ApproximationWarning,
+                f"the barrier of {quoted(self.migration_barrier, 'energy')} is below three times "
+                "the thermal energy, so the ion flows more than it hops, and D is uncertain",
+                "Check it with Guest.simulate_diffusion().",
             )
         problems = np.array([flights.problem for flights in self._flights])[network.edge_saddles]
         if (
@@ -273,37 +281,42 @@ class Hopping:
             and self._principal(factor * (1 + (problems != "")))[0][0]
             > _MOST_FROM_FLIGHTS * constant
         ):
-            yield (
-                "The ion may fly on along a straight line of hops, but those flights are not "
+            yield Caveat(
+                ApproximationWarning,
+                "the ion may fly on along a straight line of hops, but those flights are not "
                 f"accounted for, because {next(filter(None, problems))}. D may be too low, by up "
-                "to a factor of three. Check it with Guest.simulate_diffusion()."
+                "to a factor of three",
+                "Check it with Guest.simulate_diffusion().",
             )
-        shallow = self._scale * self.survey.depths[network.edge_saddles] < _SHALLOWEST * heat
+        depths = saddles - wells[self.survey.ends].max(axis=1)
+        shallow = depths[network.edge_saddles] < _SHALLOWEST * heat
         if any(shallow) and self._principal(factor * (1 + shallow))[0][0] > (
             _MOST_FROM_FLIGHTS * constant
         ):
-            yield (
-                "The path runs through a well that is too shallow to hold the ion, so it may fly "
+            yield Caveat(
+                ApproximationWarning,
+                "the path runs through a well that is too shallow to hold the ion, so it may fly "
                 "through. Those flights are not accounted for, and D may be too low by up to a "
-                "factor of four. Check it with Guest.simulate_diffusion()."
+                "factor of four",
+                "Check it with Guest.simulate_diffusion().",
             )
-        saddle = network.saddles[network.edge_saddles[network.percolation().closing[0]]]
-        well = network.wells[network.well_energies.argmin()]
-        stiffening = self._scale * (well.bare_stiffness - saddle.bare_stiffness)
-        if abs(correction := (HBAR / heat) ** 2 * stiffening / (24 * self.mass)) > _MOST_QUANTUM:
-            warm = quoted(heat * math.sqrt(abs(correction) / _MOST_QUANTUM), "temperature", 2)
-            yield (
-                "The ion is so light that it is not classical here: Wigner's quantum correction to "
-                f"its rate is {correction:+.0%}, and is left out. D holds above about {warm}."
-            )
+        points = (
+            network.wells[wells.argmin()],
+            network.saddles[network.edge_saddles[self._closing[0]]],
+        )
+        well, saddle = (self._scale * point.bare_stiffness for point in points)
+        yield from validity.quantum_warnings(well, saddle, self.mass, heat)
         if noise > _MOST_NOISE:
-            yield (
-                f"The wells or saddles are so far from harmonic that sampling them leaves an error "
-                f"of {noise:.0%} in D. Use a lower temperature, or check D with "
-                "Guest.simulate_diffusion()."
+            yield Caveat(
+                ConvergenceWarning,
+                "the wells or saddles are so far from harmonic that sampling them leaves an "
+                f"error of {noise:.0%} in D",
+                "Use a lower temperature, or check D with Guest.simulate_diffusion().",
             )
         if network.incomplete:
-            yield (
-                "The search for wells and saddles may be incomplete, because "
-                f"{network.incomplete}. D may be too low. Check it with Guest.simulate_diffusion()."
+            yield Caveat(
+                ConvergenceWarning,
+                "the search for wells and saddles may be incomplete, because "
+                f"{network.incomplete}. D may be too low",
+                "Check it with Guest.simulate_diffusion().",
             )

@@ -26,16 +26,25 @@ class Launch:
     #: The well from which every ion starts. Without one, the ions are a beam from outside, and the
     #: crystal ends at the plane z = 0.
     well: Array | None = None
+    #: The standard deviation of a beam's angle about each axis, in radians.
+    divergence: float = 0.0
 
     @classmethod
     def beam(
-        cls, structure: Structure, speed: float, axis: Array, tilt: float, twist: float
+        cls,
+        structure: Structure | None,
+        speed: float,
+        axis: Array,
+        tilt: float,
+        twist: float,
+        divergence: float = 0,
     ) -> "Launch":
         """A beam at these angles in degrees to an axis, given in the unit cell's vectors."""
         polar, azimuth = math.radians(tilt), math.radians(twist)
         across = math.sin(polar) * np.array([math.cos(azimuth), math.sin(azimuth)])
-        frame = _frame(structure, axis @ structure.unit_cell)
-        return cls(frame, speed * np.array([*across, math.cos(polar)]))
+        frame = _frame(structure, axis @ structure.unit_cell) if structure else np.eye(3)
+        velocity = speed * np.array([*across, math.cos(polar)])
+        return cls(frame, velocity, divergence=math.radians(divergence))
 
     @classmethod
     def from_well(cls, system: CrystalSystem, speed: float, line: Line) -> "Launch":
@@ -56,10 +65,21 @@ class Launch:
             return np.tile(self.well[:, None], count)
         return np.vstack([rng.uniform(0, _BEAM_WIDTH, (2, count)), np.zeros(count)])
 
+    def velocities(self, count: int, rng: np.random.Generator) -> Array:
+        """Those of the ions, with axes (xyz, ion)."""
+        if not self.divergence:
+            return np.tile(self.velocity[:, None], count)
+        heading = self.velocity[:, None] / self.speed
+        aside = rng.normal(0, self.divergence, (3, count))
+        aside -= heading * (heading.T @ aside)
+        angle = np.linalg.norm(aside, axis=0)
+        return np.asarray(self.speed * (heading * np.cos(angle) + aside * np.sinc(angle / np.pi)))
+
 
 def _frame(structure: Structure, direction: Array) -> Array:
     """z along the direction, and x towards the first cell vector that is not parallel to it."""
-    z = direction / np.linalg.norm(direction)
+    z = np.ldexp(direction, -np.frexp(np.abs(direction).max())[1])  # so that no square underflows
+    z /= np.linalg.norm(z)
     across = structure.unit_cell - np.outer(structure.unit_cell @ z, z)
     x = next(vector for vector in across if np.linalg.norm(vector) > 1e-3)
     x = x / np.linalg.norm(x)

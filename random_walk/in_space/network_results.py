@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ...analytics.support.results import Tabular, amended
+from ...analytics.support.results import Tabular
 from ...analytics.support.validation import Array, Indices
 from ..arrhenius_fit import Arrhenius, fitted, straight_fit
 from ..transport import Transport
@@ -43,7 +43,8 @@ class WellTable(_Places):
     multiplicity : ndarray of int
         The number of copies in the primitive cell.
     energy : ndarray
-        Above the deepest well, in the `energy_unit`. A known barrier scales it.
+        Above the well of row 0, in the `energy_unit`. Known energies scale or replace it, and leave
+        the order of the rows as it is.
     """
 
 
@@ -58,7 +59,8 @@ class HopTable(_Places):
     multiplicity : ndarray of int
         The number of copies in the primitive cell.
     energy : ndarray
-        That of the saddle above the deepest well, in the `energy_unit`. A known barrier scales it.
+        That of the saddle above the well of row 0, in the `energy_unit`. Known energies scale or
+        replace it, and leave the order of the rows as it is.
     start, end : ndarray of int
         The rows of the two wells in the table of wells. The start is the deeper one.
     length : ndarray
@@ -94,7 +96,8 @@ class NetworkDiffusion(Transport):
     tensor : ndarray, shape (3, 3)
         D in cm²/s, in the Cartesian frame of the crystal's cell.
     principal_values : ndarray, shape (3,)
-        In cm²/s, the largest first. A direction that no hops connect has zero.
+        In cm²/s, the largest first. A direction that no hops connect has zero. One that a known
+        barrier would scale far out of proportion has NaN, here and in `tensor` and `barriers`.
     principal_axes : ndarray, shape (3, 3)
         Their unit vectors, as rows.
     constant : float
@@ -109,6 +112,9 @@ class NetworkDiffusion(Transport):
         in the `energy_unit`. They are infinite where no hops within some eV do.
     hop_rate : float
         How often the ion hops in any direction, in 1/s. Quick hops to and fro count too.
+    carrying_hop_rate : float
+        The same without that rattling: the rate of the hops that carry the ion on, in 1/s. A hop
+        rattles if it has over four times the flux of the one that first connects the crystal.
     mobility : float
         `constant` over k_BT, in cm²/(eV s).
     mean_flight_length, rms_flight_length : float
@@ -132,7 +138,12 @@ class NetworkDiffusion(Transport):
     _hop_length: float = field(repr=False)
     model_error: float = math.nan
     note: str = ""
+    carrying_hop_rate: float = math.nan
 
+    _COLUMNS: ClassVar[Mapping[str, str | None]] = {
+        **Transport._COLUMNS,
+        "carrying_hop_rate": "rate",
+    }
     _ARRAYS: ClassVar[Mapping[str, str]] = {
         "tensor": "diffusivity",
         "principal_values": "diffusivity",
@@ -152,7 +163,7 @@ class NetworkDiffusion(Transport):
     @property
     def dimensions(self) -> int:
         """The number of directions that the hops connect."""
-        return int(np.isfinite(self.barriers).sum())
+        return int(np.sum(~np.isinf(self.barriers)))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -196,11 +207,13 @@ def fitted_tensors(results: Sequence[NetworkDiffusion], warned: Sequence[bool]) 
         ]
     )
     fits = [
-        straight_fit(series.temperature, along, series._units) if along.all() else (math.nan,) * 2
+        straight_fit(series.temperature, along, series._units)
+        if (along > 0).all()
+        else (math.nan,) * 2
         for along in values.T
     ]
     energies, prefactors = np.transpose(fits)
-    result = TensorArrhenius(
+    return TensorArrhenius(
         **{entry.name: getattr(series, entry.name) for entry in fields(series)},
         tensor=np.array([r.tensor for r in results]),
         principal_axes=axes,
@@ -208,4 +221,3 @@ def fitted_tensors(results: Sequence[NetworkDiffusion], warned: Sequence[bool]) 
         principal_activation_energy=energies,
         principal_prefactor=prefactors,
     )
-    return amended(result, _units=series._units, note=series.note)

@@ -16,7 +16,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtr
 
 from ....analytics.support import limits
 from ....analytics.support.validation import Array, within
@@ -116,6 +115,8 @@ class EnergyGrid:
 
     def step_from(self, energy: Array) -> Step:
         """The rule for one pass from each of a flat array of energies."""
+        from scipy.special import ndtr
+
         mean, variance = self.table(energy)
         std = np.maximum(np.sqrt(variance), _LEAST_SPREAD * self.top)
         cut = (self.table.floor - (energy - mean)) / std

@@ -11,7 +11,6 @@ from functools import cached_property
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from scipy.special import gammainc, gammaincc
 
 from ....analytics.support import limits
 from ....analytics.support.validation import Array, within
@@ -177,6 +176,8 @@ class Stochastic:
 
 def _nearly_normal(mean: float, variance: float, third: float) -> Callable[[Array], Array]:
     """P(N ≥ n) from a shifted gamma law with these cumulants. It errs by about skewness²/100."""
+    from scipy.special import gammainc, gammaincc
+
     std = np.sqrt(variance - 1 / 12)  # of the smooth variable that rounds to N
     skewness = max(abs(third) / std**3, 1e-4)
     shape, sign = 4 / skewness**2, np.copysign(1, third)

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import ndtr
 
 from ....analytics.hops import ThermalHops
 from ....analytics.support import limits
@@ -92,6 +91,8 @@ def _quantiles(step: BalancedStep, energy: Array) -> tuple[Array, Array]:
     The first result is the change of energy at the quantile of each of `_DEVIATES`, with axes
     (energy, deviate). The second is the chance that the energy changes at all.
     """
+    from scipy.special import ndtr
+
     low, high = step.reach(energy)
     if high.max() > step.table.top:
         step = BalancedStep(step.hops, step.table.extended(high.max()))

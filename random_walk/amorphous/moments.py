@@ -1,0 +1,179 @@
+"""The moments of the depth at rest in an endless material, from the backward equation.
+
+Conditioning on the first short stretch of path gives Lindhard, Scharff and Schiøtt's equation. For
+a function F(E) P_l(η) of the launch energy and of its cosine η to the depth's axis, its left side
+is
+
+    L_l F = S F′ − ½ Ω² F″ + Σ rate [F(E) − P_l(cos ψ) F(E − T)].
+
+The mean depth is m(E) η, with L₁ m = 1. The higher moments Mₙ are taken about that mean, since a
+fast ion's spread would be a small difference of its raw moments. A pass shifts the mean that is
+still to come by Δ = m(E − T) η′ − m(E) η, and the source of Mₙ is the sum over passes of
+Σₖ C(n, k) Δᵏ Mₙ₋ₖ(E − T, η′) − n Δ Mₙ₋₁(E, η), for k from 1 to n. The electrons' straggling is the
+same sum for very many, very small losses.
+"""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import chebyshev, legendre
+
+from ...analytics.amorphous.system import AmorphousSystem
+from ...analytics.atoms import EV
+from ...analytics.support.validation import Array, Indices, Values
+
+STOPPED = 5 * EV  #: An ion with less energy has come to rest.
+# A function is a polynomial in E of this order on each panel, and a panel spans this factor.
+_ORDER, _SPAN = 10, 4.0
+_POINTS = chebyshev.chebpts2(_ORDER + 1)
+_TO_SERIES = np.linalg.inv(chebyshev.chebvander(_POINTS, _ORDER))
+_SLOPES = chebyshev.chebvander(_POINTS, _ORDER - 1) @ chebyshev.chebder(_TO_SERIES)
+# A backward diffusion cannot be marched, so the term in Ω² is a perturbation. That holds only where
+# one electron takes little of the energy, and is faded out below this.
+_FADING = 1000 * EV
+# These cosines and azimuths integrate the polynomials of the fourth moment exactly.
+_COSINES, _COSINE_WEIGHTS = (values[3:] for values in legendre.leggauss(6))
+_AZIMUTHS = np.cos(np.pi * np.array([1, 3, 5]) / 6)
+_LEGENDRE = legendre.legvander(_COSINES, 4).T  # axes (l, cosine)
+_PROJECTION = (2 * np.arange(5) + 1)[:, None] * _LEGENDRE * _COSINE_WEIGHTS
+_POWERS = np.array([np.pad(legendre.leg2poly(np.eye(5)[n]), (0, 4 - n)) for n in range(5)])
+
+
+class DepthMoments(NamedTuple):
+    """The depth at rest in a material without a surface, in Å."""
+
+    mean: Array
+    std: Array
+    skewness: Array
+    kurtosis: Array
+    lateral: Array  #: The standard deviation of one coordinate across the depth's axis.
+    relative_error: Array  #: Of the mean, from the error of the electrons.
+
+
+class Panels:
+    """Functions of the energy that vanish for a stopped ion, given by their values at nodes."""
+
+    def __init__(self, count: int) -> None:
+        self.starts = STOPPED * _SPAN ** np.arange(count)
+        halves = self.starts * (_SPAN - 1) / 2
+        self.energy = (self.starts[:, None] + halves[:, None] * (1 + _POINTS[1:])).ravel()
+        # A panel's first point is the last node of the one before.
+        slopes = np.zeros((self.energy.size, self.energy.size + 1))
+        for first, half in zip(range(0, self.energy.size, _ORDER), halves, strict=True):
+            slopes[first : first + _ORDER, first : first + _ORDER + 1] = _SLOPES[1:] / half
+        self.derivative = slopes[:, 1:]
+
+    @staticmethod
+    def needed(energy: float) -> int:
+        """The number of panels that reach this energy."""
+        return max(math.ceil(math.log(energy / STOPPED, _SPAN)), 1)
+
+    def weights(self, energy: Array) -> tuple[Indices, Array]:
+        """The nodes about each energy, counted from 1, and their weights along a new last axis."""
+        energy = np.maximum(energy, STOPPED)
+        panel = np.maximum(self.starts.searchsorted(energy) - 1, 0)
+        place = (energy / self.starts[panel] - 1) * (2 / (_SPAN - 1)) - 1
+        nodes = _ORDER * panel[..., None] + np.arange(_ORDER + 1)
+        return nodes, chebyshev.chebvander(place, _ORDER).reshape(nodes.shape) @ _TO_SERIES
+
+    @staticmethod
+    def at(nodes: Indices, weights: Array, values: Array) -> Array:
+        """One function at the energies whose `weights` these are."""
+        return np.asarray(np.einsum("...k,...k->...", np.append(0, values).take(nodes), weights))
+
+
+class Solution:
+    """The first four moments, for every launch energy up to the panels' end and for every tilt."""
+
+    def __init__(self, system: AmorphousSystem, panels: int) -> None:
+        self.panels = grid = Panels(panels)
+        energy, size = grid.energy, grid.energy.size
+        self._passes = passes = system.passes(energy)
+        self._after = nodes, weights = grid.weights(energy[:, None] - passes.loss)
+        stopping = system.electronic(energy)
+        self._straggling = system.straggling(energy, stopping) / (1 + (_FADING / energy) ** 2)
+
+        local = stopping[:, None] * grid.derivative + np.diag(passes.rate.sum(axis=1))
+        cells = (nodes + (size + 1) * np.arange(size)[:, None, None]).ravel()
+        self._operators = []
+        for turned in np.moveaxis(legendre.legvander(1 - passes.turn, 4), -1, 0):
+            gains = (weights * (passes.rate * turned)[..., None]).ravel()
+            arrivals = np.bincount(cells, gains, size * (size + 1)).reshape(size, -1)[:, 1:]
+            self._operators.append(local - arrivals)
+
+        self._mean = self._solved(1, np.ones(size))
+        self._error = self.shortening(system.electronic_error(energy, stopping))
+        self._central = self._higher_moments()
+
+    def shortening(self, stopping: Array) -> Callable[[Array], Array]:
+        """The share of the mean depth that this much more stopping at each node takes away."""
+        less = np.linalg.solve(self._operators[1], stopping * (self.panels.derivative @ self._mean))
+        return partial(self._share_of_mean, less)
+
+    def _share_of_mean(self, values: Array, energy: Array) -> Array:
+        around = self.panels.weights(energy)
+        return self.panels.at(*around, values) / self.panels.at(*around, self._mean)
+
+    def _solved(self, degree: int, source: Array) -> Array:
+        return np.linalg.solve(self._operators[degree], source + self._perturbation(degree, source))
+
+    def _perturbation(self, degree: int, source: Array) -> Array:
+        slopes = self.panels.derivative
+        first = np.linalg.solve(self._operators[degree], source)
+        return np.asarray(self._straggling / 2 * (slopes @ (slopes @ first)))
+
+    def _higher_moments(self) -> dict[int, Array]:
+        """For n from 2 to 4, the coefficients of the powers of η in Mₙ, with axes (power, node)."""
+        grid, passes = self.panels, self._passes
+        eta = _COSINES[:, None]
+        sideways = np.sqrt(passes.turn * (2 - passes.turn))
+        # The arrays over passes have the axes (azimuth, cosine, energy, node).
+        turned = eta[..., None] * (1 - passes.turn) + np.multiply.outer(
+            np.outer(_AZIMUTHS, np.sqrt(1 - _COSINES**2)), sideways
+        )
+        shift = grid.at(*self._after, self._mean) * turned - (eta * self._mean)[..., None]
+        drift = eta * (grid.derivative @ self._mean)
+        central: dict[int, Array] = {}
+        now: dict[int, Values] = {0: 1.0, 1: 0.0}
+        after = dict(now)
+        for n in (2, 3, 4):
+            terms = shift * shift  # the sum over k, in Horner's scheme; M₁ vanishes
+            source = self._straggling * math.comb(n, 2) * drift**2 * now[n - 2]
+            if n == 4:
+                terms = (terms + 6 * after[2]) * shift
+            if n > 2:
+                terms = (terms + n * (after[n - 1] - now[n - 1][..., None])) * shift
+                source += n * self._straggling * drift * (now[n - 1] @ grid.derivative.T)
+            source = source + np.einsum("aces,es->ce", terms, passes.rate) / _AZIMUTHS.size
+            degrees = range(n % 2, n + 1, 2)
+            parts = [self._solved(degree, _PROJECTION[degree] @ source) for degree in degrees]
+            central[n], now[n] = _POWERS[degrees].T @ parts, _LEGENDRE[degrees].T @ parts
+            if n < 4:
+                low, high = (grid.at(*self._after, central[n][power]) for power in degrees)
+                after[n] = (low + high * turned * turned) * (turned if n % 2 else 1)
+        return central
+
+    def __call__(self, energy: Array, cosine: Values) -> DepthMoments:
+        """The moments at these energies, for a launch with this cosine to the depth's axis."""
+        around = self.panels.weights(energy)
+        parts = {
+            (n, power): self.panels.at(*around, values[power])
+            for n, values in self._central.items()
+            for power in range(n % 2, n + 1, 2)
+        }
+        second, third, fourth = (
+            sum(part * cosine**power for (own, power), part in parts.items() if own == n)
+            for n in (2, 3, 4)
+        )
+        trace = 3 * parts[2, 0] + parts[2, 2]
+        return DepthMoments(
+            self.panels.at(*around, self._mean) * cosine,
+            np.sqrt(second),
+            np.asarray(third / second**1.5),
+            np.asarray(fourth / second**2),
+            np.sqrt((trace - second) / 2),
+            self._error(energy),
+        )
