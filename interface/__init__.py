@@ -5,26 +5,56 @@ from typing import TYPE_CHECKING
 from ..lazy import lazy_names
 
 if TYPE_CHECKING:
+    from .beam import Beam
     from .channel import Channel
-    from .files.columns import read_table
+    from .descriptions.description import Description, describe
     from .files.examples import example_path
-    from .files.systems import load_system
+    from .files.systems.building import load_system
+    from .files.tables.columns import read_table
     from .guest import Guest
     from .laboratory import Laboratory
+    from .pair_table import TabulatedPair
     from .plots.depths import plot_depths
     from .plots.diffusion import plot_arrhenius, plot_displacement, plot_flights
     from .plots.drift import plot_drift
     from .plots.loss import plot_comparison, plot_loss
     from .plots.network import plot_network
     from .plots.ranges import plot_range
-    from .tabulated import StoppingTable, TabulatedPair
+    from .plots.stopping import plot_stopping
+    from .stopping_table import StoppingTable
+
+__getattr__ = lazy_names(
+    __name__,
+    {
+        ".beam": "Beam",
+        ".channel": "Channel",
+        ".descriptions.description": "Description describe",
+        ".files.tables.columns": "read_table",
+        ".files.examples": "example_path",
+        ".files.systems.building": "load_system",
+        ".guest": "Guest",
+        ".laboratory": "Laboratory",
+        ".plots.depths": "plot_depths",
+        ".plots.diffusion": "plot_arrhenius plot_displacement plot_flights",
+        ".plots.drift": "plot_drift",
+        ".plots.loss": "plot_comparison plot_loss",
+        ".plots.network": "plot_network",
+        ".plots.ranges": "plot_range",
+        ".plots.stopping": "plot_stopping",
+        ".pair_table": "TabulatedPair",
+        ".stopping_table": "StoppingTable",
+    },
+)
 
 __all__ = [
+    "Beam",
     "Channel",
+    "Description",
     "Guest",
     "Laboratory",
     "StoppingTable",
     "TabulatedPair",
+    "describe",
     "example_path",
     "load_system",
     "plot_arrhenius",
@@ -36,24 +66,6 @@ __all__ = [
     "plot_loss",
     "plot_network",
     "plot_range",
+    "plot_stopping",
     "read_table",
 ]
-
-__getattr__ = lazy_names(
-    __name__,
-    {
-        ".channel": "Channel",
-        ".files.columns": "read_table",
-        ".files.examples": "example_path",
-        ".files.systems": "load_system",
-        ".guest": "Guest",
-        ".laboratory": "Laboratory",
-        ".plots.depths": "plot_depths",
-        ".plots.network": "plot_network",
-        ".plots.diffusion": "plot_arrhenius plot_displacement plot_flights",
-        ".plots.drift": "plot_drift",
-        ".plots.loss": "plot_comparison plot_loss",
-        ".plots.ranges": "plot_range",
-        ".tabulated": "StoppingTable TabulatedPair",
-    },
-)

@@ -8,6 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..analytics.atoms.electrons import Electrons, LindhardScharff
+from ..analytics.atoms.elements import NO_ELEMENT
+from ..analytics.atoms.pairs import ZBL, Potentials
 from ..analytics.crystal import BOLTZMANN, geometry
 from ..analytics.crystal.channel import search
 from ..analytics.crystal.channel.column import Column, Line
@@ -17,17 +20,17 @@ from ..analytics.crystal.channel.recoil import USE_NETWORK
 from ..analytics.crystal.channel.response import Resolution
 from ..analytics.crystal.channel.validity import ELECTRONS_LEFT_OUT
 from ..analytics.crystal.crystal import Crystal
-from ..analytics.crystal.cubic import NO_ELEMENT
-from ..analytics.crystal.electrons import Electrons, LindhardScharff
-from ..analytics.crystal.pairs import ZBL, Potentials
+from ..analytics.crystal.directions import direction_in
+from ..analytics.crystal.drag import Drag
 from ..analytics.support import limits
 from ..analytics.support.results import Tabular, in_units, in_words
-from ..analytics.support.validation import Array, within
-from ..analytics.support.warnings import warn
-from ..random_walk.in_space.depths import Depths, walk_in_space
+from ..analytics.support.validation import Array, Values, within
+from ..analytics.support.warnings import warn_all
 from ..random_walk.in_space.launch import Launch
 from ..random_walk.parallel import Seed
-from .ion_in_crystal import IonInCrystal, Unspecified, direction_of, vector_of
+from ..random_walk.targets.depths import Depths
+from ..random_walk.targets.stack import Stack, walk_stack
+from .ion_in_crystal import IonInCrystal, Unspecified, vector_of
 from .solid import Result, Solid
 
 _ZBL, _RESOLUTION = ZBL(), Resolution()
@@ -38,7 +41,8 @@ class Channel(IonInCrystal, Solid):
 
     Units are u, Å, meV (or eV or keV), K and m/s, and any number may be a quantity of pint or
     astropy. A launch energy is the kinetic energy in a well. The loss and the range are those of an
-    ion that is held on the axis. `walk` frees that ion, and D is that of a free ion along the axis.
+    ion that is held on the axis, and far from those in the bulk, which a `Beam` gives. `walk` frees
+    that ion, and D is that of a free ion along the axis.
 
     Parameters
     ----------
@@ -47,7 +51,7 @@ class Channel(IonInCrystal, Solid):
     axis, through : array_like, shape (3,), optional
         The line's direction and a point on it, in the lattice vectors of the crystal's unit cell.
         Without a point, the widest channel along the axis is taken, and without an axis the widest
-        of all.
+        of all. A hexagonal crystal also takes four indices, such as (1, 1, -2, 0) or "11-20".
     ion : str, optional
         The ion's chemical symbol, which `ZBL` and the electrons need.
     ion_mass : float, optional
@@ -56,7 +60,7 @@ class Channel(IonInCrystal, Solid):
         In K.
     potential : ZBL, BornMayer, ScreenedCoulomb or TabulatedPair, or a dict of them
         The pair potential, for all atoms or for each element.
-    electrons : LindhardScharff, StoppingTable or None, optional
+    electrons : EmpiricalStopping, LindhardScharff, StoppingTable or None, optional
         The electronic stopping of a fast ion. `None` leaves it out. So does the default, which
         warns wherever the electrons would take more than the phonons.
     migration_barrier : float, optional
@@ -128,11 +132,6 @@ class Channel(IonInCrystal, Solid):
         return self._place.radius
 
     @property
-    def hop_length(self) -> float:
-        """The distance in Å from a well to the next equal one."""
-        return self._on_axis.length
-
-    @property
     def migration_barrier(self) -> float:
         """The known barrier, or else the climb of a hop with the crystal relaxed about the ion."""
         return self._free.migration_barrier * self._units.factor("energy")
@@ -145,6 +144,26 @@ class Channel(IonInCrystal, Solid):
     @property
     def _line_settings(self) -> dict[str, list[float]]:
         return {"axis": list(self.axis), "through": list(self.through)}
+
+    def stopping_power(self, speed: ArrayLike, model: str | None = None) -> Values:
+        """The mean loss of energy per unit length, for an ion that is held on the channel's axis.
+
+        This is **not** the stopping power of the material, which can be twenty times as large. That
+        is ``Beam(ion, crystal).stopping(energy)``.
+
+        Parameters
+        ----------
+        speed : array_like
+            In m/s, in a well.
+        model : str, optional
+            A channel has only one.
+
+        Returns
+        -------
+        float or ndarray
+            In the `energy_unit` per Å.
+        """
+        return super().stopping_power(speed, model)
 
     def _run(self, function: Callable[..., Result], *args: Any, **options: Any) -> Result:
         result = super()._run(function, *args, **options)
@@ -192,7 +211,8 @@ class Channel(IonInCrystal, Solid):
         system = self._crystal_system()
         launch = Launch.from_well(system, self._one_speed(speed), self._line)
         return self._depths(
-            launch.speed, partial(walk_in_space, system, launch, particles, rng, executor, progress)
+            launch.speed,
+            partial(walk_stack, Stack(crystal=system), launch, particles, rng, executor, progress),
         )
 
     def simulate_walk(
@@ -245,7 +265,7 @@ class Channel(IonInCrystal, Solid):
                 self._left_out
                 and self._left_out(np.array(energy / 2)) * result.mean_depth > energy / 2
             ):
-                warn(f"In this walk {ELECTRONS_LEFT_OUT}")
+                warn_all([ELECTRONS_LEFT_OUT])
             return result
 
         return in_units(self._run(checked), self._units)
@@ -266,7 +286,7 @@ class Channel(IonInCrystal, Solid):
             return None
         if self._element is None or NO_ELEMENT in structure.elements:
             return unknown_electrons
-        return AxialDrag.of(LindhardScharff()._drag(self._element, structure), self._line)
+        return AxialDrag.of(Drag.of(LindhardScharff(), self._element, structure), self._line)
 
     @cached_property
     def _on_axis(self) -> ChannelHops:
@@ -294,7 +314,7 @@ class Channel(IonInCrystal, Solid):
 
     @cached_property
     def _free(self) -> FreeHops:
-        return self._on_axis.free(self._known_barrier)
+        return self._on_axis.free(self._known_barrier, self._premises)
 
 
 def _open_line(
@@ -308,7 +328,7 @@ def _open_line(
         if not crystal.channels():
             raise ValueError(_elsewhere(crystal))
         axis = crystal.channels()[0].axis
-    indices = tuple(geometry.whole_indices(direction_of(axis)))
+    indices = tuple(geometry.whole_indices(direction_in(structure, axis)))
     if through is None:
         if not (found := search.distinct_along(structure, indices)):
             raise ValueError(

@@ -1,24 +1,27 @@
 """A free ion in a crystal, described and answering in laboratory units."""
 
+from collections.abc import Mapping
 from concurrent.futures import Executor
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, overload
 
 from numpy.typing import ArrayLike
 
+from ..analytics.atoms.electrons import Electrons
+from ..analytics.atoms.empirical import EmpiricalStopping
+from ..analytics.atoms.pairs import ZBL, Potentials
 from ..analytics.crystal import BOLTZMANN
 from ..analytics.crystal.crystal import Crystal
-from ..analytics.crystal.electrons import Electrons, LindhardScharff
-from ..analytics.crystal.pairs import ZBL, Potentials
 from ..analytics.support.results import in_units
 from ..analytics.support.units.quantities import in_unit
-from ..analytics.support.validation import real
-from ..analytics.support.warnings import warn
+from ..analytics.support.units.unit_system import UnitSystem
+from ..analytics.support.validation import converted, real, whole
+from ..analytics.support.warnings import ApproximationWarning, collected_warnings, warn
 from ..random_walk import barrier_fit
-from ..random_walk.arrhenius_fit import at_temperatures
-from ..random_walk.in_space.depths import Depths, walk_in_space
-from ..random_walk.in_space.hopping import Hopping, Survey
-from ..random_walk.in_space.launch import Launch
+from ..random_walk.arrhenius_fit import Arrhenius, at_temperatures
+from ..random_walk.in_energy.diffusion import DiffusionResult
+from ..random_walk.in_space.hopping import Hopping
+from ..random_walk.in_space.known_energies import KnownEnergies
 from ..random_walk.in_space.network_results import (
     HopTable,
     NetworkDiffusion,
@@ -26,17 +29,22 @@ from ..random_walk.in_space.network_results import (
     WellTable,
     fitted_tensors,
 )
+from ..random_walk.in_space.survey import Survey
 from ..random_walk.parallel import Seed
-from .ion_in_crystal import IonInCrystal, direction_of
+from ..random_walk.targets.depths import Depths
+from ..random_walk.targets.stack import Stack
+from .channel import Channel
+from .ion_in_crystal import IonInCrystal
+from .launching import beam_walk
 
 if TYPE_CHECKING:
     from ..verify.simulation.crystal import SimulatedDiffusion
 
-_ZBL, _LINDHARD_SCHARFF = ZBL(), LindhardScharff()
+_ZBL, _EMPIRICAL = ZBL(), EmpiricalStopping()
 
 
 class Guest(IonInCrystal):
-    """An ion in a `Crystal`, with no axis chosen: where it stops, and how it diffuses.
+    """An interstitial ion in a `Crystal`, with no axis chosen: how it diffuses.
 
     Units are u, Å, meV (or eV or keV), K, m/s and degrees, with D in cm²/s. Any number may be a
     quantity of pint or astropy.
@@ -53,11 +61,16 @@ class Guest(IonInCrystal):
         In K.
     potential : ZBL, BornMayer, ScreenedCoulomb or TabulatedPair, or a dict of them
         The pair potential, for all atoms or for each element.
-    electrons : LindhardScharff, StoppingTable or None
+    electrons : EmpiricalStopping, LindhardScharff, StoppingTable or None
         The electronic stopping of a fast ion. `None` leaves it out, and diffusion always does.
     migration_barrier : float, optional
         A known barrier in the `energy_unit`, from a nudged elastic band or an experiment. It
-        changes D, and leaves the walk as it is.
+        scales the whole landscape of D, and leaves the walk as it is.
+    barriers, well_energies : dict, optional
+        In its place, the known energies of single saddles and wells, by their rows in `hops` and
+        `wells`. All are measured from the well of row 0, in the `energy_unit`. The prefactors stay
+        those of the phonons. The rows that are left out are scaled by the median ratio of the known
+        barriers to the calculated ones, and D warns if it rests on such a hop.
     classical : bool
         Whether `walk` leaves out the zero-point motion of the atoms. All else is classical anyway.
     energy_unit : {"meV", "eV", "keV"}
@@ -79,8 +92,10 @@ class Guest(IonInCrystal):
         ion_mass: float | None = None,
         temperature: float,
         potential: Potentials = _ZBL,
-        electrons: Electrons | None = _LINDHARD_SCHARFF,
+        electrons: Electrons | None = _EMPIRICAL,
         migration_barrier: float | None = None,
+        barriers: Mapping[int, float] | None = None,
+        well_energies: Mapping[int, float] | None = None,
         classical: bool = False,
         energy_unit: str = "meV",
     ) -> None:
@@ -95,6 +110,28 @@ class Guest(IonInCrystal):
             classical,
             energy_unit,
         )
+        self._known = KnownEnergies(
+            self._by_row("barriers", barriers), self._by_row("well_energies", well_energies)
+        )
+        if self._known and self._known_barrier:
+            raise ValueError("give either migration_barrier, or barriers and well_energies")
+
+    def _by_row(self, name: str, given: Mapping[int, float] | None) -> dict[int, float]:
+        if not isinstance(given, Mapping | None):
+            raise TypeError(f"{name} must be a dict such as {{0: 580}}, not {given!r:.60}")
+        return {
+            whole(f"a row of {name}", row, 0, 1e4): real(
+                name, converted(self._units, name, energy, "energy", -1e5, 1e5)
+            )
+            for row, energy in (given or {}).items()
+        }
+
+    def _known_in(self, units: UnitSystem) -> dict[str, Any]:
+        return super()._known_in(units) | {
+            name: {row: energy * units.factor("energy") for row, energy in given.items()}
+            for name, given in self._known._asdict().items()
+            if given
+        }
 
     def __repr__(self) -> str:
         return f"<Guest: {self._ion_in_words} in {self.crystal!r}>"
@@ -107,14 +144,15 @@ class Guest(IonInCrystal):
         axis: ArrayLike = (0, 0, 1),
         tilt: float = 0,
         twist: float = 0,
+        divergence: float = 0,
         rng: Seed = None,
         executor: Executor | None = None,
         progress: bool = False,
     ) -> Depths:
         """Send a beam into the crystal, and find where its ions stop.
 
-        Each ion walks among independent thermal atoms, and loses energy to them and to electrons.
-        The crystal is perfect: there is no damage, sputtering, oxide or amorphous layer.
+        This is `Beam.walk` with a speed, onto a bare crystal. A `Beam` also
+        takes an oxide, which a real wafer has.
 
         Parameters
         ----------
@@ -122,14 +160,16 @@ class Guest(IonInCrystal):
             The speed of the beam, in m/s.
         particles : int
             The number of ions.
-        axis : array_like, shape (3,)
-            The direction of the depth, in the vectors of the unit cell. The surface is the plane
+        axis : array_like or str
+            The direction of the depth, as in `Beam.walk`. The surface is the plane
             through the cell's origin that is normal to it.
         tilt : float
             The angle between the beam and the axis, in degrees. It must be below 90.
         twist : float
             The angle of the beam about the axis, in degrees, from the first vector of the cell that
             is not parallel to the axis.
+        divergence : float
+            The standard deviation of the beam's angle about each of two axes, in degrees.
         rng : int or numpy.random.Generator, optional
             The seed. One seed gives one result, for any number of workers.
         executor : concurrent.futures.Executor, optional
@@ -144,23 +184,30 @@ class Guest(IonInCrystal):
         Warns
         -----
         ValidityWarning
-            If the ion is too slow for independent atoms, or too fast for the electrons' formula.
+            As `Beam.walk` does.
         """
-        tilt, twist = (
-            real(f"{n} in degrees", in_unit(n, x, "deg"))
-            for n, x in (("tilt", tilt), ("twist", twist))
+        return beam_walk(
+            Stack(crystal=self._crystal_system()),
+            ["crystal"],
+            self._units,
+            self._one_speed(speed),
+            particles,
+            axis=axis,
+            tilt=tilt,
+            twist=twist,
+            divergence=divergence,
+            rng=rng,
+            executor=executor,
+            progress=progress,
         )
-        if abs(tilt) >= 90:
-            raise ValueError(f"tilt must be below 90°, or the beam never enters; got {tilt:g}°")
-        launch = Launch.beam(
-            self.crystal._structure, self._one_speed(speed), direction_of(axis), tilt, twist
-        )
-        result = self._run(
-            walk_in_space, self._crystal_system(), launch, particles, rng, executor, progress
-        )
-        return self._along(tuple(direction_of(axis).tolist()), in_units(result, self._units))
 
-    def diffusion(self) -> NetworkDiffusion:
+    @overload
+    def diffusion(self) -> NetworkDiffusion: ...
+
+    @overload
+    def diffusion(self, model: str) -> NetworkDiffusion | DiffusionResult: ...
+
+    def diffusion(self, model: str = "network") -> NetworkDiffusion | DiffusionResult:
         r"""The diffusion tensor of the thermal ion, from its wells and the hops between them.
 
         The crystal relaxes about the ion. Each hop has the flux of transition-state theory,
@@ -170,16 +217,23 @@ class Guest(IonInCrystal):
         where :math:`w` is a thermal weight and :math:`s` is the rate at which the ion falls from
         the saddle. A pair potential is too crude for an exponent, so give a `migration_barrier`.
 
+        Parameters
+        ----------
+        model : {"network", "channel", "auto"}
+            The channel model gives D along the widest channel, as a `Channel` does. "auto" takes
+            the `diffusion_model`, as the command line does.
+
         Returns
         -------
-        NetworkDiffusion
+        NetworkDiffusion, or DiffusionResult from the channel model
             D is in cm²/s.
 
         Warns
         -----
         ValidityWarning
-            Of a barrier below 3 k_BT, flights that are not accounted for, a quantum ion, noisy
-            sampling, or a search that may be incomplete.
+            Of a barrier from the default potential, a known one that is far from the calculated
+            one, an ion of the host's own element, a barrier below 3 k_BT, flights that are not
+            accounted for, a quantum ion, noisy sampling, or a search that may be incomplete.
 
         Examples
         --------
@@ -189,20 +243,70 @@ class Guest(IonInCrystal):
         >>> print(f"{result.constant:.0e} cm²/s, in {result.dimensions} dimensions")
         6e-09 cm²/s, in 3 dimensions
         """
+        if self._uses_channel(model, [self.temperature]):
+            return self._channel().diffusion()
         return in_units(self._run(lambda: self._hopping.diffusion()), self._units)
 
-    def arrhenius(self, temperatures: ArrayLike) -> TensorArrhenius:
+    def diffusion_model(self) -> str:
+        """The model that describes this diffusion best.
+
+        Returns
+        -------
+        str
+            "channel" if the ion hops along a straight line of equal wells in the widest channel,
+            and else "network".
+        """
+        self.crystal._structure.require_phonons("diffusion")
+        if self._known:
+            return "network"
+        with collected_warnings():
+            try:
+                (channel := self._channel()).diffusion()
+            except ValueError:
+                return "network"
+        return "channel" if channel._free.is_straight else "network"
+
+    def _uses_channel(self, model: str, temperatures: ArrayLike) -> bool:
+        """One model answers at all temperatures, so "auto" tries both ends."""
+        if model not in ("network", "channel", "auto"):
+            raise ValueError(f"model must be 'network', 'channel' or 'auto'; got {model!r:.60}")
+        if model == "channel" and self._known:
+            raise ValueError(
+                "barriers and well_energies are those of the network, not of a channel"
+            )
+        if model != "auto":
+            return model == "channel"
+        kelvin = self._temperatures(temperatures) * self._units.factor("temperature")
+        ends = {kelvin.min(), kelvin.max()} if kelvin.size else ()
+        return all(self.replace(temperature=t).diffusion_model() == "channel" for t in ends)
+
+    def _channel(self, axis: ArrayLike | None = None, through: ArrayLike | None = None) -> Channel:
+        arguments = self._arguments | super()._known_in(self._units)
+        arguments["electrons"] = None
+        return Channel(**arguments, axis=axis, through=through)
+
+    @overload
+    def arrhenius(self, temperatures: ArrayLike) -> TensorArrhenius: ...
+
+    @overload
+    def arrhenius(self, temperatures: ArrayLike, model: str) -> Arrhenius: ...
+
+    def arrhenius(self, temperatures: ArrayLike, model: str = "network") -> Arrhenius:
         """`diffusion` at several temperatures, with an Arrhenius fit along each principal axis.
 
         Parameters
         ----------
         temperatures : array_like
             Two or more, in K.
+        model : {"network", "channel", "auto"}
+            As in `diffusion`.
 
         Returns
         -------
-        TensorArrhenius
+        TensorArrhenius, or Arrhenius from the channel model
         """
+        if self._uses_channel(model, temperatures):
+            return self._channel().arrhenius(temperatures)
         heat = self._temperatures(temperatures)
         return in_units(
             self._run(
@@ -212,7 +316,11 @@ class Guest(IonInCrystal):
         )
 
     def fit_barrier(
-        self, temperatures: ArrayLike, constants: ArrayLike, errors: ArrayLike | None = None
+        self,
+        temperatures: ArrayLike,
+        constants: ArrayLike,
+        errors: ArrayLike | None = None,
+        model: str = "network",
     ) -> barrier_fit.BarrierFit:
         """The migration barrier that explains measured D along the fastest direction.
 
@@ -226,11 +334,15 @@ class Guest(IonInCrystal):
             The measured D at each, in cm²/s.
         errors : array_like, optional
             Their standard errors, in cm²/s.
+        model : {"network", "channel", "auto"}
+            As in `diffusion`.
 
         Returns
         -------
         BarrierFit
         """
+        if self._uses_channel(model, temperatures):
+            return self._channel().fit_barrier(temperatures, constants, errors)
         measured = self._measurements(temperatures, constants, errors)
         return in_units(
             self._run(lambda: barrier_fit.fit_barrier(Hopping.diffusion, self._hopping, *measured)),
@@ -240,12 +352,12 @@ class Guest(IonInCrystal):
     @property
     def wells(self) -> WellTable:
         """The distinct wells, each with its place, multiplicity and energy."""
-        return in_units(self._hopping.wells(), self._units)
+        return in_units(self._run(self._hopping.wells), self._units)
 
     @property
     def hops(self) -> HopTable:
         """The distinct hops, each with its saddle's place and energy, its length and its rate."""
-        return in_units(self._hopping.hops(), self._units)
+        return in_units(self._run(self._hopping.hops), self._units)
 
     @property
     def migration_barrier(self) -> float:
@@ -254,19 +366,19 @@ class Guest(IonInCrystal):
         That is the climb from the deepest well to the lowest level at which the hops connect the
         crystal in some direction.
         """
-        return (self._known_barrier or self._hopping.migration_barrier) * self._units.factor(
-            "energy"
-        )
+        barrier = self._known_barrier or self._run(lambda: self._hopping.migration_barrier)
+        return barrier * self._units.factor("energy")
 
     @cached_property
     def _hopping(self) -> Hopping:
         self.crystal._structure.require_phonons("diffusion")
+        heat = BOLTZMANN * self.temperature
         survey = self.crystal._reused(
             "network",
             tuple(self._pairs.items()),
             lambda: Survey(self._crystal_system(electrons=False)),
         )
-        return Hopping(survey, self._mass, BOLTZMANN * self.temperature, self._known_barrier)
+        return Hopping(survey, self._mass, heat, self._known_barrier, self._known, self._premises)
 
     def simulate_diffusion(
         self,
@@ -304,10 +416,11 @@ class Guest(IonInCrystal):
         from ..verify.simulation.crystal import simulate_thermal
 
         def simulated() -> "SimulatedDiffusion":
-            if self._known_barrier:
+            if self._known_barrier or self._known:
                 warn(
-                    "The simulation has the barrier of the pair potential, and not the known one. "
-                    "Compare it with a D that is calculated without a known barrier."
+                    ApproximationWarning,
+                    "the simulation has the barrier of the pair potential, and not the known one",
+                    "Compare it with a D that is calculated without a known barrier.",
                 )
             time = in_unit("duration", duration, "ps")
             return simulate_thermal(

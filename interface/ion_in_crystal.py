@@ -9,17 +9,21 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..analytics.amorphous.material import displacement_in
+from ..analytics.amorphous.system import AmorphousSystem
+from ..analytics.atoms.electrons import Electrons
+from ..analytics.atoms.elements import NO_ELEMENT, element
+from ..analytics.atoms.pairs import ZBL, Potentials, for_each_element
 from ..analytics.crystal import ATOMIC_MASS, BOLTZMANN
 from ..analytics.crystal.crystal import Crystal
-from ..analytics.crystal.electrons import Drag, Electrons
-from ..analytics.crystal.elements import element
-from ..analytics.crystal.pairs import Potentials, for_each_element
+from ..analytics.crystal.drag import Drag
 from ..analytics.crystal.system import CrystalSystem
+from ..analytics.crystal.thermal_validity import Premises
 from ..analytics.support import limits
-from ..analytics.support.results import Result, amended
+from ..analytics.support.results import Result
 from ..analytics.support.units.quantities import in_unit
 from ..analytics.support.units.table import size_of
-from ..analytics.support.units.unit_system import Scales, UnitSystem
+from ..analytics.support.units.unit_system import LABORATORY_SCALES, UnitSystem
 from ..analytics.support.validation import Array, real, real_array
 from .solid import Subject
 
@@ -57,12 +61,12 @@ class IonInCrystal(Subject):
             )
         if not isinstance(electrons, Electrons | Unspecified | None):
             raise TypeError(
-                "electrons must be a LindhardScharff, a StoppingTable or None, not "
-                f"{electrons!r:.60}"
+                "electrons must be an EmpiricalStopping, a LindhardScharff, a StoppingTable or "
+                f"None, not {electrons!r:.60}"
             )
         if not isinstance(classical, bool | np.bool_):
             raise TypeError(f"classical must be true or false, not {classical!r:.60}")
-        self._crystal, self._unit_system = crystal, UnitSystem(Scales(1, 1, 1), energy_unit)
+        self._crystal, self._unit_system = crystal, UnitSystem(LABORATORY_SCALES, energy_unit)
         self._element = None if ion is None else element("ion", ion)
         if ion_mass is not None:
             self._ion_mass = real("ion_mass in u", in_unit("ion_mass", ion_mass, "u"), 0.1, 1e4)
@@ -122,11 +126,13 @@ class IonInCrystal(Subject):
         -------
         Guest or Channel
         """
-        arguments = self._arguments | changes
-        if "migration_barrier" not in changes and self._known_barrier:
-            units = replace(self._units, energy_unit=arguments["energy_unit"])
-            arguments["migration_barrier"] = self._known_barrier * units.factor("energy")
-        return type(self)(**arguments)
+        units = replace(self._units, energy_unit=(self._arguments | changes)["energy_unit"])
+        return type(self)(**self._arguments | self._known_in(units) | changes)
+
+    def _known_in(self, units: UnitSystem) -> dict[str, Any]:
+        """The arguments that give known energies, in these units."""
+        known = self._known_barrier
+        return {"migration_barrier": known * units.factor("energy")} if known else {}
 
     @property
     def crystal(self) -> Crystal:
@@ -160,38 +166,52 @@ class IonInCrystal(Subject):
         ion = self._arguments["ion"] or f"an ion of {self.ion_mass:g} u"
         return f"{ion} at {self.temperature:g} K"
 
+    @property
+    def _premises(self) -> Premises:
+        potential, symbol = (
+            self._arguments["potential"],
+            self._element.symbol if self._element else "",
+        )
+        potentials = for_each_element(potential, self._crystal.elements, "meV").values()
+        is_universal = any(isinstance(one, ZBL) for one in potentials)
+        return Premises(is_universal, symbol if symbol in self._crystal.elements else "")
+
     @cached_property
     def _drag(self) -> Drag | None:
         if not isinstance(electrons := self._arguments["electrons"], Electrons):
             return None
-        return self._run(electrons._drag, self._element, self._crystal._structure)
+        return self._run(Drag.of, electrons, self._element, self._crystal._structure)
 
     def _crystal_system(self, electrons: bool = True) -> CrystalSystem:
         """What the walks in space and the integrator work from."""
-        return CrystalSystem(
+        structure, drag, disordered = (
             self._crystal._structure,
+            self._drag if electrons else None,
+            None,
+        )
+        if self._element and NO_ELEMENT not in structure.elements:
+            bulk, displacement = drag.bulk if drag else None, displacement_in(self._crystal)
+            disordered = AmorphousSystem(
+                self._element, structure.composition, self._pairs, bulk, displacement
+            )
+        return CrystalSystem(
+            structure,
             self._crystal._vibrations,
             self._pairs,
             self._mass,
             BOLTZMANN * self.temperature,
             self._arguments["classical"],
-            self._drag if electrons else None,
+            drag,
+            disordered,
         )
 
     def _along(self, axis: tuple[float, ...], result: Result) -> Result:
         """A copy of a result that names its axis."""
         conventional = self.crystal._structure.in_conventional_cell(axis)
-        return amended(result, axis=axis, conventional_axis=conventional)
+        return replace(result, axis=axis, conventional_axis=conventional)
 
     def _one_speed(self, speed: float) -> float:
         return real("speed", self._speed(speed))
-
-
-def direction_of(axis: ArrayLike) -> Array:
-    """A direction in the unit cell's vectors, as the user has given it."""
-    if not (direction := vector_of("axis", axis)).any():
-        raise ValueError("axis must be a direction, such as (1, 1, 0), and not zero")
-    return direction
 
 
 def vector_of(name: str, value: ArrayLike) -> Array:

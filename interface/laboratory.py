@@ -4,15 +4,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ..analytics import Chain, Potential, System, Units, steady_loss
+from ..analytics import Chain, Potential, System, Units
 from ..analytics.chain.models.registry import get_model
 from ..analytics.support import limits
 from ..analytics.support.units.quantities import as_quantum, in_unit
 from ..analytics.support.units.table import size_of
 from ..analytics.support.units.unit_system import UnitSystem
-from ..analytics.support.validation import Values, real
+from ..analytics.support.validation import real
 from .solid import ChainSolid
 
 
@@ -109,22 +108,6 @@ class Laboratory(ChainSolid):
     def migration_barrier(self) -> float:
         """The climb from the bottom of a well to the top of the barrier."""
         return self.system.migration_barrier * self._units.factor("energy")
-
-    def steady_loss(self, speed: ArrayLike) -> Values:
-        """Loss per pass over many passes, on the chain at rest.
-
-        Parameters
-        ----------
-        speed : array_like
-            In m/s.
-
-        Returns
-        -------
-        float or ndarray
-            In the `energy_unit`.
-        """
-        with self._units.in_messages():
-            return steady_loss(self.system, self._speed(speed)) * self._units.factor("energy")
 
     @property
     def _system(self) -> System:

@@ -1,7 +1,11 @@
 """The questions that every solid answers. Each converts, calculates, and converts back."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from concurrent.futures import Executor
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -11,17 +15,20 @@ from .. import analytics, random_walk
 from ..analytics import System
 from ..analytics.chain.hops import ChainHops
 from ..analytics.chain.system import require_system
+from ..analytics.exclusion import edge_of, loss_below_edge
 from ..analytics.hops import Hops, ThermalHops
 from ..analytics.loss import pass_loss
 from ..analytics.support import limits
-from ..analytics.support.results import amended, in_units, keeps_warnings
+from ..analytics.support.results import in_units, keeps_warnings
 from ..analytics.support.units.unit_system import REDUCED_UNITS, UnitSystem
-from ..analytics.support.validation import Array, Values, converted
+from ..analytics.support.validation import Array, Values, converted, real
 from ..random_walk.arrhenius_fit import at_temperatures, fitted
 from ..random_walk.barrier_fit import fit_barrier
+from ..random_walk.in_energy import sampling
 from ..random_walk.in_energy.diffusion import diffusion
 from ..random_walk.in_energy.ranges import csda_range, launch_speed, stopping_range
 from ..random_walk.in_energy.transmission import transmission
+from ..random_walk.parallel import Seed
 
 Result = TypeVar("Result")
 
@@ -61,6 +68,22 @@ class Subject(ABC):
         """
         energy = converted(self._units, "kinetic_energy", kinetic_energy, "energy", 0)
         return np.sqrt(2 / self._mass * energy) * self._units.factor("speed")
+
+    def kinetic_energy(self, speed: ArrayLike) -> Values:
+        """The kinetic energy of the ion at a speed.
+
+        Parameters
+        ----------
+        speed : array_like
+            In m/s.
+
+        Returns
+        -------
+        float or ndarray
+            In the `energy_unit`.
+        """
+        reduced = converted(self._units, "speed", speed, "speed", 0)
+        return self._mass / 2 * reduced**2 * self._units.factor("energy")
 
     def _speed(self, speed: ArrayLike) -> Array:
         """Speeds in the units of the calculation, checked in those that they were given in."""
@@ -119,6 +142,47 @@ class Solid(Subject):
         """
         return in_units(self._run(pass_loss, self._hops(model), self._speed(speed)), self._units)
 
+    @property
+    def hop_length(self) -> float:
+        """The distance in Å from a well to the next equal one."""
+        return self._hops().length * self._units.factor("length")
+
+    def exclusion_edge(self, speed: ArrayLike, model: str | None = None) -> Values:
+        """The loss in one hop that leaves the ion unable to cross the next barrier.
+
+        Parameters
+        ----------
+        speed : array_like
+            In m/s: midway between two masses of a chain, or in a well of a channel.
+        model : str, optional
+            As in `single_pass`.
+
+        Returns
+        -------
+        float or ndarray
+            In the `energy_unit`.
+        """
+        edge = self._run(edge_of, self._hops(model), self._speed(speed))
+        return edge * self._units.factor("energy")
+
+    def truncated_loss(self, speed: ArrayLike, model: str | None = None) -> analytics.TruncatedLoss:
+        """The exclusion correction: the chance of capture in a hop, and the loss of the other ions.
+
+        Parameters
+        ----------
+        speed : array_like
+            In m/s: midway between two masses of a chain, or in a well of a channel.
+        model : str, optional
+            As in `single_pass`.
+
+        Returns
+        -------
+        TruncatedLoss
+            In the `energy_unit`.
+        """
+        result = self._run(loss_below_edge, self._hops(model), self._speed(speed))
+        return in_units(result, self._units)
+
     def stopping_power(self, speed: ArrayLike, model: str | None = None) -> Values:
         """The mean loss of energy per unit length.
 
@@ -156,7 +220,7 @@ class Solid(Subject):
         """
         result = self._run(stopping_range, self._hops(model), self._speed(speed))
         spacing = result.spacing * self._units.factor("length")
-        return amended(result, spacing=spacing, _units=self._units)
+        return replace(result, spacing=spacing, _units=self._units)
 
     def csda_range(
         self, speed: ArrayLike, model: str | None = None, *, final_speed: float | None = None
@@ -318,6 +382,89 @@ class ChainSolid(Solid):
     @property
     def _speed_limits(self) -> tuple[float, float]:
         return limits.SPEED
+
+    def steady_loss(self, speed: ArrayLike) -> Values:
+        """Loss per pass over many passes, on the chain at rest.
+
+        Parameters
+        ----------
+        speed : array_like
+            In m/s.
+
+        Returns
+        -------
+        float or ndarray
+            In the `energy_unit`.
+        """
+        with self._units.in_messages():
+            return analytics.steady_loss(self._system, self._speed(speed)) * self._units.factor(
+                "energy"
+            )
+
+    def walk(
+        self,
+        speed: ArrayLike,
+        particles: int = 10_000,
+        model: str | None = None,
+        *,
+        exclusion: bool = True,
+        bias: float = 0.0,
+        max_passes: int | None = None,
+        duration: float | None = None,
+        history: bool = False,
+        rng: Seed = None,
+        executor: Executor | None = None,
+        progress: bool = False,
+    ) -> random_walk.Walk:
+        """Sample the paper's random walk of the speed, as `chaindrag.walk` does.
+
+        Parameters
+        ----------
+        speed : array_like
+            The launch speed midway between two masses, in m/s.
+        particles : int
+            How many ions to launch at each speed.
+        model : str, optional
+            As in `single_pass`.
+        exclusion : bool
+            Whether a loss that leaves at most the capture energy ends the walk.
+        bias : float
+            The energy gained per spacing, in the `energy_unit`.
+        max_passes : int, optional
+            Where to stop the ions that are still running.
+        duration : float, optional
+            If given, each ion walks for this time in ps, on through its reflections.
+        history : bool
+            Whether to keep every speed of every ion.
+        rng : int or numpy.random.Generator, optional
+            The seed. One seed gives one result, for any number of workers.
+        executor : concurrent.futures.Executor, optional
+            Where the blocks of work run. By default they run in this process.
+        progress : bool
+            Whether to show a progress bar on a terminal.
+
+        Returns
+        -------
+        Walk
+            Its speeds are in m/s, and its positions in Å.
+        """
+        if duration is not None:
+            duration = real("duration", converted(self._units, "duration", duration, "time", 0))
+        result = self._run(
+            sampling.walk,
+            self._hops(model),
+            self._speed(speed),
+            particles,
+            exclusion=exclusion,
+            bias=converted(self._units, "bias", bias, "energy", -np.inf),
+            max_passes=max_passes,
+            duration=duration,
+            history=history,
+            rng=rng,
+            executor=executor,
+            progress=progress,
+        )
+        return in_units(result, self._units)
 
     def _hops(self, model: str | None = None) -> ChainHops:
         return ChainHops(self._system, self.model or "paper" if model is None else model)

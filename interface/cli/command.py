@@ -8,13 +8,11 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from ...analytics.support.progress import showing_progress
-from ...analytics.support.results import in_words
-from ...analytics.support.units.unit_system import REDUCED_UNITS
-from ...analytics.support.warnings import Note, collected_warnings, warn_all
+from ...analytics.support.warnings import collected_warnings, in_text, note, warn_all
 from ..files.output import Row, render
 from ..plots.style import new_figure, save
-from .destinations import check_files
-from .request import Request
+from .arguments.destinations import check_files
+from .arguments.request import Request
 from .spelling import as_flags
 
 
@@ -25,6 +23,8 @@ class Printout(NamedTuple):
     passed: bool = True
 
 
+#: The columns that come after the released ones of the axis.
+_NEWEST = "distance_quantiles", "vacancies", "concentration", "dpa", "carrying_hop_rate"
 Run = Callable[[argparse.Namespace, Executor | None], Printout]
 
 
@@ -44,12 +44,20 @@ class Results(NamedTuple):
     """What a command found out about a system."""
 
     rows: list[Row]  #: in the user's units
-    dimensions: Mapping[str, str]  #: of the columns that have one
+    units: Mapping[str, str]  #: the symbol of each column that has one
     draw: Callable[[Any], object]  #: draws the results on a Matplotlib figure
     notes: Sequence[str] = ()  #: what the rows mean
-    method: str | None = None  #: named in place of the model, if the command uses none
+    #: named in the column `model` in place of the model; an empty one leaves that column out
+    method: str | None = None
     newer: Sequence[str] = ()  #: the columns that come after the released column `model`
     settings: Mapping[str, Any] | None = None  #: of the system, if they are not the request's
+    unshown: Sequence[str] = ()  #: the columns that only CSV and JSON have
+    title: str = ""  #: of a table
+
+
+def symbols(request: Request, dimensions: Mapping[str, str]) -> dict[str, str]:
+    """The units of columns that have these dimensions."""
+    return {name: request.units.unit(dimension) for name, dimension in dimensions.items()}
 
 
 def about_a_system(
@@ -57,28 +65,11 @@ def about_a_system(
     default_model: str = "paper",
     prepare: Callable[[Request], Request] | None = None,
 ) -> Run:
-    """Run a calculation on the system that the flags describe, and show it in the user's units.
+    """Run a calculation on the system that the flags describe, and show its results.
 
-    For a crystal, `prepare` first chooses the model, and whether the ion is free.
+    `prepare` first chooses the kind of object and its model.
     """
     return partial(_run_on_system, calculate, default_model, prepare)
-
-
-def on_a_chain(calculate: Callable[[Request], Results], request: Request) -> Results:
-    """Run a calculation that needs a chain, and convert its rows from reduced units."""
-    if "crystal" in request.settings:
-        raise ValueError(
-            f"{request.args.command} needs a chain; for a crystal, use loss, range, walk or "
-            "diffusion"
-        )
-    units = request.unit_system
-    with units.in_messages():
-        results = calculate(request)
-    rows, dimensions = results.rows, results.dimensions
-    if units.scales:
-        factors = {name: units.factor(dimension) for name, dimension in dimensions.items()}
-        rows = [{n: x * factors[n] if n in factors else x for n, x in row.items()} for row in rows]
-    return results._replace(rows=rows)
 
 
 def _run_on_system(
@@ -90,48 +81,39 @@ def _run_on_system(
 ) -> Printout:
     with showing_progress(), collected_warnings() as messages:
         request = Request.from_arguments(args, executor, default_model)
-        if prepare and "crystal" in request.settings:
-            request = prepare(request)
-        rows, dimensions, draw, notes, method, newer, settings = calculate(request)
+        request = prepare(request) if prepare else request
+        results = calculate(request)
     warn_all(messages)
     check_files(args)  # again, now that every file has been read
-    if dimensions and "crystal" in request.settings:
-        axes = _axis_columns(request, settings or request.built.settings)
-        rows, newer = [row | axes for row in rows], [*newer, *axes]
     if args.plot:
         figure = new_figure()
         with collected_warnings():  # the rows have given them already
-            draw(figure)
+            results.draw(figure)
         save(figure, args.plot)
-    if args.format != "json" and dimensions:  # JSON has the model and the notes beside its rows
-        warn_all(map(Note, notes))
-        rows = [
-            {n: x for n, x in row.items() if n not in newer}
-            | {"model": method or request.model}
-            | row
-            for row in rows
-        ]
-    units = request.unit_system if dimensions else REDUCED_UNITS
-    model = request.model if "model" in args else None
-    return Printout(
-        render(
-            rows,
-            args.format,
-            units,
-            dimensions,
-            dict(settings or request.built.settings),
-            model,
-            spell=args.spell,
-            notes=notes,
-            warnings=[as_flags(text) for text in messages if not isinstance(text, Note)],
-        )
+
+    settings = dict(request.built.settings if results.settings is None else results.settings)
+    rows, newer, has_model = results.rows, [*results.newer, *_NEWEST], results.method != ""
+    if has_model and settings.get("axis") and request.model != "network":
+        axes = request.built.axes(settings["axis"])
+        rows, newer = [row | axes for row in rows], [*newer, *axes]
+    rows = [{n: x for n, x in row.items() if n not in _NEWEST} | row for row in rows]
+    if args.format != "json":  # which has the model and the notes beside its rows
+        for text in results.notes:
+            note(text)
+        model = {"model": results.method or request.model} if has_model else {}
+        rows = [{n: x for n, x in row.items() if n not in newer} | model | row for row in rows]
+    title = ""
+    if args.format == "table":
+        rows = [{n: x for n, x in row.items() if n not in results.unshown} for row in rows]
+        title = results.title and args.spell(f"# {results.title}\n")
+    text = render(
+        rows,
+        args.format,
+        results.units,
+        settings,
+        request.model if "model" in args else None,
+        spell=args.spell,
+        notes=list(map(as_flags, results.notes)),
+        warnings=map(as_flags, in_text(messages)),
     )
-
-
-def _axis_columns(request: Request, settings: Mapping[str, Any]) -> Row:
-    """The direction that the rows are for, in the given and in the conventional cell."""
-    if "axis" not in settings or request.model == "network" or not request.built.crystal:
-        return {}
-    axis = tuple(map(float, settings["axis"]))
-    conventional = request.built.crystal._structure.in_conventional_cell(axis)
-    return {"axis": in_words(axis), "conventional_axis": in_words(conventional)}
+    return Printout(title + text)

@@ -2,18 +2,19 @@
 
 import os
 import sys
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 from ...analytics.support import limits
 from ...analytics.support.text import recording_reads
 from ...analytics.support.validation import whole
-from ...analytics.support.warnings import Note, collected_warnings
+from ...analytics.support.warnings import ValidityWarning, collected_warnings
 from ..files.examples import located
 from ..files.writing import write_whole
-from .destinations import FILE_FLAGS, check_files
-from .parser import make_parser
+from .arguments.destinations import FILE_FLAGS, check_files
+from .arguments.parser import make_parser
 from .spelling import as_flags, spelling_for
 
 
@@ -21,7 +22,7 @@ from .spelling import as_flags, spelling_for
 def run(argv: Sequence[str] | None) -> int:
     """Run the command line and return its exit status."""
     try:
-        parser = make_parser()
+        parser = make_parser(next(iter(sys.argv[1:] if argv is None else argv), ""))
         args = parser.parse_args(argv)
         if args.version:
             from importlib.metadata import version
@@ -35,11 +36,15 @@ def run(argv: Sequence[str] | None) -> int:
                 setattr(args, key, located(name))
         check_files(args)
         args.spell = str if args.output else spelling_for(sys.stdout)  # a file is always UTF-8
-        with collected_warnings() as messages, _pool(getattr(args, "workers", 1)) as executor:
+        with (
+            _telling_at_once(),
+            collected_warnings() as messages,
+            _pool(getattr(args, "workers", 1)) as executor,
+        ):
             text, passed = args.run(args, executor)
         for message in dict.fromkeys(messages):
-            kind = "note" if isinstance(message, Note) else "warning"
-            _tell(f"{kind}: {message}")
+            if not message.told:
+                _tell(f"{'warning' if message.kind else 'note'}: {message}")
         _emit(text, args.output)
         return 0 if passed else 1
     except BrokenPipeError:  # the reader has what it wanted, as with `| head`
@@ -57,6 +62,15 @@ def run(argv: Sequence[str] | None) -> int:
             "fewer --workers"
         )
         return 3
+
+
+@contextmanager
+def _telling_at_once() -> Iterator[None]:
+    """Print what cannot wait for the end, and the warnings of other packages, as all others."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", ValidityWarning)
+        warnings.showwarning = lambda message, *_, **__: _tell(f"warning: {message}")
+        yield
 
 
 def _tell(message: str) -> None:

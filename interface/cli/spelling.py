@@ -9,7 +9,17 @@ from typing import TextIO
 _ASCII = {
     **{"Å": "angstrom", "²": "^2", "³": "^3", "±": "+-", "−": "-", "×": "x", "·": "*", "½": "1/2"},
     **{"≠": "!=", "≥": ">=", "≤": "<=", "≫": ">>", "→": "->", "∞": "inf", "√": "sqrt", "∂": "d"},
-    **{"⟨": "<", "⟩": ">", "′": "'", "ħ": "hbar", "…": "...", "⁻": "^-", "\u0303": "~"},
+    **{
+        "⟨": "<",
+        "⟩": ">",
+        "′": "'",
+        "ħ": "hbar",
+        "…": "...",
+        "⁻": "^-",
+        "µ": "u",
+        "°": " deg",
+        "\u0303": "~",
+    },
 }
 
 _SPELLINGS = {
@@ -24,6 +34,14 @@ _SPELLINGS = {
     "Guest.simulate_diffusion()": "`chaindrag simulate diffusion`",
     "simulate_diffusion()": "`chaindrag simulate diffusion --equilibrium`",
     "simulate_walk()": "`chaindrag simulate trajectories`",
+    "Beam.walk()": "`chaindrag walk`",
+    "Beam.stopping()": "`chaindrag stopping`",
+    "Beam.through()": "`chaindrag stopping --layer`",
+    "Beam(ion, Material(crystal))": "--target",
+    "as a Material": "as --target",
+    "gas=True": "--gas",
+    "barriers=": "--barriers-meV",
+    "electrons=EmpiricalStopping()": "--electrons empirical",
     "walk()": "`chaindrag walk`",
     "electrons=LindhardScharff()": "--electrons lindhard-scharff",
     "electrons=None": "--electrons none",

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ...analytics.support import limits
+from ...analytics.support.units.table import find_unit
 from ...analytics.support.validation import Array, within
 
 _SIGNS = str.maketrans(dict.fromkeys("−–‐‑﹣－", "-"))
@@ -40,8 +41,32 @@ def fraction(name: str, text: str) -> float:
     return top / bottom if bottom else math.nan
 
 
-def parse_grid(name: str, words: Iterable[str]) -> Array:
+def with_unit(name: str, text: str, unit: str, mass: float | None = None) -> float:
+    """A number in this `unit`, from text that may end in another, such as "30keV".
+
+    With the ion's `mass` in u, an energy may also be given for each u.
+    """
+    match = _NUMBER.match(text := text.strip().translate(_SIGNS))
+    if not (match and unit and (given := text[match.end() :].strip())):
+        return typed_number(name, text)
+    wanted = find_unit(unit, None, large=True)
+    assert wanted
+    per_u = ["energy per u"] if mass and wanted.dimension == "energy" else []
+    found = find_unit(given, [str(wanted.dimension), *per_u], large=True)
+    if not (found and found.dimension):
+        raise ValueError(
+            f"{name} must be a number, which may end in a unit of {wanted.dimension}; got {text!r}"
+        )
+    if given.lower().startswith("mev") and not given.startswith(("meV", "MeV")):
+        raise ValueError(f"the unit of {name} {text!r} is ambiguous; write meV or MeV")
+    size = found.size * (mass or 1 if found.dimension in per_u else 1)
+    return float(f"{typed_number(name, match[0]) * size / wanted.size:.15g}")
+
+
+def parse_grid(name: str, words: Iterable[str], unit: str = "", mass: float | None = None) -> Array:
     """Numbers from words that are each a number, ``START:STOP:COUNT`` or ``START:STOP:COUNT:log``.
+
+    Given a `unit`, each number may end in another, as `with_unit` says.
 
     Examples
     --------
@@ -52,14 +77,15 @@ def parse_grid(name: str, words: Iterable[str]) -> Array:
     for word in words:
         fields = word.split(":")
         if len(fields) == 1:
-            parts.append(np.array([typed_number(name, word)]))
+            parts.append(np.array([with_unit(name, word, unit, mass)]))
             continue
         kind = fields[3].strip().lower() if len(fields) == 4 else "lin"
         if len(fields) not in (3, 4) or kind not in ("lin", "log"):
             raise ValueError(
                 f"a grid of {name} is START:STOP:COUNT or START:STOP:COUNT:log; got {word!r}"
             )
-        start, stop, count = (typed_number(name, field) for field in fields[:3])
+        start, stop = (with_unit(name, field, unit, mass) for field in fields[:2])
+        count = typed_number(name, fields[2])
         if not (count >= 1 and count.is_integer()) or (count == 1 and start != stop):
             raise ValueError(f"the COUNT of {name} grid {word!r} must be a whole number from 2 up")
         if not (abs(start) < 1e300 and abs(stop) < 1e300):

@@ -9,8 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from ...analytics.support.units.unit_system import REDUCED_UNITS, UnitSystem
-
 Row = dict[str, Any]
 
 
@@ -23,7 +21,7 @@ def rows_of(**columns: Any) -> list[Row]:
 
 def tensor_columns(tensor: Any) -> Row:
     """The six entries of a symmetric diffusion tensor, without the noise of rounding."""
-    tensor = np.where(np.abs(tensor) < 1e-12 * np.abs(tensor).max(), 0.0, tensor)
+    tensor = np.where(np.abs(tensor) < 1e-12 * np.fmax.reduce(np.abs(tensor), None), 0.0, tensor)
     pairs = "xx", "yy", "zz", "xy", "xz", "yz"
     return {
         f"D_{a}{b}": float(tensor["xyz".index(a), "xyz".index(b)]) for a, b in map(tuple, pairs)
@@ -41,8 +39,7 @@ def quantile_cell(shares: Iterable[float], passes: Iterable[float]) -> Row:
 def render(
     rows: list[Row],
     form: str,
-    unit_system: UnitSystem = REDUCED_UNITS,
-    dimensions: Mapping[str, str] | None = None,
+    units: Mapping[str, str] | None = None,
     system: Row | None = None,
     model: str | None = None,
     *,
@@ -50,12 +47,11 @@ def render(
     notes: Iterable[str] = (),
     warnings: Iterable[str] = (),
 ) -> str:
-    """The rows as text. The columns that have `dimensions` are headed by their units.
+    """The rows as text. The columns that have `units` are headed by them.
 
     Each cell of a table goes through `spell` before the columns are lined up.
     """
-    dimensions = {name: (dimensions or {}).get(name, "") for name in (rows[0] if rows else ())}
-    units = {n: unit for n, kind in dimensions.items() if kind and (unit := unit_system.unit(kind))}
+    units = {name: unit for name in (rows[0] if rows else ()) if (unit := (units or {}).get(name))}
     if units:
         # Twelve digits, so that a speed comes back as it was typed.
         rows = [{**row, **{n: _rounded(row[n]) for n in units}} for row in rows]
@@ -75,8 +71,7 @@ def render(
         return json.dumps(_strict(document), indent=2, allow_nan=False) + "\n"
 
     flat = [_flattened(row) for row in rows]
-    if "quantiles" in units:
-        units |= dict.fromkeys(_flattened({"": rows[0]["quantiles"]}), units["quantiles"])
+    units = {head: unit for n, unit in units.items() for head in _flattened({n: rows[0][n]})}
     heads = [
         f"{name} [{units[name]}]" if name in units else name for name in (flat[0] if flat else ())
     ]
@@ -107,11 +102,12 @@ def _rounded(value: Any) -> Any:
 
 
 def _flattened(row: Row) -> Row:
-    """Spread the `quantiles` over columns such as q5, q50 and q95."""
+    """Spread the `quantiles` over columns such as q50, and `x_quantiles` over x_q50."""
     flat: Row = {}
     for name, value in row.items():
         if isinstance(value, dict):
-            flat.update({f"q{100 * float(share):g}": n for share, n in value.items()})
+            stem = name.removesuffix("quantiles")
+            flat.update({f"{stem}q{100 * float(share):g}": n for share, n in value.items()})
         else:
             flat[name] = value
     return flat

@@ -4,19 +4,24 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from ...random_walk.amorphous.ranges import ANGSTROMS_PER_CM, SolvedDepths
+from ...random_walk.targets.depths import Depths, Profile
 from .drawing import labelled
-from .style import axes_or_new
+from .style import RED, axes_or_new
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from ...random_walk import Depths
+_MOST_NAMED = 12  # layers
 
 
 def plot_depths(
-    depths: Depths,
+    depths: Depths | SolvedDepths,
     bins: int = 40,
     *,
+    dose: float | None = None,
     label: str | None = None,
     color: Any = None,
     ax: Axes | None = None,
@@ -25,10 +30,12 @@ def plot_depths(
 
     Parameters
     ----------
-    depths : Depths
-        The result of a walk or of its simulation, with depths in Å.
+    depths : Depths or SolvedDepths
+        The result of a walk, of its simulation or of `Beam.range`. Layers are marked.
     bins : int
-        The number of equal bins.
+        The number of equal bins of a sampled profile.
+    dose : float, optional
+        The ions on each cm². It makes the profile a concentration, and adds a walk's dpa.
     label : str, optional
         The entry in the legend. By default it gives the model and the mean depth.
     color : color, optional
@@ -40,14 +47,89 @@ def plot_depths(
     -------
     matplotlib.axes.Axes
     """
-    if not hasattr(depths, "mean_depth"):
+    if not isinstance(depths, Depths | SolvedDepths):
         raise TypeError(
-            f"this plot takes the result of a crystal's walk(), not a {type(depths).__name__}"
+            "this plot takes the result of Beam.range(), or of a walk() in a material, not a "
+            f"{type(depths).__name__}"
         )
-    if not depths.depth.size:
-        raise ValueError("there is no profile to plot: every ion was reflected")
-    ax, (edges, density) = axes_or_new(ax), depths.profile(bins)
-    label = label or f"{depths.model} of {depths.particles:,} ions: mean {depths.mean_depth:.4g} Å"
-    ax.plot(edges.repeat(2), [0, *density.repeat(2), 0], color=color, label=label)
+    if isinstance(depths, SolvedDepths):
+        ax = _solved(depths, dose, label, color, ax)
+    else:
+        ax = _sampled(depths, bins, dose, label, color, ax)
     ax.set_yscale("log")
-    return labelled(ax, "depth [Å]", "share of the ions per Å")
+    quantity = "share of the ions per Å" if dose is None else "concentration [cm⁻³]"
+    return labelled(ax, "depth [Å]", quantity)
+
+
+def _length(angstroms: float) -> str:
+    return f"{angstroms:.4g} Å" if angstroms < 9999 else f"{angstroms / 1e4:.4g} µm"
+
+
+def _solved(
+    depths: SolvedDepths, dose: float | None, label: str | None, color: Any, ax: Axes | None
+) -> Axes:
+    ends, means = np.ravel(depths.quantile(1 - 1e-4)), np.ravel(depths.mean_depth)
+    if not 0 < means.size <= _MOST_NAMED:
+        raise ValueError(f"a plot takes the profiles of 1 to {_MOST_NAMED} energies")
+    depth = np.unique(np.linspace(0, ends, 400))
+    curves = depths.concentration(depth, 1 / ANGSTROMS_PER_CM if dose is None else dose)
+    ax, unit = axes_or_new(ax), depths.units["energy"]
+    for curve, energy, mean in zip(
+        curves.reshape(means.size, -1), np.ravel(depths.energy), means, strict=True
+    ):
+        name = label or f"{energy:g} {unit}, solved: mean {_length(mean)}"
+        ax.plot(depth, np.where(curve > 1e-4 * curve.max(), curve, np.nan), color=color, label=name)
+    return ax
+
+
+def _sampled(
+    depths: Depths, bins: int, dose: float | None, label: str | None, color: Any, ax: Axes | None
+) -> Axes:
+    if not depths.depth.size and (dose is None or not depths.vacancies):
+        gone = "has left the target" if depths.transmitted_share else "was reflected"
+        raise ValueError(f"there is no profile to plot: every ion {gone}")
+    profile = None if dose is None else depths.profile(bins, dose=dose)
+    edges, heights = (profile.edges, profile.concentration) if profile else depths.profile(bins)
+    ax = axes_or_new(ax)
+    label = (
+        label or f"{depths.model} of {depths.particles:,} ions: mean {_length(depths.mean_depth)}"
+    )
+    if depths.depth.size:
+        ax.plot(edges.repeat(2), [0, *heights.repeat(2), 0], color=color, label=label)
+    if profile and profile.dpa.any():
+        _damage(ax, profile, color)
+    if len(depths.layers) > 1:
+        _mark_layers(ax, [layer for layer in depths.layers if layer[1] < edges[-1]], edges[-1])
+    return ax
+
+
+def _damage(ax: Axes, profile: Profile, color: Any) -> None:
+    """The dpa is drawn against a second axis, which several profiles share."""
+    twins = [
+        other for other in ax.get_shared_x_axes().get_siblings(ax) if other.get_label() == "dpa"
+    ]
+    right: Any = next((t for t in twins if t.bbox.bounds == ax.bbox.bounds), None) or ax.twinx()
+    right.set_label("dpa")
+    right.plot(profile.depth, profile.dpa, "--", color=color or RED)
+    right.set_ylim(0, max(right.get_ylim()[1], 1.05 * profile.dpa.max()))
+    right.set_ylabel("displacements per atom (dashed)")
+
+
+def _mark_layers(ax: Axes, layers: list[tuple[str, float]], end: float) -> None:
+    """Of several stacks on one plot, the last is marked."""
+    for mark in [artist for artist in (*ax.patches, *ax.texts) if artist.get_gid() == "layer"]:
+        mark.remove()
+    bottoms = [top for _, top in layers[1:]] + [end]
+    for number, ((name, top), bottom) in enumerate(zip(layers, bottoms, strict=True)):
+        if number % 2 == 0 and len(layers) > 1:
+            ax.axvspan(top, bottom, color="0.9", zorder=0, gid="layer")
+        if len(layers) <= _MOST_NAMED:
+            place = (top + bottom) / 2, 1.01
+            ax.text(
+                *place,
+                name,
+                ha="center",
+                size="small",
+                gid="layer",
+                transform=ax.get_xaxis_transform(),
+            )

@@ -21,13 +21,14 @@ _SLOWEST_SHOWN = 1e-6  # a slower direction would flatten the rest of an Arrheni
 _RAREST_FLIGHTS = 1e-6  # the share of flights at which their plot ends
 
 
-def plot_arrhenius(result: Arrhenius, *, ax: Axes | None = None) -> Axes:
+def plot_arrhenius(result: Arrhenius | BarrierFit, *, ax: Axes | None = None) -> Axes:
     """D against the inverse temperature, with its fit and with the single-hop estimate.
 
     Parameters
     ----------
-    result : Arrhenius
-        What `arrhenius` has returned. The picture is in its units.
+    result : Arrhenius or BarrierFit
+        What `arrhenius` has returned, or `fit_barrier`, whose fit is drawn over its data. The
+        picture is in its units.
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default a new figure is made.
 
@@ -35,6 +36,8 @@ def plot_arrhenius(result: Arrhenius, *, ax: Axes | None = None) -> Axes:
     -------
     matplotlib.axes.Axes
     """
+    if isinstance(result, BarrierFit):
+        return _plot_fit(axes_or_new(ax), result)
     _require(result, Arrhenius, "arrhenius")
     ax, units, order = axes_or_new(ax), result._units, np.argsort(result.temperature)
     scale = 1000 if units.scales else 1
@@ -67,18 +70,24 @@ def plot_arrhenius(result: Arrhenius, *, ax: Axes | None = None) -> Axes:
     return labelled(ax, inverse, units.label("diffusion constant", "diffusivity"))
 
 
-def plot_barrier_fit(figure: Figure, fit: BarrierFit) -> None:
-    """The measured D and the fitted model, above their residuals."""
-    upper, lower = figure.subplots(2, sharex=True, height_ratios=(3, 1))
+def _plot_fit(ax: Axes, fit: BarrierFit) -> Axes:
     units, order = fit._units, np.argsort(fit.temperature)
     x = (1000 if units.scales else 1) / fit.temperature[order]
     barrier = f"{fit.migration_barrier:.4g} ± {fit.barrier_error:.2g} {units.unit('energy')}"
-    upper.semilogy(x, fit.measured[order], "o", color=ORANGE, label="measured")
-    upper.plot(x, fit.constant[order], ".-", color=BLUE, label=f"with a barrier of {barrier}")
-    lower.plot(x, fit.residual[order], "o", color=ORANGE)
+    ax.semilogy(x, fit.measured[order], "o", color=ORANGE, label="measured")
+    ax.plot(x, fit.constant[order], ".-", color=BLUE, label=f"with a barrier of {barrier}")
+    across = "1000/T [1/K]" if units.scales else r"$1/\omega_T$"
+    return labelled(ax, across, units.label("diffusion constant", "diffusivity"))
+
+
+def plot_fit_and_residuals(figure: Figure, fit: BarrierFit) -> None:
+    """The measured D and the fitted model, above their residuals."""
+    upper, lower = figure.subplots(2, sharex=True, height_ratios=(3, 1))
+    x = _plot_fit(upper, fit).lines[0].get_xdata()
+    lower.plot(x, fit.residual[np.argsort(fit.temperature)], "o", color=ORANGE)
     lower.axhline(0, color=BLUE, lw=1)
-    labelled(upper, "", units.label("diffusion constant", "diffusivity"))
-    labelled(lower, "1000/T [1/K]" if units.scales else r"$1/\omega_T$", "ln of ratio")
+    labelled(lower, upper.get_xlabel(), "ln of ratio")
+    upper.set_xlabel("")
 
 
 def plot_displacement(

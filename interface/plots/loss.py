@@ -107,13 +107,14 @@ def plot_binned_loss(
     """Losses along sampled trajectories as points with bars of ±σ, over the model's band."""
     hops, units = as_solid(subject)._hops(model), as_solid(subject)._units
     x, energy = units.factor("speed"), units.factor("energy")
-    slowest = max(bins.edges[0], bins.edges[1] / 2, hops.speed(hops.hold_energy))
-    speed = np.linspace(slowest, max(bins.edges[-1], slowest), 150)
+    edges = bins.edges / x
+    slowest = max(edges[0], edges[1] / 2, hops.speed(hops.hold_energy))
+    speed = np.linspace(slowest, max(edges[-1], slowest), 150)
     with collected_warnings():  # the curve runs down to capture on purpose
         loss = (loss_below_edge if truncated else pass_loss)(hops, speed)
     label = f"{model} model{', truncated' if truncated else ''}: mean ± σ"
     band(ax, speed * x, loss.mean * energy, loss.std * energy, BLUE, label)
-    sampled = bins.speed * x, bins.mean * energy, bins.std * energy
+    sampled = bins.speed, bins.mean, bins.std
     ax.errorbar(*sampled, fmt="o", ms=4, capsize=2, color=ORANGE, label=f"{name}: mean ± σ")
     _mark_capture(ax, hops, Abscissa(hops, units, "speed"), speed)
     # The exclusion edge climbs off the top at once, so it has no say in the limits.

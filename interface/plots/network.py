@@ -52,6 +52,7 @@ def _plot_cell(ax: Any, outline: Outline, units: UnitSystem) -> None:
             )
     ax.plot(*outline.wells.T, "o", ms=4, color=RED, label="wells")
     ax.set(xlabel="x [Å]", ylabel="y [Å]", zlabel="z [Å]", aspect="equal")
+    ax.set_box_aspect(np.ptp(corners @ outline.cell, axis=0), zoom=0.85)  # room for the label of z
     ax.set_title("the network in the unit cell", fontsize="medium")
     ax.legend(fontsize="small", loc="center right", bbox_to_anchor=(0, 0.5))
 

@@ -9,7 +9,6 @@ import numpy as np
 
 from ...analytics.support.units.table import size_of
 from ...analytics.support.units.unit_system import UnitSystem
-from ...analytics.support.validation import Array
 from .drawing import labelled, shades
 from .style import BLACK
 
@@ -17,6 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from ...verify import Diffusion
+    from ...verify.simulation.crystal import SimulatedDiffusion
 
 _FEWEST_COUNTS = 20  # in a bin of energies; fewer would be mostly noise
 _MARKERS = "osD^v<>"
@@ -83,8 +83,9 @@ def flights(ax: Axes, runs: Sequence[Diffusion], *, fits: bool = True) -> Axes:
     return labelled(ax, "flight length ℓ [masses passed]", "P(ℓ)")
 
 
-def mean_squares(ax: Axes, time: Array, squares: Array, constant: float) -> Axes:
-    """A crystal's simulated mean square displacement in Å² after a time in ps, and D in cm²/s."""
+def mean_squares(ax: Axes, run: SimulatedDiffusion) -> Axes:
+    """A crystal's simulated mean square displacement, with the line of its D."""
+    (time, squares), constant = run._mean_squares(), run.constant
     ax.loglog(time, squares, "o", ms=3, label="simulated, along the fastest direction")
     if constant > 0:
         ax.plot(

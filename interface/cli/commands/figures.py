@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ...files.output import render
 from ...plots.style import FORMATS
-from .. import flags
+from ..arguments import flags
 from ..command import Command, Printout
 
 

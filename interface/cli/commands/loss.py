@@ -5,15 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from .... import analytics
-from ....analytics.exclusion import edge_of
-from ....analytics.support.warnings import row_warning, warn
-from ...files.output import Row, rows_of
+from ....analytics import truncate
+from ....analytics.support.warnings import Caveat, ConvergenceWarning, warn_all
+from ...files.output import rows_of
 from ...plots.loss import plot_loss
-from .. import flags
-from ..command import Command, Results, about_a_system
-from ..request import Request
-from ..sweeps import swept
+from ..arguments import flags
+from ..arguments.request import Request
+from ..command import Command, Results, about_a_system, symbols
+from ..rows.sweeps import Part, swept
 
 _PARTS = "phonon_loss", "electron_loss"
 _DIMENSIONS = {
@@ -28,34 +27,36 @@ _UNRESOLVED = 0.01  # a larger relative error is pointed out, unless the errors 
 
 def _add_flags(parser: argparse.ArgumentParser) -> None:
     flags.add(parser, flags.speeds, flags.model, flags.sweep, flags.workers, flags.calculation)
-    parser.add_argument("--errors", action="store_true", help="add the numerical error estimates")
-    parser.add_argument("--steady", action="store_true", help="add the steady loss at rest")
+    flags.group(parser, flags.ASKED).add_argument(
+        "--errors", action="store_true", help="add the numerical error estimates"
+    )
+    flags.group(parser, flags.ASKED).add_argument(
+        "--steady", action="store_true", help="add the steady loss at rest"
+    )
 
 
 def _calculate(request: Request) -> Results:
-    if request.args.sweep:
-        return swept(request, _rows, _DIMENSIONS, "mean", "mean loss per pass")._replace(
-            newer=_PARTS
-        )
+    label = request.units.label("mean loss per pass", "energy")
+    rows, notes, draw_sweep = swept(request, _rows, "mean", label)
 
     def draw(figure: Any) -> None:
         ax = figure.subplots()
-        plot_loss(request.solid, request.speed, request.model, against=request.abscissa, ax=ax)
+        plot_loss(request.ion, request.speed, request.model, against=request.abscissa, ax=ax)
 
-    return Results(_rows(request), _DIMENSIONS, draw, newer=_PARTS)
+    picture = draw_sweep if request.sweeps else draw
+    return Results(rows, symbols(request, _DIMENSIONS), picture, notes, newer=_PARTS)
 
 
-def _rows(request: Request) -> list[Row]:
-    solid, speed, units = request.solid, request.speed, request.unit_system
-    loss, hops = solid.single_pass(speed, request.model), solid._hops(request.model)
-    edge = edge_of(hops, solid._speed(speed)) * units.factor("energy")
-    cut = analytics.truncate(loss.mean, loss.variance, edge)
+def _rows(request: Request) -> Part:
+    solid, speed, units = request.ion, request.speed, request.units
+    loss = solid.single_pass(speed, request.model)
+    cut = truncate(loss.mean, loss.variance, solid.exclusion_edge(speed, request.model))
     columns = {
         "speed": speed,
         "mean": loss.mean,
         "variance": loss.variance,
         "std": loss.std,
-        "stopping_power": loss.mean / (hops.length * units.factor("length")),
+        "stopping_power": loss.mean / solid.hop_length,
         "capture_probability": cut.capture_probability,
         "truncated_mean": cut.mean,
         "truncated_std": cut.std,
@@ -65,27 +66,29 @@ def _rows(request: Request) -> list[Row]:
     if request.args.errors:
         columns |= {"mean_error": loss.mean_error, "variance_error": loss.variance_error}
     elif vague.any():
-        text = (
+        caveat = Caveat(
+            ConvergenceWarning,
             f"the numerical error of the loss is above {_UNRESOLVED:.0%}: the loss is too small to "
-            "resolve, or the potential is known only roughly. Add --errors to see it."
+            "resolve, or the potential is known only roughly",
+            "Add --errors to see it.",
         )
+        energy = request.reduced(solid.kinetic_energy(speed), "energy")
         with units.in_messages():
-            reduced = solid._speed(speed)
-            warn(row_warning("At", hops.kinetic_energy(reduced), reduced, vague, text))
+            warn_all([caveat.at("At", energy, request.reduced(speed, "speed"), vague)])
     if request.args.steady:
-        with units.in_messages():
-            steady = analytics.steady_loss(request.system, request.reduced_speed)
-        columns["steady_loss"] = steady * units.factor("energy")
+        if request.kind != "chain":
+            raise ValueError("--steady needs a chain; a crystal has its loss, range and diffusion")
+        columns["steady_loss"] = solid.steady_loss(speed)
     columns |= request.energy_column
     if loss.electron_loss is not None:
         columns |= {name: getattr(loss, name) for name in _PARTS}
-    return rows_of(**columns)
+    return rows_of(**columns), loss.note
 
 
 COMMAND = Command(
     "loss",
     2,
-    "energy lost in one pass, and the stopping power",
+    "energy lost in one pass of a chain, or in one hop on the axis of a channel",
     [
         "--speed 80 100 120",
         "--speed 45:130:18 --model lattice --plot loss.png",

@@ -2,22 +2,27 @@
 
 import argparse
 import math
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ....analytics import single_pass
 from ....analytics.support import limits
+from ....analytics.support.budget import rehearse
+from ....analytics.support.results import in_units
 from ....analytics.support.validation import whole
 from ....analytics.support.warnings import collected_warnings
 from ...files.output import rows_of, tensor_columns
 from ...plots import transport_plots
 from ...plots.loss import plot_comparison
-from .. import flags
-from ..command import Command, Results, about_a_system, on_a_chain
-from ..request import Request
-from ..sampled_ranges import sampled_ranges, speed_histogram
+from ..arguments import flags
+from ..arguments.request import Request
+from ..command import Command, Results, about_a_system, symbols
+from ..rows.reduced import from_reduced
+from ..rows.sampled_ranges import binned_losses, sampled_ranges, speed_histogram
 
 _EXPERIMENTS = ("passes", "trajectories", "drift", "thermalisation", "diffusion", "flights")
 _DIMENSIONS = {
@@ -40,7 +45,8 @@ _TAKES = {
 
 def _add_flags(parser: argparse.ArgumentParser) -> None:
     flags.add(parser, flags.speeds, flags.model, flags.sampling, flags.workers, flags.calculation)
-    parser.add_argument(
+    group = flags.group(parser, "the experiment")
+    group.add_argument(
         "experiment", nargs="?", choices=_EXPERIMENTS, default="passes", help="(default: passes)"
     )
     for flag, meaning in {
@@ -50,13 +56,13 @@ def _add_flags(parser: argparse.ArgumentParser) -> None:
         "--step": "time step",
         "--ring": "masses in the ring",
     }.items():
-        parser.add_argument(flag, type=flags.number, help=meaning)
-    parser.add_argument(
+        group.add_argument(flag, type=flags.number, help=meaning)
+    group.add_argument(
         "--free",
         action=argparse.BooleanOptionalAction,
         help="in a crystal: follow a free ion until it stops (the default), or hold it on the axis",
     )
-    parser.add_argument(
+    group.add_argument(
         "--equilibrium",
         action="store_true",
         default=None,
@@ -65,7 +71,10 @@ def _add_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def _prepare(request: Request) -> Request:
-    return replace(request, model="simulation", free=request.args.experiment == "diffusion")
+    if request.kind == "chain":
+        return request
+    kind = "guest" if request.args.experiment == "diffusion" else "channel"
+    return replace(request, model="simulation", kind=kind)
 
 
 def _calculate(request: Request) -> Results:
@@ -73,38 +82,38 @@ def _calculate(request: Request) -> Results:
     args, name = request.args, request.args.experiment
     others = {*_TAKES["trajectories"], *_TAKES["drift"], *_THERMAL} - {*_TAKES.get(name, _THERMAL)}
     flags.refuse(args, sorted(others), f"simulate {name}")
-    if "crystal" not in request.settings:
+    if request.kind == "chain":
         flags.refuse(args, ["free"], "a chain")
         run = {"passes": _passes, "trajectories": _trajectories, "drift": _drift}.get(
             name, _thermal
         )
-        return on_a_chain(run, request)._replace(method="simulation")
-    from ..depths import depth_results, simulated
+        with request.units.in_messages():
+            return run(request)._replace(method="simulation")
+    from ..rows.depths import depth_results
 
     if name not in ("trajectories", "diffusion"):
         raise ValueError(f"simulate {name} needs a chain; a crystal has trajectories and diffusion")
     flags.refuse(args, ("max_passes", "memory", "step", "ring"), "a crystal")
-    return depth_results(request, simulated) if name == "trajectories" else _in_a_crystal(request)
+    return depth_results(request, _flights) if name == "trajectories" else _in_a_crystal(request)
+
+
+def _flights(request: Request, speed: float) -> Any:
+    free = request.args.free is not False
+    return request.ion.simulate_walk(speed, _samples(request, 100), free=free, **request.sampling)
 
 
 def _in_a_crystal(request: Request) -> Results:
-    from ...guest import Guest
-
     flags.refuse(request.args, ["free"], "simulate diffusion")
-    guest = request.subject
-    assert isinstance(guest, Guest)
     duration = 200 if request.args.duration is None else request.args.duration
-    run = guest.simulate_diffusion(duration, _samples(request, 64), **request.sampling)
+    run = request.ion.simulate_diffusion(duration, _samples(request, 64), **request.sampling)
     names = {"constant": "diffusion_constant", "constant_error": "diffusion_error"}
     columns = {names.get(name, name): values for name, values in run.to_dict().items()}
-    dimensions = {names.get(name, name): str(kind) for name, kind in run._COLUMNS.items()}
+    units = {names.get(name, name): unit for name, unit in run.units.items()}
     tensor = tensor_columns(run.tensor)
     return Results(
         rows_of(**columns, **tensor),
-        dimensions | dict.fromkeys(tensor, "diffusivity"),
-        lambda figure: transport_plots.mean_squares(
-            figure.subplots(), *run._mean_squares(), run.constant
-        ),
+        units | symbols(request, dict.fromkeys(tensor, "diffusivity")),
+        lambda figure: transport_plots.mean_squares(figure.subplots(), run),
         [run.note],
     )
 
@@ -136,21 +145,26 @@ def _duration(request: Request) -> float:
     )
 
 
+def _at_each_speed(request: Request, simulate: Callable[..., Any], default: int) -> list[Any]:
+    """The runs, of which none starts until all are seen to be within the limits."""
+    count, options = _samples(request, default), _options(request)
+    speeds = request.reduced(request.speed, "speed")
+    runs = [partial(simulate, request.built.system, speed, count, **options) for speed in speeds]
+    rehearse(partial(run, rng=0) for run in runs)
+    return [run() for run in runs]
+
+
 def _passes(request: Request) -> Results:
     from ....verify import simulate_passes
 
-    count = _samples(request, 10_000)
-    samples = [
-        simulate_passes(request.system, v, count, **_options(request))
-        for v in request.reduced_speed
-    ]
+    samples = _at_each_speed(request, simulate_passes, 10_000)
     names = ("mean", "mean_error", "std", "std_error", "reflected")
     columns = {name: [getattr(sample, name) for sample in samples] for name in names}
     # The lattice model describes long runs, not one pass on a fresh chain, so it comes on request.
     models, dimensions = list(dict.fromkeys(["paper", "refined", request.model])), dict(_DIMENSIONS)
     with collected_warnings():  # the simulation beside them shows how well the models do
         for model in models:
-            loss = single_pass(request.system, request.reduced_speed, model)
+            loss = single_pass(request.built.system, request.reduced(request.speed, "speed"), model)
             columns |= {f"{model}_mean": loss.mean, f"{model}_std": loss.std}
             dimensions |= {f"{model}_mean": "energy", f"{model}_std": "energy"}
 
@@ -163,10 +177,11 @@ def _passes(request: Request) -> Results:
                 "models": models,
                 "against": request.abscissa,
             }
-            plot_comparison(request.solid, speed, samples, ax=ax, **options)
+            plot_comparison(request.ion, speed, samples, ax=ax, **options)
 
-    rows = rows_of(speed=request.reduced_speed, **columns, **request.reduced_energy_column)
-    return Results(rows, dimensions, draw)
+    energy = {name: request.reduced(x, name) for name, x in request.energy_column.items()}
+    rows = rows_of(speed=request.reduced(request.speed, "speed"), **columns, **energy)
+    return from_reduced(request, rows, dimensions, draw)
 
 
 def _trajectories(request: Request) -> Results:
@@ -176,13 +191,13 @@ def _trajectories(request: Request) -> Results:
         whole("bins", request.args.bins, 1, limits.GRID_POINTS)
         if request.speed.size > 1:
             raise ValueError("simulate trajectories --bins takes one launch speed")
-    count = _samples(request, 100)
-    runs = [
-        simulate_trajectories(request.system, v, count, **_options(request))
-        for v in request.reduced_speed
-    ]
+    runs = _at_each_speed(request, simulate_trajectories, 100)
+    if request.args.bins is not None:
+        return binned_losses(
+            request, in_units(runs[0].loss_by_speed(request.args.bins), request.units)
+        )
     passes, running = [run.passes for run in runs], [run.running for run in runs]
-    return sampled_ranges(request, passes, running, runs[0], not runs[-1].running.any())
+    return sampled_ranges(request, passes, running, not runs[-1].running.any())
 
 
 def _drift(request: Request) -> Results:
@@ -196,13 +211,13 @@ def _drift(request: Request) -> Results:
     if request.args.bins is not None:  # before the run, which is long
         whole("bins", request.args.bins, 1, limits.GRID_POINTS)
     launch, bias = (
-        np.resize(request.reduced_speed, count),
+        np.resize(request.reduced(request.speed, "speed"), count),
         request.reduced(request.args.bias, "energy"),
     )
     final = simulate_drift(
-        request.system, launch, bias, _duration(request), **_options(request)
+        request.built.system, launch, bias, _duration(request), **_options(request)
     ).velocity[-1]
-    return speed_histogram(request, final, 20, "final velocity")
+    return speed_histogram(request, final * request.units.factor("speed"), 20, "final velocity")
 
 
 def _thermal(request: Request) -> Results:
@@ -212,21 +227,27 @@ def _thermal(request: Request) -> Results:
     count = _samples(request, 256 if equilibrium else 20)
     options = _options(request)
     run = simulate_diffusion(
-        request.system, count, _duration(request), equilibrium=equilibrium, **options
+        request.built.system, count, _duration(request), equilibrium=equilibrium, **options
     )
     if request.args.experiment == "thermalisation":
         slope, error = run.boltzmann_slope()
         rows = rows_of(
             boltzmann_slope=slope, slope_error=error, crossings=sum(map(len, run.energies))
         )
-        return Results(
-            rows, _DIMENSIONS, lambda figure: transport_plots.energies(figure.subplots(), [run])
+        return from_reduced(
+            request,
+            rows,
+            _DIMENSIONS,
+            lambda figure: transport_plots.energies(figure.subplots(), [run]),
         )
     if request.args.experiment == "flights":
         slope, error = run.flight_slope()
         rows = rows_of(flight_slope=slope, slope_error=error, flights=sum(map(len, run.flights)))
-        return Results(
-            rows, _DIMENSIONS, lambda figure: transport_plots.flights(figure.subplots(), [run])
+        return from_reduced(
+            request,
+            rows,
+            _DIMENSIONS,
+            lambda figure: transport_plots.flights(figure.subplots(), [run]),
         )
     rms, errors = run.rms_displacement()
     chosen = np.unique(
@@ -236,10 +257,11 @@ def _thermal(request: Request) -> Results:
     if equilibrium:
         names = ("diffusion_constant", "diffusion_error", "hop_rate", "hop_rate_error")
         rows = [dict(zip(names, (*run.diffusion_constant(), *run.hop_rate()), strict=True))]
-    return Results(
+    return from_reduced(
+        request,
         rows,
         _DIMENSIONS,
-        lambda figure: transport_plots.displacements(figure.subplots(), [run], request.unit_system),
+        lambda figure: transport_plots.displacements(figure.subplots(), [run], request.units),
     )
 
 

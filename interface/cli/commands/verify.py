@@ -4,7 +4,7 @@ import argparse
 from concurrent.futures import Executor
 
 from ...files.output import render
-from .. import flags
+from ..arguments import flags
 from ..command import Command, Printout
 
 

@@ -1,17 +1,22 @@
-"""``chaindrag walk``: the random walk, sampled: in space in a crystal, and in energy on a chain."""
+"""``chaindrag walk``: the sampled walk, in space in a material and in energy on a chain."""
 
 import argparse
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from .... import random_walk
-from ...files.keys import BEAM
+from ....random_walk import Depths, Walk
 from ...files.output import rows_of
-from .. import flags
-from ..command import Command, Results, about_a_system, on_a_chain
-from ..request import Request
-from ..sampled_ranges import sampled_ranges, speed_histogram
+from ...files.systems.crystals import vector
+from ...files.systems.keys import BEAM
+from ...files.systems.values import Values
+from ...files.tables.target import Target
+from ..arguments import flags
+from ..arguments.request import Request
+from ..command import Command, Results, about_a_system, symbols
+from ..rows.depths import depth_results
+from ..rows.sampled_ranges import binned_losses, sampled_ranges, speed_histogram
 
 _DIMENSIONS = {
     "energy": "energy",
@@ -21,69 +26,89 @@ _DIMENSIONS = {
 
 
 def _add_flags(parser: argparse.ArgumentParser) -> None:
-    flags.add(parser, flags.speeds, flags.model, flags.sampling, flags.workers, flags.calculation)
-    parser.add_argument(
-        "--particles", type=flags.number, help="(default: 1000 in a crystal, and 10000 on a chain)"
+    flags.add(parser, flags.speeds, flags.material)
+    group = flags.group(parser, "the beam")
+    for name, meaning in BEAM.items():
+        group.add_argument(f"--{name}", type=flags.number, metavar="X", help=meaning)
+    group.add_argument(
+        "--dose", type=flags.number, help="ions per cm²: print the concentration and the dpa"
     )
-    parser.add_argument(
+    group.add_argument(
+        "--quantiles", nargs="+", metavar="P", help="shares of the ions, for their depths"
+    )
+    group.add_argument(
+        "--from-well",
+        action="store_true",
+        default=None,
+        help="start on the axis of a crystal's channel, and not as a beam",
+    )
+    flags.group(parser, flags.SAMPLING).add_argument(
+        "--particles", type=flags.number, help="(default: 1000 with a crystal, and else 10000)"
+    )
+    group = flags.group(parser, flags.ON_A_CHAIN)
+    group.add_argument(
         "--no-exclusion",
         action="store_true",
         default=None,
         help="go on until the kinetic energy is spent",
     )
-    parser.add_argument(
+    group.add_argument(
         "--duration", type=flags.number, help="walk for this time, on through reflections"
     )
-    flags.sweep(parser)
-    group = parser.add_argument_group("the walk in a crystal")
-    for name, meaning in BEAM.items():
-        group.add_argument(f"--{name}", type=flags.number, metavar="X", help=meaning)
-    group.add_argument(
-        "--from-well",
-        action="store_true",
-        default=None,
-        help="start on the channel's axis, and not as a beam",
-    )
-    group.add_argument(
-        "--quantiles", nargs="+", metavar="P", help="shares of the ions, for their depths"
-    )
+    flags.add(parser, flags.model, flags.sampling, flags.sweep, flags.workers, flags.calculation)
 
 
 def _prepare(request: Request) -> Request:
-    return replace(request, model="walk", free=not request.args.from_well)
+    if request.kind == "chain":
+        return request
+    if request.kind == "channel" and not request.args.from_well:
+        request = replace(request, kind="guest").with_defaults(temperature_K=300)
+    return replace(request, model="walk")
 
 
 def _calculate(request: Request) -> Results:
-    if "crystal" not in request.settings:
-        flags.refuse(request.args, ("sweep", "from_well", "quantiles"), "a walk on a chain")
-        return on_a_chain(_in_energy, request)
-    from ..depths import depth_results, walked
+    if request.kind == "chain":
+        flags.refuse(request.args, ("sweep", "from_well", "quantiles", "dose"), "a walk on a chain")
+        return _in_energy(request)
+    of_a_chain = "bias", "max_passes", "no_exclusion", "duration"
+    flags.refuse(request.args, of_a_chain, "a walk in a crystal or through layers")
+    if request.args.from_well:
+        flags.refuse(request.args, ("dose", "target", "layer"), "a walk from a well")
+    return depth_results(request, _in_space)
 
-    flags.refuse(
-        request.args, ("bias", "max_passes", "no_exclusion", "duration"), "a walk in a crystal"
-    )
-    return depth_results(request, walked)
+
+def _in_space(request: Request, launch: float) -> Depths:
+    values, particles = Values(request.settings, Target(True, "meV")), request.args.particles
+    options: dict[str, Any] = {} if particles is None else {"particles": particles}
+    if request.kind != "channel":
+        values.refuse({"through"}, "a beam, which covers the whole surface; add --from-well")
+        options |= {name: values.number(name) for name in BEAM if values.has(name)}
+        options["axis"] = vector(values, "axis") or (0, 0, 1)
+    depths: Depths = request.ion.walk(launch, **options, **request.sampling)
+    return depths
 
 
 def _in_energy(request: Request) -> Results:
-    args, bias = request.args, request.reduced(request.args.bias or 0.0, "energy")
-    options = {"exclusion": not args.no_exclusion, "bias": bias, "max_passes": args.max_passes}
-    options["duration"] = request.reduced(args.duration, "time")
-    result = random_walk.walk(
-        request.system,
-        request.reduced_speed,
+    args = request.args
+    result = request.ion.walk(
+        request.speed,
         10_000 if args.particles is None else args.particles,
         request.model,
-        **options,
+        exclusion=not args.no_exclusion,
+        bias=args.bias or 0.0,
+        max_passes=args.max_passes,
+        duration=args.duration,
         **request.sampling,
     )
     if args.duration is not None:
         return _in_time(request, result)
-    solvable = not (bias or args.no_exclusion or result.running.any())
-    return sampled_ranges(request, list(result.passes), list(result.running), result, solvable)
+    if args.bins is not None:
+        return binned_losses(request, result.loss_by_speed(args.bins))
+    solvable = not (args.bias or args.no_exclusion or result.running.any())
+    return sampled_ranges(request, list(result.passes), list(result.running), solvable)
 
 
-def _in_time(request: Request, result: random_walk.Walk) -> Results:
+def _in_time(request: Request, result: Walk) -> Results:
     """Where the ions are at the end and how fast they move, or with ``--bins`` their speeds."""
     speed, position = result.final_speed, np.asarray(result.final_position)
     histogram = speed_histogram(request, speed.ravel(), 40, "final speed midway")
@@ -91,7 +116,7 @@ def _in_time(request: Request, result: random_walk.Walk) -> Results:
         return histogram
     count = position.shape[1]
     rows = rows_of(
-        speed=request.reduced_speed,
+        speed=request.speed,
         mean_position=position.mean(axis=1),
         mean_position_error=position.std(axis=1) / np.sqrt(count - 1) if count > 1 else np.nan,
         std_position=position.std(axis=1),
@@ -99,18 +124,19 @@ def _in_time(request: Request, result: random_walk.Walk) -> Results:
         std_final_speed=speed.std(axis=1),
         mean_passes=result.passes.mean(axis=1),
         running_share=result.running_share,
-        **request.reduced_energy_column,
+        **request.energy_column,
     )
-    return Results(rows, _DIMENSIONS, histogram.draw)
+    return Results(rows, symbols(request, _DIMENSIONS), histogram.draw)
 
 
 COMMAND = Command(
     "walk",
     5,
-    "the depth profile of ions in a crystal; on a chain, the walk in energy, sampled",
+    "sampled ions: their depths and damage in layers or a wafer, or their range on a chain",
     [
-        "--crystal W --debye-temperature-K 400 --ion He --temperature-K 300 --energy 200 "
-        "--energy-unit eV --tilt 7 --particles 200",
+        "--ion Fe --target Fe --energy 5MeV --particles 1000",
+        "--ion B --layer SiO2 15 --crystal Si --energy 2keV --tilt 7 --twist 22 --divergence 0.3 "
+        "--dose 1e13 --particles 200 --plot b.png",
         "--speed 120 --seed 1",
         "--speed 120 --bias 0.5 --max-passes 1000 --bins 10",
         "--speed 40 --amplitude 2 --bias 0.01 --model lattice --duration 100 --particles 500",

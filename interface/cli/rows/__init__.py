@@ -1,0 +1,1 @@
+"""The rows and pictures that several commands share."""

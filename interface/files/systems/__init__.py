@@ -1,0 +1,1 @@
+"""System files and flags: named settings, and the objects that they describe."""

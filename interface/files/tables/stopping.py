@@ -1,0 +1,269 @@
+"""Tables of the electronic stopping power: of SRIM, of NIST, of this package, or any columns."""
+
+import csv
+import json
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from ....analytics.amorphous.material import Material
+from ....analytics.atoms.elements import element
+from ....analytics.support.text import read_text
+from ....analytics.support.units.table import STOPPING, STOPPING_UNITS, Unit, find_unit, size_of
+from ....analytics.support.validation import Array
+from ....analytics.support.warnings import InputWarning, note, warn
+from ..numerals import to_number
+from .columns import Picks, choose
+from .formats import read_sheet
+from .sheet import Sheet
+
+_NUMBER = r"([-+]?[\d.,]*\d(?:[eE][-+]?\d+)?)"
+_SRIM_ROW = re.compile(rf"^\s*{_NUMBER}\s+([kMG]?eV)\s+{_NUMBER}\s+{_NUMBER}\s", re.M)
+_ABSCISSA = "energy", "energy per u", "speed"
+_EXAMPLES = {_ABSCISSA: "eV, keV, MeV, MeV/u or m/s", STOPPING: STOPPING_UNITS}
+_PER_NUCLEON = re.compile(r"(?i:(per|/)[ _]?(nucleon|amu|mass|u\b))|(?<=[E)])\s?/\s?[AMm]\b")
+_LAMMPS_ENERGIES = {"metal": "eV", "real": "kcal/mol"}
+
+
+class Origin(NamedTuple):
+    """What a table says that it is for. Each part may be unknown."""
+
+    ion: str | None = None
+    ion_mass: float | None = None
+    target: tuple[str, ...] = ()  #: Its elements.
+    density: float | None = None  #: In g/cm³.
+
+
+class StoppingPoints(NamedTuple):
+    """Two columns in laboratory units, with their dimensions."""
+
+    abscissa: Array
+    stopping: Array
+    dimensions: tuple[str, str] = "energy", "force"
+    origin: Origin = Origin()
+    has_units: bool = True
+
+
+def read_stopping(path: str, pick: Picks, units: Sequence[str]) -> StoppingPoints:
+    """The electronic stopping in a file. The user may `pick` its columns and give `units`."""
+    text = read_text(path)
+    layouts = (
+        (r"Stopping Units\s*=", _of_srim),
+        (r"^\s*Kinetic .*\n\s*Energy .*\n\s*MeV ", _of_nist),
+        (r'^energy \[.*electronic \[.*electronic_error|^\s*"electronic_error":', _of_chaindrag),
+    )
+    for pattern, read in layouts:
+        if re.search(pattern, text, re.M):
+            if pick or units:
+                raise ValueError(f"{path}: it names its own columns and units; give none")
+            try:
+                return read(text)
+            except ValueError as error:
+                raise ValueError(f"{path}: {error}") from None
+    return _of_columns(read_sheet(path, 2, picked=bool(pick), layouts=False), pick, units)
+
+
+def _number(word: object) -> float:
+    if (value := to_number(str(word))) is None:
+        raise ValueError(f"{word!r:.40} is not a finite number")
+    return value
+
+
+def _unit(text: str, dimensions: Sequence[str]) -> Unit | None:
+    unit = find_unit(text, dimensions, large=True)
+    return unit if unit and unit.dimension else None
+
+
+def _points(
+    rows: Sequence[Sequence[object]], energy_unit: str, stopping_unit: str, origin: Origin
+) -> StoppingPoints:
+    first, second = _unit(energy_unit, _ABSCISSA), _unit(stopping_unit, STOPPING)
+    if not (rows and first and second):
+        raise ValueError("it has no rows, or no known units")
+    energy, stopping = np.array([[_number(cell) for cell in row] for row in rows]).T
+    dimensions = str(first.dimension), str(second.dimension)
+    return StoppingPoints(energy * first.size, stopping * second.size, dimensions, origin)
+
+
+def _elements_of(name: str) -> tuple[str, ...]:
+    with suppress(ValueError):
+        return Material(name, 1.0)._composition.symbols
+    return ()
+
+
+def _of_srim(text: str) -> StoppingPoints:
+    """What its "Stopping / Range Tables" and its module write, in whichever unit of stopping."""
+    import periodictable
+
+    def find(what: str, pattern: str) -> re.Match[str]:
+        if not (match := re.search(pattern, text, re.M)):
+            raise ValueError(f"this SRIM table lacks {what}; give the whole file, as SRIM wrote it")
+        return match
+
+    ion = find("its ion", rf"Ion\s*=\s*(\w*)\s*(?:\[\s*(\d+)\s*\])?[\s,.]*Mass\s*=\s*{_NUMBER}")
+    number = int(ion[2] or 0)
+    symbols = (periodictable.elements[number].symbol,) if 0 < number < 119 else _elements_of(ion[1])
+    density = _number(find("the density", rf"{_NUMBER}\s+g/cm3")[1])
+    factor = find("the factor for eV/Angstrom at its end", rf"^\s*{_NUMBER}\s+eV\s*/\s*Angstrom")
+    target = re.findall(rf"^\s*([A-Z][a-z]?)\s+\d+\s+{_NUMBER}\s+{_NUMBER}\s*$", text, re.M)
+    rows = [
+        (_number(energy) * size_of(unit), _number(electronic) * _number(factor[1]))
+        for energy, unit, electronic, _ in _SRIM_ROW.findall(text)
+    ]
+    if not rows or len(symbols) != 1:
+        raise ValueError("this SRIM table has no rows, or no known ion")
+    origin = Origin(symbols[0], _number(ion[3]), tuple(row[0] for row in target), density)
+    return _points(rows, "meV", "eV/Å", origin)
+
+
+def _of_nist(text: str) -> StoppingPoints:
+    """The text of PSTAR and ASTAR, whose header has three lines."""
+    above, header, below = re.split(r"(?m)^\s*(Kinetic .*)\n.*\n.*$", text, maxsplit=1)
+    names, rows = header.split(), [line.split() for line in below.split("\n") if line.strip()]
+    place = next((i for i, name in enumerate(names) if name.startswith("Electron")), None)
+    if place is None or "ESTAR" in above:
+        raise ValueError("it has no column of an ion's electronic stopping power")
+    if any(len(row) != len(names) for row in rows):
+        raise ValueError(f"its rows do not all have the {len(names)} columns of its header")
+    origin = Origin(target=_elements_of(above.strip().split("\n")[-1].split(",")[0].lower()))
+    for program, isotope in ("PSTAR", "1H"), ("ASTAR", "4He"):
+        if program in above:
+            ion = element("ion", isotope)
+            origin = origin._replace(ion=ion.symbol, ion_mass=ion.mass)
+    return _points([(row[0], row[place]) for row in rows], "MeV", "MeV cm²/g", origin)
+
+
+def _of_chaindrag(text: str) -> StoppingPoints:
+    """The output of ``chaindrag stopping``, as a table, as CSV or as JSON."""
+    try:
+        if text.lstrip().startswith("{"):
+            document = json.loads(text)
+            rows, units = document["rows"], document["system"]["units"]
+        else:
+            lines = [line for line in text.split("\n") if line.strip() and line[0] != "#"]
+            is_csv = "," in lines[0]
+            cells = csv.reader(lines) if is_csv else (re.split(" {2,}", x.strip()) for x in lines)
+            heads, *table = cells
+            names = [head.partition(" [")[0] for head in heads]
+            units = {
+                name: head[len(name) + 2 : -1] for name, head in zip(names, heads, strict=True)
+            }
+            rows = [dict(zip(names, row, strict=True)) for row in table]
+        title = re.match(
+            r"# (\w+) \((\S+) u\) on (?:.* of )?(.+?)(?: \(.*| as a gas)? at (\S+) ", text
+        )
+        keys = "ion", "ion_mass", "target", "density"
+        about = title.groups() if title else [rows[0].get(key) for key in keys]
+        points = [(row["energy"], row["electronic"]) for row in rows]
+        symbols = units["energy"], units["electronic"].replace("angstrom", "Å")
+    except (LookupError, TypeError, ValueError, csv.Error, RecursionError) as error:
+        raise ValueError(f"it is damaged output of `chaindrag stopping` ({error!r:.80})") from None
+    ion, mass, target, density = about
+    if not (ion and mass and target and density):
+        return _points(points, *symbols, Origin())
+    origin = Origin(
+        element("ion", ion).symbol, _number(mass), _elements_of(target), _number(density)
+    )
+    return _points(points, *symbols, origin)
+
+
+def _of_columns(sheet: Sheet, pick: Picks, stated: Sequence[str]) -> StoppingPoints:
+    places, line = choose(sheet, 2, pick) if pick else _places(sheet), sheet.header_line
+    name = sheet.headings[places[1]].text
+    if re.search(r"(?i)nucl(?!eon)|^S_?n\b", name):
+        raise sheet.error(line, f"{name!r} is the nuclear stopping, but the electronic is needed")
+    if re.search("(?i)total|^S_?tot", name):
+        cause = f"{name!r} is taken for the electronic stopping, so the nuclear one counts twice"
+        warn(InputWarning, cause, "Give the electronic part alone.", sheet.path)
+    if strangers := [text for text in stated if not _unit(text, (*_ABSCISSA, *STOPPING))]:
+        raise ValueError(f"the unit {strangers[0]!r} is none of an energy, a speed or a stopping")
+    first, second = (
+        _column_unit(sheet, place, dimensions, stated)
+        for place, dimensions in zip(places, (_ABSCISSA, STOPPING), strict=True)
+    )
+    if bool(first) != bool(second):
+        raise sheet.error(
+            line or sheet.lines[0],
+            "only one column has a unit; give both, as in 'energy (keV), stopping (eV/Å)'",
+        )
+    x, y = map(sheet.numbers, places)
+    if not (first and second):
+        if sheet.headings[places[0]].role in ("speed", "v"):
+            raise sheet.error(line, "a table against the speed needs its units, such as m/s")
+        note("It names no units, and was read in meV and meV/Å.", sheet.path)
+    remarks = (re.sub(r"\S+/(?=Å|A\b|u[m ])", "", text) for _, text in sheet.preamble)
+    kind = str(first.dimension) if first else "energy"
+    if kind == "energy" and any(
+        map(_PER_NUCLEON.search, [sheet.headings[places[0]].text, *remarks])
+    ):
+        note("Its energies were read as energies per nucleon.", sheet.path)
+        kind = "energy per u"
+    if not (first and second):
+        return StoppingPoints(x, y, (kind, "force"), has_units=False)
+    return StoppingPoints(x * first.size, y * second.size, (kind, str(second.dimension)))
+
+
+def _places(sheet: Sheet) -> list[int]:
+    """The columns of the energy or the speed, and of the stopping."""
+    places = [i for i, heading in enumerate(sheet.headings) if heading.role != "index"]
+    named = [i for i in places if re.search(r"(?i)^S_?e\b|elec", sheet.headings[i].name)]
+    if len(places) > 2 and len(named) == 1 and sheet.headings[places[0]].role:
+        return [places[0], *named]
+    if len(places) != 2:
+        raise sheet.error(
+            sheet.lines[0],
+            "the columns must be the energy and the electronic stopping, and no others; name the "
+            "electronic one in a header, or pick two with columns=",
+        )
+    first = sheet.headings[places[0]].name
+    return places[::-1] if re.match(r"(?i)S(_?[en])?\b|stop|dE ?/ ?d|elec|nucl", first) else places
+
+
+def _column_unit(
+    sheet: Sheet, place: int, dimensions: tuple[str, str, str], stated: Sequence[str]
+) -> Unit | None:
+    """From the user, from the column's heading, or else from the remarks above the numbers."""
+    heading, examples = sheet.headings[place], _EXAMPLES[dimensions]
+    given = next(filter(None, (_unit(text, dimensions) for text in stated)), None)
+    own = _unit(heading.unit or "", dimensions) or next(_mentioned(heading.text, dimensions), None)
+    if given and own and own != given and not sheet.format:
+        raise sheet.error(sheet.header_line, f"{heading.text!r} has another unit than is given")
+    if given or own:
+        return given or own
+    if heading.unit and not _PER_NUCLEON.search(f"/{heading.unit}") and heading.unit != "A":
+        cause = f"the unit {heading.unit!r} in {heading.text!r} is unknown here; use {examples}"
+        raise sheet.error(sheet.header_line, cause)
+    found: set[Unit] = set()
+    for number, text in sheet.preamble:
+        if style := re.search(r"\bUNITS: *(metal|real|si|cgs|electron|micro|nano|lj)\b", text):
+            if style[1] not in _LAMMPS_ENERGIES:
+                raise sheet.error(number, f"LAMMPS's units {style[1]!r} are not read; use metal")
+            return Unit(
+                "force" if dimensions == STOPPING else "energy", size_of(_LAMMPS_ENERGIES[style[1]])
+            )
+        found |= set(_mentioned(text, dimensions))
+    if len(found) > 1:
+        raise sheet.error(sheet.lines[0], "the remarks name several units; put them in a header")
+    return next(iter(found), None)
+
+
+def _mentioned(text: str, dimensions: Sequence[str]) -> Iterator[Unit]:
+    """The units in a text, each as long as it can be. One after a number is passed over."""
+    words = re.findall(r"[^\s_,;:=#|\"']+", text.replace("_per_", "/"))
+    while words:
+        spans = (
+            n for n in (4, 3, 2, 1) if find_unit(" ".join(words[:n]).strip("."), None, large=True)
+        )
+        if to_number(words[0]) is not None and not words[0].startswith("1e-15"):
+            words = words[2:]
+        elif length := next(spans, 0):
+            if len(name := " ".join(words[:length]).strip(".")) > 1 and (
+                unit := _unit(name, dimensions)
+            ):
+                yield unit
+            words = words[length:]
+        else:  # a name may lead, as in E/keV
+            words = [*filter(None, re.split(r"[/(\[]", words[0], maxsplit=1)[1:]), *words[1:]]
