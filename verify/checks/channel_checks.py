@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...analytics import Crystal
+from ...analytics.atoms.elements import NO_ELEMENT
+from ...analytics.atoms.pairs import Repulsion
 from ...analytics.crystal import ATOMIC_MASS, BOLTZMANN
 from ...analytics.crystal.channel.column import Column, Line
 from ...analytics.crystal.channel.hops import ChannelHops, Environment
 from ...analytics.crystal.channel.response import Resolution
-from ...analytics.crystal.cubic import NO_ELEMENT
-from ...analytics.crystal.pairs import Repulsion
 from ...analytics.crystal.system import CrystalSystem
 from ...analytics.support.validation import Array
 from ...analytics.support.warnings import any_warning, collected_warnings

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...analytics import Chain, Gaussian, System
-from ...analytics.support.warnings import Note, collected_warnings
+from ...analytics.support.warnings import QuantumWarning, collected_warnings
 from ...random_walk import diffusion, walk
 from ..simulation.diffusion import simulate_diffusion
 from ..simulation.rare_events import from_the_top
@@ -51,7 +51,7 @@ def stored_diffusion() -> Iterator[Check]:
         # The simulation counts masses passed, and a swing within an attractive well passes one.
         flights = result.flight_rate((5 if row.amplitude > 0 else 4) * row.spacing)
         # Zero-point motion heats the simulated ions too, so its warning excuses nothing here.
-        silent = all("Zero-point" in message or isinstance(message, Note) for message in messages)
+        silent = all(caveat.kind in (None, QuantumWarning) for caveat in messages)
         rows.append(
             [
                 result.hop_rate,

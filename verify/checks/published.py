@@ -1,5 +1,6 @@
 """The reference figures that ship with the package. ``data/README.md`` gives their origin."""
 
+import csv
 from importlib.resources import files
 from typing import Any
 
@@ -13,6 +14,19 @@ def load(name: str) -> Any:
     """A table as a NumPy record array, with the file's column names as attributes."""
     lines = files(__package__).joinpath("data", f"{name}.csv").read_text("utf-8").splitlines()
     return np.genfromtxt(lines, delimiter=",", names=True).view(np.recarray)
+
+
+def rows_of(name: str) -> list[dict[str, Any]]:
+    """A table that has words too, with a float for every cell that is a number."""
+
+    def cell(text: str) -> float | str:
+        try:
+            return float(text)
+        except ValueError:
+            return text
+
+    lines = files(__package__).joinpath("data", f"{name}.csv").read_text("utf-8").splitlines()
+    return [{name: cell(text) for name, text in row.items()} for row in csv.DictReader(lines)]
 
 
 def paper_system(

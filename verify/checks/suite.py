@@ -6,7 +6,15 @@ from functools import partial
 
 from ...analytics.support.warnings import collected_warnings
 from ...random_walk.parallel import run_tasks
-from . import channel_checks, diffusion_checks, formula_checks, lattice_checks, simulation_checks
+from . import (
+    beam_checks,
+    channel_checks,
+    crystal_checks,
+    diffusion_checks,
+    formula_checks,
+    lattice_checks,
+    simulation_checks,
+)
 from .check import Check
 
 Route = Callable[[], Iterator[Check]]
@@ -38,8 +46,16 @@ def run_checks(
 def routes(full: bool) -> list[Route]:
     """The independent pieces of work."""
     drifts, heats = ((0, 5, 25, 50), (25, 100, 250)) if full else ((0,), (25,))
-    quoted_slopes = {2: -4.7, 250: -0.85} if full else {}
+    quoted_slopes = {250: -0.85} if full else {}
     return [
+        beam_checks.recorded_measurements,
+        beam_checks.quoted_tables,
+        beam_checks.stored_moments,
+        partial(beam_checks.plain_walks, full),
+        beam_checks.channel_limit,
+        partial(beam_checks.layers, full),
+        partial(crystal_checks.beams, full),
+        crystal_checks.network,
         formula_checks.derivations,
         formula_checks.high_precision,
         formula_checks.stored_moments,

@@ -11,8 +11,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from ...analytics.atoms.pairs import fade
 from ...analytics.crystal.neighbours import NeighbourTable
-from ...analytics.crystal.pairs import fade
 from ...analytics.crystal.system import CrystalSystem
 from ...analytics.support.validation import Array, Single, single
 

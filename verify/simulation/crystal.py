@@ -9,19 +9,21 @@ from typing import ClassVar
 
 import numpy as np
 
+from ...analytics.atoms.pairs import reach_of
 from ...analytics.crystal import geometry
 from ...analytics.crystal.channel.column import Line
-from ...analytics.crystal.pairs import reach_of
 from ...analytics.crystal.system import CrystalSystem
 from ...analytics.support import limits
+from ...analytics.support.budget import within_budget
 from ...analytics.support.progress import watched
 from ...analytics.support.results import Tabular
 from ...analytics.support.validation import Array, Single, real, whole, within
-from ...analytics.support.warnings import warn
-from ...random_walk.in_space.collisions import Block
-from ...random_walk.in_space.depths import Depths, checked_path, joined
+from ...analytics.support.warnings import ConvergenceWarning, warn
+from ...random_walk.in_space.checks import checked_outcome, checked_path
 from ...random_walk.in_space.launch import Launch, StopWatch
 from ...random_walk.parallel import Seed, run_tasks, split
+from ...random_walk.targets.blocks import Block
+from ...random_walk.targets.depths import Depths
 from .boxes import Boxes
 
 _FLIGHT_BOX = np.array([25.0, 25.0, 70.0])  # in Å, with the flight along the last side
@@ -111,12 +113,13 @@ def simulate_flights(
     remedy = "use a lower energy, or walk(), which holds for so fast an ion"
     within("the steps of one flight", steps, _MOST_FLIGHT_STEPS / 5, remedy)
     atoms = _FLIGHT_BOX.prod() / system.structure.volume * len(system.structure.masses)
-    within(
+    within_budget(
         "atoms × steps × ions", atoms * steps * particles, limits.ATOM_STEPS, "use fewer particles"
     )
     function = partial(_fly, system, line, launch, free)
-    blocks = run_tasks(function, split(particles, _FLIGHTS, rng), executor, progress)
-    return joined(system, launch, blocks, "simulation")
+    tasks = split(particles, _FLIGHTS, rng)
+    (block,) = run_tasks(function, tasks, executor, progress, fold=Block.with_next)
+    return checked_outcome(system, launch, block, "simulation")
 
 
 def flight_boxes(system: CrystalSystem, line: Line, launch: Launch, task: Task) -> Boxes:
@@ -162,7 +165,7 @@ def _fly(system: CrystalSystem, line: Line, launch: Launch, free: bool, task: Ta
             watch.keep(~done)
             if not (number := number[~done]).size:
                 break
-    return Block((final - start).T @ launch.frame.T, 0, number.size, boxes.closest)
+    return Block([(final - start).T @ launch.frame.T], number.size, boxes.closest, [], [])
 
 
 def _trapped_speed(system: CrystalSystem) -> float:
@@ -203,8 +206,9 @@ def simulate_thermal(
         or along.mean() * duration * particles < 30
     ):
         warn(
-            "The ions hopped too rarely for the simulation to measure D. Use a longer duration, "
-            "more particles or a higher temperature."
+            ConvergenceWarning,
+            "the ions hopped too rarely for the simulation to measure D",
+            "Use a longer duration, more particles or a higher temperature.",
         )
     return SimulatedDiffusion(
         system.temperature,

@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 
 from ...analytics.chain.system import System, require_system
 from ...analytics.support import limits
+from ...analytics.support.results import keeps_warnings
 from ...analytics.support.units.unit_system import quoted
 from ...analytics.support.validation import Array, real, whole, within
-from ...analytics.support.warnings import warn
+from ...analytics.support.warnings import ConvergenceWarning, warn
 from ...random_walk.parallel import Seed, run_tasks, split
 from .diffusion_sample import EVEN_TIMES, Diffusion
 from .integrator import Simulation, neighbours
@@ -26,6 +27,7 @@ _MASSES_PER_ION, _IONS_PER_RING = 64, 32
 _SETTLING = 0.2  # the time, as a share of the run, in which ions and chain adjust to each other
 
 
+@keeps_warnings
 def simulate_diffusion(
     system: System,
     trajectories: int = 20,
@@ -105,8 +107,10 @@ def simulate_diffusion(
         ring = max(needed, shared, _SHORTEST_RING)
     elif whole("ring", ring, 1, limits.RING) < needed:
         warn(
-            f"A memory of {quoted(memory or 0, 'time')} heats the ions on a ring of {ring:g} "
-            f"masses. Use a ring of at least {needed}."
+            ConvergenceWarning,
+            f"a memory of {quoted(memory or 0, 'time')} heats the ions on a ring of {ring:g} "
+            "masses",
+            f"Use a ring of at least {needed}.",
         )
     rings = -(-count // max(int(ring) // _MASSES_PER_ION, 1)) if equilibrium else count
     ions = -(-count // rings)  # on each ring; the spare ones are dropped

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ...analytics.support.results import Tabular
 from ...analytics.support.validation import Array
-from ...analytics.support.warnings import warn
+from ...analytics.support.warnings import ConvergenceWarning, warn
 
 # The mean square displacement grows at its final rate between these shares of the run, if the run
 # is long enough. Longer lags would leave too few independent stretches to average.
@@ -72,8 +72,10 @@ class Diffusion(Tabular):
         rise, result = (_mean_over_ions(x, self._ions_per_ring) for x in (late - early, late))
         if rise.value > max(2 * rise.error, 0.05 * result.value):
             warn(
-                "The simulated displacement still grows faster than in diffusion, so the true D is "
-                "larger than this estimate. Use a longer duration."
+                ConvergenceWarning,
+                "the simulated displacement still grows faster than in diffusion, so the true D "
+                "is larger than this estimate",
+                "Use a longer duration.",
             )
         return result
 
@@ -82,13 +84,16 @@ class Diffusion(Tabular):
             raise ValueError("this sample has no record of hops; make it with simulate_diffusion")
         if not self.equilibrium:
             warn(
-                "These ions started at rest, so D and the hop rate include their warming up. "
-                "Start them with equilibrium=True."
+                ConvergenceWarning,
+                "these ions started at rest, so D and the hop rate include their warming up",
+                "Start them with equilibrium=True.",
             )
         if self.hops.sum() < _FEWEST_HOPS:
             warn(
-                f"The simulation saw only {self.hops.sum()} hops, too few for a reliable value or "
-                "error. Use more ions, a longer duration or a higher temperature."
+                ConvergenceWarning,
+                f"the simulation saw only {self.hops.sum()} hops, too few for a reliable value or "
+                "error",
+                "Use more ions, a longer duration or a higher temperature.",
             )
         return self.hops
 

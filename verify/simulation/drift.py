@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from ...analytics.chain.system import System, require_system
 from ...analytics.support import limits
-from ...analytics.support.results import Tabular
+from ...analytics.support.results import Tabular, keeps_warnings
 from ...analytics.support.validation import Array, real, speeds, whole
 from ...random_walk.parallel import Seed, run_tasks, split
 from .integrator import Simulation
@@ -45,6 +45,7 @@ class DriftSample(Tabular):
         return {"time": self.time[snapshot], "ion": ion, **states}
 
 
+@keeps_warnings
 def simulate_drift(
     system: System,
     speed: ArrayLike,

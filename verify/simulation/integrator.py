@@ -16,7 +16,7 @@ from ...analytics.chain.system import System, fourier_form, require_system
 from ...analytics.support import limits
 from ...analytics.support.units.unit_system import quoted
 from ...analytics.support.validation import Array, real, real_array, whole, within
-from ...analytics.support.warnings import warn
+from ...analytics.support.warnings import ConvergenceWarning, warn
 from ...random_walk.parallel import Seed
 from .ring import Ring
 
@@ -104,8 +104,10 @@ class Simulation:
         self.step = safe if step is None else real("step", step, 1e-9, dimension="time")
         if self.step > 2 * safe:
             warn(
-                f"The time step of {quoted(self.step, 'time')} is more than twice the "
-                f"{quoted(safe, 'time')} that resolves the motion. Use a shorter one."
+                ConvergenceWarning,
+                f"the time step of {quoted(self.step, 'time')} is more than twice the "
+                f"{quoted(safe, 'time')} that resolves the motion",
+                "Use a shorter one.",
             )
         side = neighbours(system)
         size = whole("ring", ring, 2 * side, limits.RING)

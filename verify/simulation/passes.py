@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from ...analytics.chain.system import System, require_system
 from ...analytics.support import limits
-from ...analytics.support.results import Tabular
+from ...analytics.support.results import Tabular, keeps_warnings
 from ...analytics.support.validation import Array, real, whole
-from ...analytics.support.warnings import warn
+from ...analytics.support.warnings import ConvergenceWarning, warn
 from ...random_walk.in_energy.tally import BinnedLoss, bin_losses
 from ...random_walk.parallel import Seed, run_tasks, split
 from .integrator import Simulation
@@ -81,6 +81,7 @@ class Trajectories(Tabular):
         return bin_losses(self._tally[:, last_pass | ~self._last], bins)
 
 
+@keeps_warnings
 def simulate_passes(
     system: System,
     speed: float,
@@ -152,13 +153,18 @@ def simulate_passes(
     losses[samples:] = np.nan
     passed = losses[~np.isnan(losses)]
     if reflected := samples - passed.size:
-        warn(f"{reflected} of {samples} ions were reflected; the losses are those of the rest")
+        warn(
+            ConvergenceWarning,
+            f"{reflected} of {samples} ions were reflected; the losses are those of the rest",
+            "Launch them faster.",
+        )
     mean, mean_error = paired_mean(losses)
     variance, variance_error = paired_mean((losses - mean) ** 2)
     std = math.sqrt(variance)
     return PassSample(passed, reflected, mean, mean_error, std, variance_error / (2 * std or 1))
 
 
+@keeps_warnings
 def simulate_trajectories(
     system: System,
     speed: float,
@@ -219,7 +225,11 @@ def simulate_trajectories(
 
     passes, turned, before, loss, last = (np.concatenate(p) for p in zip(*blocks, strict=True))
     if not turned.all():
-        warn(f"{np.sum(~turned)} of {count} ions had not turned round at max_passes={max_passes}")
+        warn(
+            ConvergenceWarning,
+            f"{np.sum(~turned)} of {count} ions had not turned round at max_passes={max_passes}",
+            "Raise max_passes.",
+        )
     tally = np.array([before, np.ones_like(loss), loss, loss**2])
     return Trajectories(passes, ~turned, tally, last)
 

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ...analytics.chain.system import System
 from ...analytics.support import limits
+from ...analytics.support.budget import within_budget
 from ...analytics.support.progress import watched
 from ...analytics.support.validation import Array, real, whole, within
 from .integrator import Simulation, default_step, neighbours
@@ -32,9 +33,8 @@ def plan(
     ring = whole("ring", ring, 2 * neighbours(system), limits.RING)
     contacts, steps = 2 * neighbours(system) * ions, duration / step
     within("the time steps of one run", steps, limits.STEPS)
-    within(
-        "masses × steps × samples", (ring + 4 * contacts) * steps * realisations, limits.SITE_STEPS
-    )
+    work = (ring + 4 * contacts) * steps * realisations
+    within_budget("masses × steps × samples", work, limits.SITE_STEPS, "use fewer samples")
     block = 2**15 / (ring + 4 * contacts)  # what fits in the cache
     if memory is not None:
         kept = contacts * min(real("memory", memory, step, dimension="time") / step, steps)

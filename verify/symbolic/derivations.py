@@ -9,7 +9,17 @@ from .calculus import Expr, Steps
 from .comparison import proofs
 from .domain import in_words
 from .formulas import FORMULAS, target
-from .topics import chain, crystal, diffusion, lattice, network, refined, single_pass, walk
+from .topics import (
+    amorphous,
+    chain,
+    crystal,
+    diffusion,
+    lattice,
+    network,
+    refined,
+    single_pass,
+    walk,
+)
 from .user_formulas import check_formula
 
 
@@ -154,4 +164,8 @@ _DERIVATIONS: dict[str, tuple[str, Callable[[], Steps]]] = {
     "two_phonon_recoil": ("Crystal: the recoil of two phonons", crystal.two_phonon_recoil),
     "two_hop_diffusion": ("Network: D by taking out a well", network.two_hop_diffusion),
     "barrier_scaling": ("Network: the scaling with a known barrier", network.barrier_scaling),
+    "rutherford_angle": ("Beam: Rutherford's angle", amorphous.rutherford_angle),
+    "impulse_angle": ("Beam: the impulse limit of a distant pass", amorphous.impulse_angle),
+    "moment_recursion": ("Beam: the recursion of the depth's moments", amorphous.moment_recursion),
+    "bohr_straggling": ("Beam: Bohr's limit of the straggling", amorphous.bohr_straggling),
 }

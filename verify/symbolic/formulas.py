@@ -38,6 +38,10 @@ chi_12, hessian_1, hessian_2, rate_1, rate_2 = sp.symbols("chi_12 H_1 H_2 h_1 h_
 #: The fluxes and the vectors of two hops between the same wells.
 j_1, j_2 = sp.symbols("j_1 j_2", positive=True)
 d_1, d_2 = sp.symbols("d_1 d_2", real=True)
+impact, electron_density = sp.symbols("p n_e", positive=True)
+#: The order of a moment of the depth, and two Legendre terms of the moment before it.
+order = sp.Symbol("n", integer=True, positive=True)
+f_down, f_up = sp.symbols("F_down F_up", real=True)
 
 _occupation = sp.coth(omega / (2 * temperature)) / (2 * omega)
 _s = width**2 + broadening
@@ -108,6 +112,16 @@ FORMULAS = {
     "two_phonon_recoil": rate_1 * rate_2 * covariance**2 / (4 * heat),
     "two_hop_diffusion": j_1 * j_2 / (j_1 + j_2) * (d_1 - d_2) ** 2,
     "barrier_scaling": sp.sqrt(sigma),
+    "rutherford_angle": 2 * sp.atan(curvature / (2 * energy * impact)),
+    "impulse_angle": sp.sqrt(sp.pi / 2)
+    * amplitude
+    * impact
+    / (width * energy)
+    * sp.exp(-(impact**2) / (2 * width**2)),
+    "moment_recursion": order
+    * (separation * f_down + (separation + 1) * f_up)
+    / (2 * separation + 1),
+    "bohr_straggling": 4 * sp.pi * electron_density * curvature**2,
 }
 FORMULAS["constant_speed_limit"] = FORMULAS["variance_integrand"]
 
@@ -143,12 +157,16 @@ QUANTITIES = {
         "coherence_length": coherence,
         "grote_hynes": 1 / curvature,
         "hop_rate": hop_rate,
-        "balanced_step": "p",
+        "balanced_step": impact,
         "diffusion_constant": "D",
         "relaxed_stiffness": "K_ion",
         "two_phonon_recoil": "I_R",
         "two_hop_diffusion": "D",
         "barrier_scaling": "r_D",
+        "rutherford_angle": theta,
+        "impulse_angle": theta,
+        "moment_recursion": "G_l",
+        "bohr_straggling": "Var_e",
     }.items()
 }
 

@@ -1,5 +1,6 @@
 """What a user's text means within one derivation: its names, and the paper's notation for them."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -7,6 +8,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from . import formulas as f
+from .calculus import is_even
 from .parsing import parse
 from .sizes import check_size
 
@@ -43,6 +45,10 @@ _RESULTS = {
 }
 
 
+#: Letters that the manual uses in one formula. A transpose leaves a number as it is.
+_OF_THE_MANUAL = {"diffusion_constant": {"r": f.hop_rate}, "two_hop_diffusion": {"T": sp.S.One}}
+
+
 def names_for(name: str) -> dict[str, Any]:
     """Every name that a formula for this derivation may use."""
     formula, result = f.target(name), f.unknown(name)
@@ -62,6 +68,10 @@ def names_for(name: str) -> dict[str, Any]:
     elif formula.has(f.covariance):
         names |= {"Ctilde": f.static - f.covariance, "q": f.q1, "q'": f.q2}
     names |= {"C_0(0)": f.static, "C_0(tau)": names["c"], "Ctilde(tau)": names["Ctilde"]}
+    if formula.has(f.broadening) and formula.has(f.width):
+        names["s"] = f.width**2 + f.broadening
+    names |= {"<cos2piomegatau>": f.kernel, "<cos(2piomegatau)>": f.kernel}
+    names |= _OF_THE_MANUAL.get(name, {})
     names |= {"K(tau)": f.kernel, "omega(theta)": f.omega}
 
     measure = D_Q if name == "force_spectrum" else D_TAU
@@ -69,12 +79,12 @@ def names_for(name: str) -> dict[str, Any]:
     if name == "force_spectrum":
         names["sum q"] = lambda term: _MODES * _SPACING * D_Q * term / (2 * sp.pi)
     if integrated:
-        names[f"integral {f.q if measure is D_Q else f.tau}"] = lambda term: term * measure
+        names[f"integral {f.q if measure is D_Q else f.tau}"] = lambda term: _wave(term) * measure
         names["F"] = names["F(tau)"] = f.FORMULAS["force_correlation"]
     if name.startswith("truncated"):
-        names |= {"mu": f.centre, "sigmatilde": sp.sqrt(result)}
-        names["psi"] = lambda z: sp.exp(-(z**2) / 2) / sp.sqrt(2 * sp.pi)
-        names["Psi"] = lambda z: (1 + sp.erf(z / sp.sqrt(2))) / 2
+        names |= {"mu": f.centre, "<Delta>": f.centre, "sigmatilde": sp.sqrt(result)}
+        names["psi"] = names["phi"] = lambda z: sp.exp(-(z**2) / 2) / sp.sqrt(2 * sp.pi)
+        names["Psi"] = names["N"] = lambda z: (1 + sp.erf(z / sp.sqrt(2))) / 2
     if name.endswith("walk_step"):
         names["N"] = lambda *moments: f.loss  # the paper's name for a draw of the loss
     names |= {symbol.name: symbol for symbol in f.QUANTITIES[name].free_symbols}
@@ -82,6 +92,15 @@ def names_for(name: str) -> dict[str, Any]:
         names
         | dict.fromkeys(own.split(), result)
         | dict.fromkeys(integrated.split(), result * measure)
+    )
+
+
+def _wave(term: Any) -> Any:
+    """In an integral of an even function over all q, the cosine may stand for the whole wave."""
+    phase = f.q * f.speed * f.tau
+    rest = term / sp.cos(phase)
+    return (
+        rest * sp.exp(-sp.I * phase) if is_even(rest, f.q) and not rest.has(sp.cos(phase)) else term
     )
 
 
@@ -99,7 +118,7 @@ def understood(name: str, formula: Any, symbols: Mapping[Any, Any] | None = None
     if isinstance(formula, int | float) and not isinstance(formula, bool):
         formula = sp.Number(formula)
     if isinstance(formula, str):
-        formula = parse(formula, names)
+        formula = _parsed(formula, names)
     elif isinstance(formula, sp.Expr | sp.Eq):
         check_size(formula)
         formula = _on_each_side(formula, lambda side: _matched(side, names))
@@ -111,6 +130,21 @@ def understood(name: str, formula: Any, symbols: Mapping[Any, Any] | None = None
     if name == "gaussian_average":  # any average in angle brackets can only be this one
         renamed |= {s: f.unknown(name) for s in formula.free_symbols if s.name.startswith("<")}
     return _on_each_side(formula, lambda side: side.xreplace(renamed))
+
+
+def _parsed(text: str, names: Mapping[str, Any]) -> Any:
+    """A formula, which definitions of its own symbols may follow, each after a \\qquad."""
+    text = re.sub(r"(?<=\\mathrm\{Var\})\s*\\,\s*\\Delta(?![_^a-z])", "", text)
+    text, *definitions = re.split(r",\s*\\q?quad(?![a-z])(?=[^=]*=)", text, maxsplit=3)
+    own = {}
+    for definition in definitions:
+        left, _, right = definition.partition("=")
+        symbol = _spelling(left.strip())
+        own[symbol] = parse(right, names)
+        without = parse(text, {**names, symbol: (unknown := sp.Dummy())})
+        if not without.has(unknown) or isinstance(own[symbol], sp.Eq):
+            raise ValueError("the text has several formulas; check one at a time")
+    return parse(text, {**names, **own})
 
 
 def _on_each_side(formula: Any, change: Any) -> Any:

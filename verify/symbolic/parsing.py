@@ -16,6 +16,7 @@ from typing import Any
 
 import sympy as sp
 
+from .calculus import is_even
 from .deadline import attempt
 from .evaluation import FUNCTIONS, context, evaluate
 from .sizes import MOST_NODES, check_call, check_power, check_size
@@ -122,6 +123,7 @@ class _Parser:
         self.tokens, self.names, self.lengths, self.latex = tokens, names, lengths, latex
         self.at = self.depth = 0
         self.in_bars = self.in_integral = False
+        self.exponent_depth = -1  #: The depth of the terms in the braces of e^{…}.
 
     def peek(self, ahead: int = 0) -> Token:
         return self.tokens[self.at + ahead] if self.at + ahead < len(self.tokens) else _END
@@ -216,6 +218,12 @@ class _Parser:
         denominator = self.signed()
         if denominator.is_number and self.peek().text in self.lengths and not numerator.is_number:
             denominator *= self.power()
+        if self.depth == self.exponent_depth:  # everyone reads e^{-E/kT} with both below the line
+            alone = denominator
+            while self.at_a_factor() and not self.peek().set_apart:
+                denominator *= self.power()
+            if denominator != alone and self.peek().text in ("*", "·", "/"):
+                raise _ambiguous(f"a division by {denominator}", f"one by {alone}")
         if self.at_a_factor() and not (self.peek().text == "exp" and self.peek().spaced):
             rest = self.power()
             raise _ambiguous(numerator / (denominator * rest), numerator / denominator * rest)
@@ -244,7 +252,9 @@ class _Parser:
             raise ValueError("the formula has a list inside a sum; use a point for decimals")
         if not self.take("^"):
             return base
-        token, exponent = self.peek(), self.signed()
+        token, outer = self.peek(), self.exponent_depth
+        self.exponent_depth = self.depth + 1 if (written, token.text) == ("e", "{") else -1
+        exponent, self.exponent_depth = self.signed(), outer
         follows = (
             self.at_a_factor()
             and not self.peek().spaced
@@ -436,12 +446,13 @@ class _Parser:
         self.need("_")
         braced, index = self.take("{"), self.peek().text
         self.at += 1
+        first = self.sum() if braced and self.take("=") else None
         closed = not braced or self.take("}")
-        if (
-            not closed
-            or (rule := self.names.get(f"sum {index}")) is None
-            or self.peek().text == "^"
-        ):
+        ends = first, self.script() if closed and self.take("^") else None
+        modes = self.names.get("N", sp.Symbol("N"))
+        every: list[Any] = [(None, None)]
+        every += [(1, modes), (0, modes - 1)] if index == "j" and isinstance(modes, sp.Expr) else []
+        if not closed or (rule := self.names.get(f"sum {index}")) is None or ends not in every:
             raise ValueError(
                 "this sum has no meaning here; give one term, or write Sum(f, (k, a, b))"
             )
@@ -459,6 +470,11 @@ class _Parser:
         integrand = self.term() if integrand is None else integrand
         if (rule := self.names.get(f"integral {variable}")) and ends in ([], [-sp.oo, sp.oo]):
             return rule(integrand)
+        if rule and ends in ([0, sp.oo], [-sp.oo, 0]):
+            # Half of a line is half of the whole, once the integrand is mirrored.
+            mirror = abs(variable) if ends[0] == 0 else -abs(variable)
+            even = is_even(integrand, variable)
+            return rule(integrand if even else integrand.subs(variable, mirror)) / 2
         if len(ends) != 2:
             raise ValueError(f"the integral over {variable} needs its two limits")
         return sp.Integral(integrand, (variable, *ends))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from ...analytics.support.warnings import warn
+from ...analytics.support.warnings import InputWarning, warn
 from .evaluation import context, evaluate
 
 _DRAWS = 3  # of the parameters
@@ -26,8 +26,10 @@ def check_shape(shape: Any, x: Any) -> bool:
         raise ValueError(f"the potential must {faults[0]}")
     if any(faults):
         warn(
-            "The results hold only for some parameters: the potential must "
-            f"{next(filter(None, faults))}."
+            InputWarning,
+            "the results hold only for some parameters: the potential must "
+            f"{next(filter(None, faults))}",
+            "Use them only for such parameters.",
         )
     return True
 

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from ...analytics.support.warnings import warn
+from ...analytics.support.warnings import ConvergenceWarning, warn
 from .calculus import gaussian_integral
 from .comparison import proved_equal
 from .deadline import attempt
-from .formulas import exact, omega, q, speed, top
+from .formulas import FORMULAS, exact, omega, q, speed, tau, temperature, theta, top
 from .parsing import parse
 from .shape_checks import check_shape, sampler
 from .sizes import check_size
@@ -47,6 +47,11 @@ def closed_forms(potential: Any, x: Any) -> dict[str, Any]:
         the band is the loss in one pass. ``"fast_asymptote"`` is that loss for a fast ion, on a
         band whose top is W.
 
+        The rest are for a chain at the temperature omega_T, and are whole integrals.
+        ``"force_correlation"`` is F(τ), the paper's Eq. 18, in the symbol tau. ``"mean"`` and
+        ``"variance"`` are those of the loss in one pass, its Eqs. 14 and 15; for a Gaussian they
+        are its Eqs. 20 and 21. All three contain ``"broadening"``, which is C̃(τ).
+
     Examples
     --------
     >>> x, h, a = sp.symbols("x h a")
@@ -71,8 +76,10 @@ def closed_forms(potential: Any, x: Any) -> dict[str, Any]:
     transform, area = found
     if transform.has(sp.Integral) or area.has(sp.Integral):
         warn(
-            "No closed form was found for the Fourier transform, so the results contain its "
-            "integral."
+            ConvergenceWarning,
+            "no closed form was found for the Fourier transform, so the results contain its "
+            "integral",
+            "Evaluate it numerically, or use a SymbolicPotential.",
         )
     formulas = {
         "fourier_transform": transform,
@@ -83,8 +90,37 @@ def closed_forms(potential: Any, x: Any) -> dict[str, Any]:
         / 2,
         "fast_asymptote": 4 * sp.pi**4 * area**2 / speed**4 * (top**2 + 1),
     }
+    formulas |= _warm_chain(transform, {symbol.name for symbol in potential.free_symbols})
     given = {dummy: parameter for parameter, dummy in positive.items()}
     return {name: formula.xreplace(given) for name, formula in formulas.items()}
+
+
+def _warm_chain(transform: Any, taken: set[str]) -> dict[str, Any]:
+    """F(τ) and the paper's two moments. A name that the potential has taken gets a prime."""
+    time, angle, heat = (
+        sp.Symbol(f"{s.name}'", **s.assumptions0) if s.name in taken else s
+        for s in (tau, theta, temperature)
+    )
+    mode = {omega: FORMULAS["dispersion"].subs(theta, angle), temperature: heat, tau: time}
+
+    def over_the_band(term: Any) -> Any:
+        return 2 / sp.pi * sp.Integral(term.xreplace(mode), (angle, 0, sp.pi / 2))
+
+    wave = sp.cos(2 * sp.pi * omega * tau)
+    smearing = over_the_band(FORMULAS["covariance"].subs(tau, 0) * (1 - wave))
+    spread = sp.Dummy(positive=True)
+    spectrum = q**2 * transform**2 * sp.exp(-(q**2) * spread) / (2 * sp.pi * speed)
+    if _is_bell(spectrum, q):
+        correlation = gaussian_integral(spectrum * sp.exp(-sp.I * q * speed * time), q)
+    else:
+        correlation = sp.Integral(2 * spectrum * sp.cos(q * speed * time), (q, 0, sp.oo))
+    correlation, half_line = correlation.xreplace({spread: smearing}), (time, 0, sp.oo)
+    return {  # F is even
+        "broadening": smearing,
+        "force_correlation": correlation,
+        "mean": 4 * sp.pi**2 * sp.Integral(over_the_band(wave) * correlation, half_line),
+        "variance": 2 * speed**2 * sp.Integral(correlation, half_line),
+    }
 
 
 def _understood(potential: Any, x: Any) -> tuple[Any, Any]:
@@ -157,16 +193,21 @@ def _integrated(integrand: Any, x: Any) -> Any:
     return integral if value.has(*unsolved) else value
 
 
-def _gaussian(shape: Any, x: Any) -> Iterator[_Transform]:
+def _is_bell(shape: Any, x: Any) -> bool:
+    """Whether it is a Gaussian times a polynomial."""
     merged = sp.powsimp(sp.factor_terms(shape))
     bells = [f for f in sp.Mul.make_args(merged) if isinstance(f, sp.exp) and f.has(x)]
-    if (
+    return bool(
         len(bells) == 1
         and bells[0].args[0].is_polynomial(x)
         and sp.degree(bells[0].args[0], x) == 2
         and (merged / bells[0]).is_polynomial(x)
-    ):
-        transform = gaussian_integral(merged * sp.exp(-sp.I * q * x), x)
+    )
+
+
+def _gaussian(shape: Any, x: Any) -> Iterator[_Transform]:
+    if _is_bell(shape, x):
+        transform = gaussian_integral(shape * sp.exp(-sp.I * q * x), x)
         yield _Transform(transform, transform.subs(q, 0))
 
 
