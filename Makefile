@@ -3,14 +3,18 @@ BIN := .venv/bin
 ONE_THREAD := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 RAYON_NUM_THREADS=1
 PACKAGES := entry analytics random_walk verify interface examples
 
-.PHONY: demo test lint mypy floors bench docs figures clean
+.PHONY: demo test test-slow lint mypy floors bench docs figures clean
 
 demo: .venv/installed
-	$(BIN)/chaindrag walk --crystal example:silicon.yaml --ion B --temperature-K 300 --energy 2 --energy-unit keV \
-		--tilt 7 --twist 22 --seed 1 --plot depths.png
+	$(BIN)/chaindrag stopping --ion B --target Si --plot stopping.png
+
+PYTEST := pytest -n auto --maxprocesses 4 --dist worksteal
 
 test: .venv/installed
-	$(ONE_THREAD) $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+	$(ONE_THREAD) $(BIN)/$(PYTEST) -m "not slow"
+
+test-slow: .venv/installed
+	$(ONE_THREAD) $(BIN)/$(PYTEST) -m slow
 
 lint: mypy
 	$(BIN)/ruff check .
@@ -20,15 +24,16 @@ mypy: .venv/installed
 	$(BIN)/mypy -p chaindrag
 
 bench: .venv/installed
+	$(BIN)/pip install --quiet lunasrim
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/limits.py
 
-# The tests again, with every dependency at the lowest version that setup.cfg allows.
+# The quick tests again, with every dependency at the lowest version that setup.cfg allows.
 floors:
 	$(PYTHON) -m venv --clear .venv-floors
 	sed -n 's/^ *\([a-z-]*\)>=\([0-9.]*\)$$/\1==\2.*/p' setup.cfg > .venv-floors/floors.txt
 	.venv-floors/bin/pip install --quiet ".[dev,ase,dask,phonopy]" --constraint .venv-floors/floors.txt
-	$(ONE_THREAD) .venv-floors/bin/pytest -n auto --maxprocesses 4 --dist worksteal
+	$(ONE_THREAD) .venv-floors/bin/$(PYTEST) -m "not slow"
 
 docs: .venv/installed
 	rm -rf docs/_build docs/examples
@@ -42,7 +47,7 @@ clean:
 
 # A strict editable install is a tree of links, which mypy can follow. It has to be made again
 # when a file is added or removed, so the stamp is the list of files.
-SOURCES := $(sort $(shell find $(PACKAGES) -name '*.py' -o -name '*.csv' -o -name '*.yaml' -o -name '*.toml'))
+SOURCES := $(sort $(shell find $(PACKAGES) -name '*.py' -o -name '*.csv' -o -name '*.npz' -o -name '*.yaml' -o -name '*.toml'))
 ifneq ($(SOURCES),$(shell cat .venv/installed 2>/dev/null))
 .PHONY: .venv/installed
 endif

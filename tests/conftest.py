@@ -1,7 +1,9 @@
+from collections.abc import Sequence
+
 import pytest
 from hypothesis import HealthCheck, settings
 
-from chaindrag.analytics.support.warnings import collected_warnings
+from chaindrag.analytics.support.warnings import collected_warnings, in_text
 from chaindrag.interface.cli import main
 
 settings.register_profile(
@@ -15,11 +17,29 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+class Said(Sequence):
+    """The words of the warnings and notes so far. Their records are `caveats`."""
+
+    def __init__(self, caveats):
+        self.caveats = caveats
+
+    def __len__(self):
+        return len(self.caveats)
+
+    def __getitem__(self, index):
+        return str(self.caveats[index])
+
+    @property
+    def warnings(self):
+        """All the warnings as one text, without the notes."""
+        return " ".join(in_text(self.caveats))
+
+
 @pytest.fixture
 def stretched():
     """For tests of the numerics beyond a model's validity. Other warnings still fail them."""
-    with collected_warnings() as messages:
-        yield messages
+    with collected_warnings() as caveats:
+        yield Said(caveats)
 
 
 @pytest.fixture

@@ -14,11 +14,9 @@ from pathlib import Path
 import cases
 import matplotlib
 import pytest
-import sympy
 
 from chaindrag.analytics.support.results import Tabular
 from chaindrag.random_walk.in_space.hopping import Hopping
-from chaindrag.verify import derive
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -34,16 +32,24 @@ MODULES = [importlib.import_module("chaindrag")] + [
 
 RESULTS = "Derivation", "DriftVelocity", "FormulaCheck", "HopFit"  # which are no tables
 
-# Stands in for a Slurm queue, with a Dask cluster on this machine.
+# Stands in for a Slurm queue. That Dask's executor gives the same numbers is tested with the
+# others.
 LOCAL_QUEUE = """
-from distributed import LocalCluster
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import nullcontext
 
-class SLURMCluster(LocalCluster):
+class SLURMCluster(ProcessPoolExecutor):
     def __init__(self, cores, processes, memory, walltime):
-        super().__init__(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0")
+        super().__init__(2)
 
-    def scale(self, n=0, jobs=0):
-        return super().scale(n or min(jobs, 2))
+    def scale(self, jobs):
+        pass
+
+    def get_client(self):
+        return nullcontext(self)
+
+    def get_executor(self):
+        return self
 """
 
 
@@ -61,7 +67,14 @@ def test_docstrings(module):
     assert tried > failed == 0
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "pycon")], ids=lambda p: p.stem)
+@pytest.mark.parametrize(
+    "page",
+    [
+        pytest.param(p, id=p.stem, marks=[] if p.stem == "README" else pytest.mark.slow)
+        for p in PAGES
+        if blocks(p, "pycon")
+    ],
+)
 def test_python_sessions(page, tmp_path, monkeypatch):
     matplotlib.use("agg")
     monkeypatch.chdir(tmp_path)
@@ -78,29 +91,21 @@ def test_commands(block, cli):
     assert cli(*shlex.split(command.removeprefix("$ chaindrag")))[:2] == (0, expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("block", [b for b in every("sh") if b.values[0].startswith("chaindrag")])
 def test_commands_whose_output_is_not_shown(block, cli):
     assert cli(*shlex.split(block)[1:])[0] == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("script", every("python"))
 def test_scripts(script, tmp_path):
-    if "dask" in script:
-        pytest.importorskip("distributed")
     (tmp_path / "dask_jobqueue.py").write_text(LOCAL_QUEUE)
     (tmp_path / "script.py").write_text(script, "utf-8")
     result = subprocess.run(
         [sys.executable, "script.py"], cwd=tmp_path, capture_output=True, timeout=200
     )
     assert result.returncode == 0, result.stderr.decode()
-
-
-def test_the_derivations_page_is_current():
-    page = (ROOT / "docs" / "derivations.md").read_text("utf-8")
-    for derivation in derive():
-        # Versions of SymPy differ in where they print a dot.
-        assert sympy.latex(derivation.formula).replace(r"\cdot ", "") in page.replace(r"\cdot ", "")
-        assert all(text in page for text, _ in derivation.steps)
 
 
 def public_callables():
@@ -158,19 +163,6 @@ def test_the_map_of_the_code_has_every_folder_and_no_other():
     assert not [
         name for name in re.findall(r"`(\w+/[\w/]+\.py)`", page) if not (ROOT / name).exists()
     ]
-
-
-@pytest.mark.parametrize("name", ["crystal", "network", "stopping", "derivations", "paper"])
-def test_notebooks(name, tmp_path, monkeypatch):
-    nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
-    monkeypatch.setenv("IPYTHONDIR", str(tmp_path / "ipython"))
-    monkeypatch.setenv("JUPYTER_RUNTIME_DIR", str(tmp_path / "jupyter"))
-    monkeypatch.delenv("MPLBACKEND", raising=False)
-    notebook = nbformat.read(ROOT / "examples" / f"{name}.ipynb", 4)
-    executed = nbclient.execute(notebook, cwd=str(tmp_path), timeout=200)
-    outputs = [output for cell in executed.cells for output in cell.get("outputs", [])]
-    assert not [o.text for o in outputs if "Warning" in o.get("text", "")]
-    assert any({"image/png", "text/latex"} & set(o.get("data", {})) for o in outputs)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

@@ -1,6 +1,7 @@
 """The rules of the layout that ``docs/contributing.md`` states."""
 
 import ast
+import re
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -30,3 +31,10 @@ def test_only_the_adapter_of_the_walk_in_energy_knows_a_solid():
     seam = ("random_walk.", "analytics.hops.", "analytics.support.")
     others = imports("random_walk/in_energy")
     assert {name for name, module in others if not module.startswith(seam)} == {"adapter.py"}
+
+
+def test_the_command_line_uses_no_private_member():
+    for path in (ROOT / "interface" / "cli").rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.Attribute) and re.match("_(?!_|replace|asdict)", node.attr):
+                assert ast.unparse(node.value) in ("self", "os"), f"{path.name} uses {node.attr}"

@@ -28,6 +28,7 @@ def test_the_warnings_are_on_the_result(function):
     assert function(paper_system(), 120).warnings == ()
 
 
+@pytest.mark.slow
 def test_the_median_error_is_not_offered_under_a_warning(stretched):
     crooked = Channel(SILICON, (1, 1, 0), ion="Li", temperature=600).diffusion()
     assert math.isnan(crooked.model_error)
@@ -36,6 +37,7 @@ def test_the_median_error_is_not_offered_under_a_warning(stretched):
     assert math.isnan(Guest(SILICON, ion="Li", temperature=3000).diffusion().model_error)
 
 
+@pytest.mark.slow
 def test_json_has_the_warnings_and_then_no_median_error(cli):
     words = "diffusion --crystal example:silicon.yaml --axis 1 1 0 --ion Li --temperature-K 600"
     _, out, error = cli(f"{words} --format json")
@@ -52,6 +54,7 @@ def test_one_warning_says_where_the_papers_model_holds(cli):
     assert "to 150) does the paper model hold" in error
 
 
+@pytest.mark.slow
 def test_a_result_names_its_axis_in_both_cells(cli, stretched):
     ase = pytest.importorskip("ase.build")
     primitive = Crystal.from_structure(ase.bulk("Si"), 640)
@@ -96,6 +99,7 @@ def test_the_stated_limits_are_the_true_ones(stretched):
     assert result.quantile(0.5) == pytest.approx(result.mean_passes, 1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
@@ -108,6 +112,7 @@ def test_a_refusal_gives_the_true_cause(words, cause, cli):
     assert (status, cause in error) == (2, True)
 
 
+@pytest.mark.slow
 def test_a_swept_temperature_comes_back_as_it_was_typed(cli):
     out = cli("diffusion --system example:gan.toml --sweep temperature_K 500 600 --format csv")[1]
     assert [float(x) for x in out.splitlines()[2].split(",")[:2]] == [600, 600]

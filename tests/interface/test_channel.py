@@ -12,7 +12,6 @@ import chaindrag
 from chaindrag import BornMayer, Channel, Crystal, ScreenedCoulomb, load_system
 from chaindrag.analytics.crystal.channel.response import Response
 from chaindrag.analytics.crystal.channel.steady_motion import MotionSolver
-from chaindrag.analytics.support.warnings import Note
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 CUBIC = Crystal.cubic(spacing=3, mass=33.77, first=520, second=170)
@@ -24,10 +23,6 @@ FLAGS = (
     "--first-spring-meV-per-angstrom2 520 --second-spring-meV-per-angstrom2 170 "
     "--amplitude-eV 10 --screening-angstrom 0.5"
 )
-
-
-def warnings(messages):
-    return " ".join(message for message in messages if not isinstance(message, Note))
 
 
 @pytest.fixture(scope="module")
@@ -43,6 +38,7 @@ def real():
     }
 
 
+@pytest.mark.slow
 def test_real_structures_against_anharmonic_simulations(real, stretched):
     """The figures are those of ``docs/accuracy.md``: 10%, or two standard errors for D."""
     for name, energy, distance in (
@@ -56,19 +52,20 @@ def test_real_structures_against_anharmonic_simulations(real, stretched):
     result = real["gan"].diffusion()
     assert result.constant == pytest.approx(0.121e-4, abs=0.048e-4)
     assert result.hop_rate == pytest.approx(0.0129e12, 0.1)
-    assert not warnings(stretched)
+    assert not stretched.warnings
 
     real["silicon"].diffusion()
-    assert "off the axis" in warnings(stretched)
+    assert "off the axis" in stretched.warnings
     real["rutile"].diffusion()
-    assert "pushes atoms by 0.34 Å, which is beyond the harmonic range" in warnings(stretched)
-    stretched.clear()
+    assert "pushes atoms by 0.34 Å, which is beyond the harmonic range" in stretched.warnings
+    stretched.caveats.clear()
     known = real["rutile"].replace(migration_barrier=53.3).diffusion()
     assert known.hop_rate == pytest.approx(0.90e12, 0.1)
     # The simulated D is 2.8 ± 0.4 Å²/ps. A result that is not near that must say so.
-    assert known.constant == pytest.approx(2.8e-4, 0.3) or "D too low" in warnings(stretched)
+    assert known.constant == pytest.approx(2.8e-4, 0.3) or "D too low" in stretched.warnings
 
 
+@pytest.mark.slow
 def test_a_range_is_the_distance_to_the_first_turn_and_says_that_it_is_on_the_axis():
     speed = MODEL.speed([1000, 3000])
     result = MODEL.stopping_range(speed)
@@ -91,11 +88,12 @@ def test_an_ion_is_captured_below_a_barrier_between_the_relaxed_and_the_rigid_on
     assert distance[0] == 0 < MODEL.hop_length <= distance[1]
 
 
+@pytest.mark.slow
 def test_an_ion_is_heavy_beside_the_atoms_that_it_pushes_most(real, stretched):
     """Those are the oxygens of 16 u. The mean mass of the column is twice that."""
     heavy = real["rutile"].replace(ion_mass=45)
     heavy.single_pass(heavy.speed(3e5))
-    assert re.search(r"is 2\.[45] times as heavy", warnings(stretched))
+    assert re.search(r"is 2\.[45] times as heavy", stretched.warnings)
 
 
 def test_a_known_barrier_changes_the_hops_and_leaves_the_range():
@@ -153,6 +151,7 @@ def test_in_a_cold_crystal_every_ion_goes_as_far():
         cold.diffusion()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("changes", "energy", "cause"),
     [
@@ -168,13 +167,13 @@ def test_in_a_cold_crystal_every_ion_goes_as_far():
 def test_each_cause_is_named(changes, energy, cause, stretched):
     channel = MODEL.replace(**changes)
     channel.stopping_range(channel.speed(energy)) if energy else channel.diffusion()
-    assert cause in warnings(stretched)
+    assert cause in stretched.warnings
 
 
 def test_unequal_wells_are_named(stretched):
     channel = MODEL.replace(axis=(2, 1, 0), through=(0.1, 0, 0.5), potential=BornMayer(3e4, 0.25))
     channel.stopping_range(channel.speed(2000))
-    assert "unequal wells" in warnings(stretched)
+    assert "unequal wells" in stretched.warnings
 
 
 @pytest.mark.parametrize(
@@ -217,6 +216,7 @@ def test_what_needs_a_chain_says_so():
         chaindrag.stopping_range(MODEL, 6000)
 
 
+@pytest.mark.slow
 def test_the_command_line_gives_the_same_numbers(cli):
     status, out, err = cli(
         f"range {FLAGS} --energy 1000 --sweep temperature_K 350 900 --format json "
@@ -239,6 +239,7 @@ def test_the_command_line_gives_the_same_numbers(cli):
     )
 
 
+@pytest.mark.slow
 def test_describe_shows_the_channels_and_one_of_them(cli):
     shutil.copytree(EXAMPLES, "examples")
 

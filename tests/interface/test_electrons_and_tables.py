@@ -30,7 +30,7 @@ def lithium():
     return Channel(cases.crystal("silicon.yaml"), (1, 1, 0), electrons=LindhardScharff(), **options)
 
 
-def srim(ion="Lithium      [3] , Mass = 6.941", density="4.9940E+22", mark="."):
+def srim(ion="Lithium      [3] , Mass = 6.941", density=2.329, mark="."):
     """A table in SRIM's layout, of 0.0523 √(E/eV) eV/Å. Its numbers are made up."""
     rows = "".join(
         f"{energy:7.2f} {unit:<5} "
@@ -44,7 +44,7 @@ def srim(ion="Lithium      [3] , Mass = 6.941", density="4.9940E+22", mark="."):
         )
     )
     return f""" Ion = {ion} amu
- Target Density =  2.3290E+00 g/cm3 = {density} atoms/cm3
+ Target Density =  {density:.4E} g/cm3 = {density * 2.1443e22:.4E} atoms/cm3
     Name   Numb   Percent   Percent
      Si     14    100.00    100.00
  Stopping Units =  MeV / (mg/cm2)
@@ -54,6 +54,7 @@ def srim(ion="Lithium      [3] , Mass = 6.941", density="4.9940E+22", mark="."):
 """.replace(".", mark).replace("\n", "\r\n")
 
 
+@pytest.mark.slow
 def test_the_loss_and_the_range_on_the_axis_match_a_separate_implementation(lithium):
     speed = lithium.speed(1000)
     loss = lithium.single_pass(speed)
@@ -71,6 +72,7 @@ def test_the_loss_and_the_range_on_the_axis_match_a_separate_implementation(lith
     assert lithium.launch_speed(result.mean_distance) == pytest.approx(speed, 1e-3)
 
 
+@pytest.mark.slow
 def test_electrons_that_are_not_mentioned_are_left_out_with_a_warning_where_they_matter(lithium):
     default = Channel(lithium.crystal, (1, 1, 0), ion="Li", temperature=300, energy_unit="eV")
     default.stopping_power(default.speed(8))
@@ -79,6 +81,7 @@ def test_electrons_that_are_not_mentioned_are_left_out_with_a_warning_where_they
     assert power == lithium.replace(electrons=None).stopping_power(default.speed(900))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "text",
     [
@@ -99,6 +102,7 @@ def test_a_table_of_lindhard_and_scharffs_values_gives_their_loss(text, lithium,
     np.testing.assert_allclose(tabulated.stopping_power(speed), lithium.stopping_power(speed), 2e-3)
 
 
+@pytest.mark.slow
 def test_a_table_that_does_not_fit_is_refused_or_warned_of(lithium, tmp_path):
     def with_table(text, **changes):
         (tmp_path / "table").write_bytes(text.encode())
@@ -113,7 +117,7 @@ def test_a_table_that_does_not_fit_is_refused_or_warned_of(lithium, tmp_path):
             lithium.speed(200)
         )
     for text, cause in (
-        (srim(density="7.0E+22"), "1.40 times the density"),
+        (srim(density=3.26), "1.40 times the density"),
         (srim().replace("Si     14", "Ge     32"), "target of Ge"),
         ("10 0.1654\n1e6 52.3\n", "Check its units"),
         ("E (keV), S (eV/Å)\n1, 1.654\n100, 16.54\n", "starts only at 1000 eV"),
@@ -188,6 +192,7 @@ def test_what_is_no_crystal_is_refused(source, cause):
         Crystal.from_structure(source, 400)
 
 
+@pytest.mark.slow
 def test_the_command_gives_the_numbers_of_the_walk(cli):
     guest = Guest(Crystal.from_structure("Si", 640), ion="B", temperature=300, energy_unit="keV")
     depths = guest.walk(guest.speed(0.3), 200, tilt=7, twist=22, rng=1)
@@ -220,6 +225,7 @@ def test_a_system_file_names_its_tables(cli):
     assert (status, out.count("walk"), "warning" in err) == (0, 2, False)
 
 
+@pytest.mark.slow
 def test_the_commands_of_a_channel_take_electrons_and_simulate(cli):
     words = "--crystal example:silicon.yaml --ion Li --temperature-K 300 --energy 8000 --format csv"
     heads = cli(f"loss {words} --electrons lindhard-scharff")[1].splitlines()[0]

@@ -22,6 +22,7 @@ from chaindrag import (
 )
 from chaindrag.analytics.crystal.landscape import exploration, stationary
 from chaindrag.random_walk.in_space.hopping import Survey
+from chaindrag.verify.checks.check import DIFFUSION_PROMISE
 
 FLAGS = "--crystal example:silicon.yaml --ion Li --temperature-K 600"
 
@@ -36,6 +37,7 @@ def guest_in(name, ion="Li", temperature=600, pair="ZBL", **options):
     )
 
 
+@pytest.mark.slow
 def test_against_simulations_and_the_barriers_of_a_separate_implementation(stretched):
     errors = []
     for row in cases.reference("network"):
@@ -45,7 +47,7 @@ def test_against_simulations_and_the_barriers_of_a_separate_implementation(stret
             errors.append(abs(1e4 * guest.diffusion().constant / row["diffusion_constant"] - 1))
     assert len(errors) == 4
     assert np.median(errors) < 0.2
-    assert max(errors) < 0.5
+    assert max(errors) < 0.3  # the manual's worst, to two standard errors of its simulation
 
 
 def test_hop_rates_in_cubic_crystals_against_simulations():
@@ -80,6 +82,7 @@ def gan():
     return guest_in("gan", pair=cases.GAN)
 
 
+@pytest.mark.slow
 def test_on_a_straight_line_the_two_models_agree(gan):
     channel = load_system(cases.example_path("gan.toml"))
     result = gan.diffusion()
@@ -107,10 +110,11 @@ def test_a_known_barrier_scales_the_landscape_and_can_be_fitted():
     guest = guest_in("silicon")
     scale = 655 / guest.migration_barrier
     known = guest.replace(migration_barrier=655)
-    unscaled = guest.replace(temperature=600 / scale).diffusion().constant
-    assert known.diffusion().constant == pytest.approx(np.sqrt(scale) * unscaled)
+    with pytest.warns(ValidityWarning, match="ZBL"):
+        unscaled = guest.replace(temperature=600 / scale).diffusion()
+    assert known.diffusion().constant == pytest.approx(np.sqrt(scale) * unscaled.constant)
     assert known.hops.energy == pytest.approx([655])
-    assert ["known one" in ion.diffusion().note for ion in (guest, known)] == [True, False]
+    assert ["known one" in result.note for result in (unscaled, known.diffusion())] == [True, False]
     series = known.arrhenius([500, 700, 900])
     assert guest.fit_barrier(
         series.temperature, series.constant
@@ -121,6 +125,7 @@ def test_a_known_barrier_scales_the_landscape_and_can_be_fitted():
         assert constant * np.exp(655 / 51.704) == pytest.approx(1.75e-3, 0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["silicon", "gan"])
 def test_the_seed_and_the_reach_change_nothing(name):
     guest = guest_in(name, "He", migration_barrier=500)
@@ -138,6 +143,7 @@ def test_the_way_that_the_cell_is_written_changes_nothing(stretched):
     np.testing.assert_allclose(other.principal_values, plain.constant, 0.05)
 
 
+@pytest.mark.slow
 def test_a_table_serves_like_its_formula_and_may_attract(gan):
     r = np.arange(0.5, 7, 0.05)
     tables = {symbol: TabulatedPair(r, pair(r)) for symbol, pair in gan._pairs.items()}
@@ -148,7 +154,9 @@ def test_a_table_serves_like_its_formula_and_may_attract(gan):
         row for row in cases.read(cases.SURVEY / "network.csv") if "attractive" in row["case"]
     )
     attracted = guest_in("silicon", temperature=stored["temperature"], pair="Morse")
-    assert 1e4 * attracted.diffusion().constant == pytest.approx(stored["reference"], 0.5)
+    assert 1e4 * attracted.diffusion().constant == pytest.approx(
+        stored["reference"], DIFFUSION_PROMISE
+    )
 
 
 @pytest.mark.parametrize(
@@ -201,16 +209,15 @@ def test_refusals():
         Channel(cases.crystal("gan.yaml"), ion="Li", temperature=300).diffusion("network")
 
 
+@pytest.mark.slow
 def test_the_command_takes_the_network_where_the_channel_is_crooked(cli):
     status, out, err = cli(f"diffusion {FLAGS} --format csv --density 1e20 --plot a.png")
     row = dict(zip(*(line.split(",") for line in out.splitlines()), strict=True))
-    assert (status, row["model"], "warning" in err, err.count("one dilute ion")) == (
-        0,
-        "network",
-        False,
-        1,
-    )
-    assert float(row["D_yy [cm²/s]"]) == pytest.approx(guest_in("silicon").diffusion().constant)
+    assert (status, row["model"], err.count("one dilute ion")) == (0, "network", 1)
+    with pytest.warns(ValidityWarning, match="ZBL"):
+        result = guest_in("silicon").diffusion()
+    assert err.count("warning:") == len(result.warnings) == 1
+    assert float(row["D_yy [cm²/s]"]) == pytest.approx(result.constant)
     channel = cli(f"diffusion {FLAGS} --format csv --density 1e20 --axis 1 1 0")
     assert out.startswith(channel[1].partition("model\n")[0].partition("model,")[0])
     assert "--model network" in channel[2]
@@ -220,6 +227,7 @@ def test_the_command_takes_the_network_where_the_channel_is_crooked(cli):
     )
 
 
+@pytest.mark.slow
 def test_the_command_sweeps_and_fits_and_a_file_names_the_network(cli):
     rows = json.loads(
         cli(
@@ -241,6 +249,7 @@ def test_the_command_sweeps_and_fits_and_a_file_names_the_network(cli):
     )
 
 
+@pytest.mark.slow
 def test_describe_lists_the_network(cli):
     words = (
         "describe --crystal example:gan.yaml --ion He --model network --format json --plot a.png"

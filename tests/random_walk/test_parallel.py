@@ -4,6 +4,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 import numpy as np
 import pytest
 
+from chaindrag import Beam, Crystal, Layer
 from chaindrag.analytics import ValidityWarning, single_pass
 from chaindrag.random_walk import sweep, walk
 from chaindrag.verify import (
@@ -15,7 +16,13 @@ from chaindrag.verify import (
 from chaindrag.verify.checks.published import paper_system
 
 
-@pytest.fixture(scope="module", params=["threads", "processes", "dask"])
+@pytest.fixture(
+    scope="module",
+    params=[
+        "threads",
+        *(pytest.param(kind, marks=pytest.mark.slow) for kind in ("processes", "dask")),
+    ],
+)
 def executor(request):
     if request.param == "dask":
         distributed = pytest.importorskip("distributed")
@@ -38,9 +45,12 @@ def executor(request):
 @pytest.mark.usefixtures("stretched")
 def test_one_seed_gives_one_result_on_any_executor(executor):
     system = paper_system()
+    wafer = Beam("B", [Layer("SiO2", 5), Crystal.from_structure("Si")])
     for run in (
         lambda **k: walk(system, 60, 60_000, **k).passes,
         lambda **k: walk(system, 60, 30_000, "refined", **k).loss_by_speed().mean,
+        lambda **k: Beam("As", "Si").walk(5, 5001, **k).position,
+        lambda **k: wafer.walk(0.05, 2001, tilt=7, **k).position,
         lambda **k: simulate_passes(system, 120, 1000, **k).losses,
         lambda **k: (
             simulate_trajectories(system, 120, 20, max_passes=2, ring=4096, **k)

@@ -1,7 +1,8 @@
 """What each release promised: its names, arguments, flags, input files and output columns.
 
 ``version1`` was written by release 0.1.0 (commit 88a5a34), ``version2`` by release 0.2.0 (commit
-e1c31d8) and ``version3`` by release 0.3.0 (commit 022f50d). They must never be regenerated.
+e1c31d8), ``version3`` by release 0.3.0 (commit 022f50d) and ``version4`` by release 0.4.0 (commit
+f1f08da). They must never be regenerated.
 """
 
 import csv
@@ -16,13 +17,15 @@ from pathlib import Path
 import pytest
 from matplotlib.figure import Figure
 
+from chaindrag import EmpiricalStopping
+
 HERE = Path(__file__).parent
 # A corrected result. Release 0.3.0 gave a channel's stopping power a notch near capture, which
 # moved its ranges by up to 0.7%, and the survivors of a film three times as much. They are compared
 # to this share, and ``test_slow_end.py`` shows that the present values have converged.
 CORRECTED = 0.025
 # Notes may be reworded, and the estimates of errors restated.
-FREE = {"version", "notes", "diffusion_error", "model_error", "barrier_model_error"}
+FREE = {"version", "notes", "diffusion_error", "model_error", "barrier_model_error", "warnings"}
 
 
 def rests_on_slow_motions(release, command):
@@ -56,12 +59,17 @@ def test_a_released_call_still_binds(release, name, old):
     # `None` now stands for the released default model. The next test shows that it still is that.
     if "model:POSITIONAL_OR_KEYWORD=None" in now:
         old = [re.sub(r"(?<=^model:POSITIONAL_OR_KEYWORD=).*", "None", entry) for entry in old]
+    # A corrected result: the default electrons of a `Guest`.
+    old = [re.sub(r"=LindhardScharff\(.*", f"={EmpiricalStopping()!r}", entry) for entry in old]
+    # An argument that was required may have gained a default.
+    now = [bare if (bare := entry.partition("=")[0]) in old else entry for entry in now]
     positional = [entry for entry in old if "POSITIONAL" in entry]
     assert now[: len(positional)] == positional
     assert set(old) <= set(now)
     assert all("=" in entry for entry in set(now) - set(old))  # new ones are optional
 
 
+@pytest.mark.slow
 def test_a_call_without_a_model_has_the_released_one(stretched):
     import chaindrag
 
@@ -97,6 +105,7 @@ def test_the_released_flags_are_still_there(release, command, old, cli, capsys):
     assert set(old.split()) <= set(re.findall(r"-[\w-]+", capsys.readouterr().out))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("release", "command", "lines"), pinned("outputs"))
 def test_released_files_give_the_released_columns_and_values(release, command, lines, cli):
     """Sampled results are pinned by their columns alone, since seeds depend on NumPy's version."""
@@ -115,7 +124,7 @@ def test_released_files_give_the_released_columns_and_values(release, command, l
                 # The range solver stops refining at a change of 2·10⁻⁴; the rest is far better.
                 tolerance = 2e-4 if command.startswith("range") else 1e-6
                 # A crystal's spectrum is summed in single precision, in an order that varies.
-                tolerance = max(tolerance, 1e-4 * (release.name == "version3"))
+                tolerance = max(tolerance, 1e-4 * (release.name >= "version3"))
                 if rests_on_slow_motions(release, command):
                     tolerance = CORRECTED
                 assert float(cell) == pytest.approx(float(old), rel=tolerance), head

@@ -29,12 +29,14 @@ def test_between_the_published_columns():
     assert np.all((table.loss_attractive < loss) & (loss < table.loss_repulsive))
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("stretched")
 @pytest.mark.parametrize("speed", [13.4, 19.99, 19.9976, 39.9795, 39.9796, 60, 161.2, 273, 500])
 def test_every_root_is_found_next_to_a_merger(speed):
     assert steady_loss(AT_REST, speed) == pytest.approx(brute_force(speed), rel=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("top", [1, 3, 10])
 def test_wide_spacing_gives_the_single_pass_loss(top, stretched):
     system, speed = paper_system(2, None, spacing=1e5, omega_fast=top), np.linspace(50.1, 50.9, 40)
@@ -66,6 +68,7 @@ def test_fixed_points_are_stable_crossings(system):
     assert np.all((below < 0.01) & (above > 0.01))
 
 
+@pytest.mark.slow
 def test_the_top_of_the_band_holds_an_ion_too():
     (drift,) = (d for d in drift_velocities(AT_REST, 0.01) if d.order == 2.5)
     run = simulate_drift(AT_REST, 160, 0.01, 150, ring=2048, memory=None, snapshots=1)

@@ -39,6 +39,7 @@ def highest(crystal):
     return crystal._frequencies.max()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "axis"),
     [
@@ -60,6 +61,7 @@ def test_a_point_is_in_the_cells_vectors_whatever_their_unit():
     assert channel.radius == pytest.approx(3 * np.hypot(0.5, 0.4))  # the atom is at 0.1
 
 
+@pytest.mark.slow
 def test_silicon_in_its_primitive_cell_and_along_an_equivalent_axis():
     conventional = phonopy.load(EXAMPLES / "silicon.yaml", is_compact_fc=False)
     matrix = np.linalg.inv(conventional.primitive_matrix) @ conventional.supercell_matrix
@@ -79,6 +81,7 @@ def test_silicon_in_its_primitive_cell_and_along_an_equivalent_axis():
     assert ranges == pytest.approx([ranges[0]] * 3, 0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["forces", "constants", "xz", "FORCE_SETS", "FORCE_CONSTANTS"])
 def test_each_kind_of_file_and_never_one_from_the_working_directory(
     kind, springs, tmp_path, monkeypatch
@@ -159,6 +162,7 @@ def test_without_phonopy_the_message_names_the_extra(monkeypatch, cli):
     assert (status, '".[phonopy]"' in err) == (2, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "axis", "through", "radius"),
     [

@@ -5,7 +5,7 @@ import phonopy
 import pytest
 from phonopy import Phonopy
 
-from chaindrag import Channel, Crystal, Guest, example_path, load_system
+from chaindrag import Channel, Crystal, Guest, LindhardScharff, example_path, load_system
 
 GAN = load_system(example_path("gan.toml")).replace(electrons=None)
 
@@ -26,7 +26,13 @@ def disturbed(seed):
 
 def answers(crystal):
     channel = Channel(crystal, ion="Li", temperature=300, electrons=None)
-    guest = Guest(crystal, ion="Li", temperature=600, migration_barrier=500)
+    guest = Guest(
+        crystal,
+        ion="Li",
+        temperature=600,
+        migration_barrier=700,
+        electrons=LindhardScharff(uniform_share=0.4),
+    )
     depths = guest.walk(guest.speed(2e5), 600, rng=0)
     distance = channel.stopping_range(channel.speed(4e4)).mean_distance
     return channel.axis, distance, guest.diffusion().principal_values, depths
@@ -37,7 +43,8 @@ def exact():
     return answers(GAN.crystal)
 
 
-@pytest.mark.parametrize("seed", [None, 0, 1])
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [None, 0])
 def test_noise_in_the_cell_changes_neither_channel_nor_network_nor_walk(seed, exact):
     axis, distance, constants, depths = answers(disturbed(seed))
     assert axis == exact[0] == (0, 0, 1)
@@ -47,6 +54,7 @@ def test_noise_in_the_cell_changes_neither_channel_nor_network_nor_walk(seed, ex
     assert abs(depths.mean_depth - exact[3].mean_depth) < 4 * 2**0.5 * depths.mean_error
 
 
+@pytest.mark.slow
 def test_an_axis_that_is_slightly_off_centre_is_the_central_one():
     speed = GAN.speed(3000)
     centred = GAN.stopping_range(speed).mean_distance

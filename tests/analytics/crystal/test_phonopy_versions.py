@@ -54,6 +54,7 @@ def another_order(document):
         entry["atom"] = int(np.argsort(order)[entry["atom"] - 1]) + 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "options"),
     [
@@ -116,6 +117,7 @@ def test_forces_of_another_supercell_of_the_same_size_are_refused(tmp_path):
         Crystal.from_phonopy(path)
 
 
+@pytest.mark.slow
 def test_born_charges_do_not_depend_on_how_they_are_stored(tmp_path):
     phonon = phonopy.load(example_path("gan.yaml"))
     charges = np.multiply.outer(

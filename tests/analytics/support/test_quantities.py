@@ -128,7 +128,7 @@ def test_a_mask_is_not_dropped():
         (package, name)
         for package in (analytics, random_walk, verify)
         for name in package.__all__
-        if name != "ValidityWarning"
+        if not name.endswith("Warning")
         and [*inspect.signature(getattr(package, name)).parameters][:1] == ["system"]
     ],
 )
@@ -164,7 +164,8 @@ def test_results_are_tables_in_their_own_units():
     np.testing.assert_allclose(pd.DataFrame(reach.to_dict()).std_distance, 3 * reach.std_passes)
     assert "<th>mean_distance [Å]</th>" in reach._repr_html_()
     assert f"<th>constant [cm²/s]</th><td>{result.constant:.5g}</td>" in result._repr_html_()
-    assert len(astuple(loss)) == 4  # as it was released
+    released = loss.mean, loss.variance, loss.mean_error, loss.variance_error
+    np.testing.assert_array_equal(astuple(loss)[:4], released)
 
     walked = random_walk.walk(system, 60, 30, rng=1)
     for rows, table in [

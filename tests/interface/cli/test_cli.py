@@ -13,7 +13,7 @@ import sympy
 
 from chaindrag.analytics import single_pass
 from chaindrag.interface import load_system
-from chaindrag.interface.cli.parser import all_commands
+from chaindrag.interface.cli.arguments.parser import all_commands
 from chaindrag.verify import Check
 from chaindrag.verify.checks import simulation_checks, suite
 from chaindrag.verify.checks.published import paper_system
@@ -96,6 +96,7 @@ def test_laboratory_units(cli, stretched):
     assert row["exit_speed"] == pytest.approx(solid.transmission(3000, 30).mean_speed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "command",
     [
@@ -147,6 +148,7 @@ def test_bad_input_exits_2_with_one_line(cli, command, cause):
     assert not os.listdir()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "command",
     [f"{c.name} {words}" for c in all_commands() if c.name != "verify" for words in c.examples],
@@ -193,6 +195,7 @@ def test_heavy_libraries_load_only_when_needed():
     assert subprocess.run([sys.executable, "-c", script], capture_output=True).stderr == b""
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 @pytest.mark.parametrize("workers", ["1", "2"])
 def test_progress_on_a_terminal_and_ctrl_c(workers, tmp_path):

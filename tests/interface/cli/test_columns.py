@@ -101,6 +101,7 @@ def test_range(columns):
         std_passes=result.std_passes,
         mean_distance=3 * result.mean_passes,
         quantiles=[{"0.3": result.quantile(0.3)}],
+        distance_quantiles=[{"0.3": 3 * result.quantile(0.3)}],
         csda_distance=random_walk.csda_range(SYSTEM, v) * ANGSTROM,
         surviving=after.surviving,
         exit_speed=after.mean_speed * SPEED,
@@ -117,6 +118,7 @@ def summary(passes, running):
         "mean_distance": 3 * passes.mean(),
         "running_share": running.mean(),
         "quantiles": quantiles(passes),
+        "distance_quantiles": quantiles(3 * passes),
     }
 
 
@@ -249,6 +251,7 @@ def test_simulated_passes_and_trajectories(columns):
     )
 
 
+@pytest.mark.slow
 def test_simulated_drift_and_diffusion(columns):
     options = {"ring": 128, "memory": 1 / PS, "rng": 1}
     final = verify.simulate_drift(
@@ -306,6 +309,7 @@ def test_simulated_drift_and_diffusion(columns):
     )
 
 
+@pytest.mark.slow
 def test_describe(cli):
     rows = json.loads(cli(f"describe {FLAGS} --format json")[1])["rows"]
     found, barrier = {row["quantity"]: row["value"] for row in rows}, SYSTEM.migration_barrier * EV
@@ -330,6 +334,7 @@ def test_describe(cli):
     assert {name: found[name] for name in expected} == pytest.approx(expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["range", "loss"])
 def test_a_model_serves_from_where_describe_says(command, cli):
     rows = json.loads(cli(f"describe {FLAGS} --format json")[1])["rows"]

@@ -14,6 +14,7 @@ COMMAND = [sys.executable, "-m", "chaindrag"]
 SOLID = str(Path(__file__).parents[3] / "examples" / "illustrative.toml")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("encoding", ["cp1252", "cp437"])
 def test_a_legacy_code_page_gets_plain_ascii(encoding):
     def run(*words):
@@ -48,6 +49,7 @@ def running(pid):
     return False
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(
     not Path(f"/proc/self/task/{os.getpid()}/children").exists(), reason="needs Linux"
 )

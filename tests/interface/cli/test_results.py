@@ -34,6 +34,7 @@ def test_trapped_ions_end_with_no_direction(run):
     assert abs(row["mean_final_speed"]) < 4 * row["std_final_speed"] / np.sqrt(2000)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "expected"),
     [
@@ -130,6 +131,7 @@ def test_the_drift_plot_shows_what_its_message_says(bias, fate, stretched):
         assert np.all(loss[(speed < away) & (speed > away / 2)] > bias)
 
 
+@pytest.mark.slow
 def test_describe_shows_what_the_guesses_do(run):
     rows = {row["quantity"]: row for row in run("describe")[0]}
     light, heavy = (replace(LITHIUM, framework_mass=mass) for mass in (16, 64))
@@ -142,6 +144,7 @@ def test_describe_shows_what_the_guesses_do(run):
     assert "--crystal" in rows["largest_sensitivity"]["note"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["lithium", "gan"])
 def test_the_barrier_is_fitted_to_measurements(name, cli):
     solid, heat = load_system(EXAMPLES / f"{name}.toml"), np.array([350, 450, 600])

@@ -276,6 +276,7 @@ def test_a_rule_under_a_header_hides_nothing_and_an_index_is_no_speed(cli, value
     assert "'id' counts rows" in err
 
 
+@pytest.mark.slow
 def test_the_residual_of_a_hop_is_reported_in_the_users_units(cli):
     folder = Path(__file__).parents[3] / "examples"
     hop = fit_hop(*read_table(folder / "hop.csv", 2, units=("Å", "meV")).T)

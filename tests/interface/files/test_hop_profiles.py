@@ -57,10 +57,6 @@ def solid(tmp_path, stretched):
     return read
 
 
-def alarms(messages):
-    return [message for message in messages if type(message) is str]
-
-
 @pytest.mark.parametrize(
     ("said", "text", "keys"),
     [
@@ -129,7 +125,7 @@ def test_the_hop_is_read(said, text, keys, solid, stretched):
     read = solid(text, RIGID + keys)
     assert (read.migration_barrier, read.spacing) == pytest.approx((314.4, 3.2), 5e-4)
     assert said in " ".join(stretched)
-    assert bool(alarms(stretched)) == ("implausible" in said)
+    assert bool(stretched.warnings) == ("implausible" in said)
 
 
 @pytest.mark.parametrize(
@@ -193,7 +189,7 @@ def test_what_cannot_be_read_is_refused_with_its_true_cause(text, keys, cause, s
 )
 def test_a_file_without_units_is_read_as_ever_but_warns(text, barrier, likely, solid, stretched):
     assert solid(text, RIGID).migration_barrier == pytest.approx(barrier, 1e-3)
-    assert likely in " ".join(alarms(stretched))
+    assert likely in stretched.warnings
 
 
 def test_read_table_knows_the_formats_too(tmp_path):
@@ -217,6 +213,7 @@ def relaxed_profile(amplitude, width):
     return s, np.array([minimize(energy, np.full(40, 0.01), (x,)).fun for x in places])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("amplitude", "width"), [(260, 0.5), (-200, 0.45)])
 def test_a_relaxed_profile_gives_back_the_bare_potential(amplitude, width, solid, stretched):
     s, energy = relaxed_profile(amplitude, width)
@@ -230,6 +227,7 @@ def test_a_relaxed_profile_gives_back_the_bare_potential(amplitude, width, solid
     assert "Say which it is" in " ".join(stretched)
 
 
+@pytest.mark.slow
 def test_relaxed_as_an_argument_and_as_a_flag(cli, stretched):
     s, energy = relaxed_profile(260, 0.5)
     hop = fit_hop(s, energy, relaxed=True, width=0.5, framework_mass=32, band=(5, 50))

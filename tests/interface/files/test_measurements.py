@@ -5,8 +5,8 @@ import json
 import numpy as np
 import pytest
 
-from chaindrag import example_path
-from chaindrag.interface.files.measurements import read_measurements
+from chaindrag import example_path, load_system
+from chaindrag.interface.files.tables.measurements import read_measurements
 
 T = np.array([410.0, 520, 610, 790])
 D = 3e-3 * np.exp(-3500 / T)
@@ -115,13 +115,13 @@ def lines(*columns, separator=" "):
     ],
     ids=["a title", "total and relative", "VTST, named", "VTST, with a remark", "CP2K"],
 )
-def test_each_layout_of_a_hop_gives_its_barrier(text, cli, tmp_path):
+def test_each_layout_of_a_hop_gives_its_barrier(text, tmp_path, stretched):
     (tmp_path / "hop.dat").write_text(text)
-    system = example_path("illustrative.toml")
-    words = f"describe --system {system} --path hop.dat --no-relaxed --spacing-angstrom 3"
-    rows = json.loads(cli(f"{words} --format json")[1])["rows"]
-    barrier = next(row["value"] for row in rows if row["quantity"] == "migration_barrier")
-    assert barrier == pytest.approx(270, 0.02)
+    (tmp_path / "s.toml").write_text(
+        "path = 'hop.dat'\nrelaxed = false\nspacing_angstrom = 3\nion_mass_u = 7\n"
+        "framework_mass_u = 32\nband_bottom_meV = 5\nband_top_meV = 50\ntemperature_K = 300\n"
+    )
+    assert load_system(tmp_path / "s.toml").migration_barrier == pytest.approx(270, 0.02)
 
 
 def test_a_path_on_the_command_line_keeps_the_files_keys(cli, tmp_path):
@@ -129,7 +129,7 @@ def test_a_path_on_the_command_line_keeps_the_files_keys(cli, tmp_path):
     (tmp_path / "s.toml").write_text(
         example_path("illustrative.toml").read_text() + "relaxed = true\n"
     )
-    out = cli("describe --system s.toml --path hop.dat --format json")[1]
+    out = cli("loss --speed 6000 --system s.toml --path hop.dat --format json")[1]
     assert json.loads(out)["system"]["relaxed"] is True
     status, _, error = cli("describe --system s.toml --path hop.dat --framework-mass-u 0")
     assert (status, "framework_mass_u" in error, "hop.dat" in error) == (2, True, False)

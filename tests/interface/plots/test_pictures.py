@@ -87,6 +87,7 @@ def test_the_range_and_drift_plots_show_their_results():
     assert drawn["fixed point"][-2:, 0] == pytest.approx([20, 13.33], abs=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "command",
     [
@@ -122,6 +123,7 @@ def test_every_command_can_plot(cli, command):
     assert inked("picture.png") > 0.01
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", FIGURES)
 def test_each_of_the_papers_figures(number, cli, monkeypatch):
     """With tiny samples and short runs: `chaindrag verify` is what checks the physics."""

@@ -1,6 +1,5 @@
 """The walk of a fast ion among independent atoms."""
 
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 
 import cases
@@ -15,8 +14,8 @@ from scipy.optimize import brentq
 from chaindrag import Channel, Crystal, Guest, LindhardScharff, TabulatedPair, ValidityWarning
 from chaindrag.analytics.crystal.vibrations import Vibrations
 from chaindrag.random_walk.in_space.collisions import Ions, Medium, Resolution
-from chaindrag.random_walk.in_space.depths import walk_in_space
 from chaindrag.random_walk.in_space.launch import Launch
+from chaindrag.random_walk.targets.stack import Stack, walk_stack
 
 SILICON = Crystal.from_structure("Si", 640)
 BORON = Guest(SILICON, ion="B", temperature=300, energy_unit="eV")
@@ -29,6 +28,7 @@ def agree(first, second):
     )
 
 
+@pytest.mark.slow
 def test_beams_against_mdrange():
     """The slowest two rows are left to ``benchmarks/survey_walk.py``."""
     rows = [row for row in cases.reference("walk_beam") if row["depth"] < 500]
@@ -42,6 +42,7 @@ def test_beams_against_mdrange():
         assert depths.reflected_share == pytest.approx(row["reflected_share"], abs=0.036)
 
 
+@pytest.mark.slow
 def test_walks_from_a_well_are_right_or_warn():
     silent = []
     for row in cases.reference("walk_from_well"):
@@ -53,17 +54,21 @@ def test_walks_from_a_well_are_right_or_warn():
     assert max(silent) < 0.15
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("finer", [Resolution(step=0.08), Resolution(extra_reach=2)], ids=str)
 def test_the_depth_has_converged_in_the_step_and_the_reach(finer):
     """A launch from a well has so little straggle that 2% can be seen."""
     channel = Channel(SILICON, (1, 1, 0), ion="P", temperature=300, electrons=LindhardScharff())
     system = channel._crystal_system()
     launch = Launch.from_well(system, channel.speed(4e5) / 100, channel._line)
-    usual, fine = (walk_in_space(system, launch, 300, 1, resolution=r) for r in (None, finer))
+    usual, fine = (
+        walk_stack(Stack(crystal=system), launch, 300, 1, resolution=r) for r in (None, finer)
+    )
     assert usual.mean_error < 0.004 * usual.mean_depth
     assert usual.mean_depth == pytest.approx(fine.mean_depth, 0.02)
 
 
+@pytest.mark.slow
 def test_the_plain_walk_gives_the_same_depth():
     guest = BORON.replace(electrons=LindhardScharff(uniform_share=1))
     launch = Launch.beam(SILICON._structure, guest.speed(300) / 100, [0, 0, 1], 7, 22)
@@ -74,6 +79,7 @@ def test_the_plain_walk_gives_the_same_depth():
     )
 
 
+@pytest.mark.slow
 def test_the_way_that_the_cell_is_written_changes_nothing():
     skewed = make_supercell(bulk("Si"), [[1, 0, 0], [3, 2, 0], [1, 0, 1]])
     skewed.rotate(40, (1, 2, 3), rotate_cell=True)
@@ -115,7 +121,7 @@ def test_a_hard_collision_conserves_energy_and_gives_the_classical_angle(ion, en
     velocity, recoil, over = np.zeros((3, 4)), np.zeros(4), np.zeros(4, bool)
     while not over.all():
         ions.advance()
-        hit = np.linalg.norm(ions.atoms[6:], axis=0).max(axis=0)
+        hit = np.linalg.norm(ions.atoms[6:9], axis=0).max(axis=0)
         now = ~over & (ions._forces()[2] > 2.5**2) & (hit > 1e-3 * speed)
         velocity[:, now], recoil[now], over = ions.velocity[:, now], hit[now], over | now
 
@@ -151,33 +157,29 @@ def test_the_walk_has_the_electrons_of_the_axis():
     assert channel.walk(channel.speed(1e6), 1).mean_depth == pytest.approx(1542, 0.03)
 
 
+@pytest.mark.slow
 def test_a_tilt_makes_channelling_disappear():
     straight, tilted = (
         BORON.walk(BORON.speed(1000), 400, tilt=t, twist=22, rng=0) for t in (0, 12)
     )
     assert straight.mean_depth > 1.5 * tilted.mean_depth
     assert straight.quantile(0.95) > 1.5 * tilted.quantile(0.95)
-    along = tilted.position[:, :2].mean(axis=0)
-    assert np.degrees(np.arctan2(along[1], along[0])) == pytest.approx(22, abs=35)
     edges, density = tilted.profile(10)
     assert density @ np.diff(edges) + tilted.reflected_share == pytest.approx(1)
 
 
-@pytest.mark.parametrize("kind", ["pool", "dask"])
-def test_one_seed_gives_one_result_on_any_executor(kind):
-    def walked(executor=None):
-        return BORON.walk(BORON.speed(100), 2001, rng=3, executor=executor).position
-
-    if kind == "pool":
-        with ProcessPoolExecutor(2) as pool:
-            np.testing.assert_array_equal(walked(pool), walked())
-        return
-    distributed = pytest.importorskip("distributed")
-    options = {"n_workers": 2, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with distributed.LocalCluster(**options) as cluster, cluster.get_client() as client:
-        np.testing.assert_array_equal(walked(client.get_executor()), walked())
+@pytest.mark.slow
+@pytest.mark.parametrize("twist", [45, 90, -135])
+def test_the_twist_sets_the_direction_in_which_the_ions_drift(twist):
+    """Each of these planes is a mirror of the bulk, so the mean displacement lies in it."""
+    x, y = BORON.walk(BORON.speed(300), 600, tilt=50, twist=twist, rng=0).position[:, :2].T
+    turned = (x + 1j * y) * np.exp(-1j * np.radians(twist))
+    error = np.degrees(turned.imag.std() / np.sqrt(x.size) / turned.real.mean())
+    assert 0 < error < 2.5
+    assert abs(np.angle(turned.mean(), deg=True)) < 3 * error
 
 
+@pytest.mark.slow
 def test_a_tabulated_potential_gives_the_depth_of_its_formula():
     r = np.geomspace(0.02, 8, 80)
     tabulated = BORON.replace(potential=TabulatedPair(r, BORON._pairs["Si"](r) / 1000))
@@ -187,12 +189,14 @@ def test_a_tabulated_potential_gives_the_depth_of_its_formula():
         short.walk(short.speed(300), 20, rng=1)
 
 
+@pytest.mark.slow
 def test_no_ion_runs_for_ever_in_a_cold_crystal_without_electrons():
     channel = Channel(SILICON, (1, 1, 0), ion="He", temperature=0, classical=True, electrons=None)
     with pytest.warns(ValidityWarning, match="had not stopped"):
         assert channel.walk(channel.speed(3e5), 1).running_share == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("call", "cause"),
     [
@@ -200,7 +204,7 @@ def test_no_ion_runs_for_ever_in_a_cold_crystal_without_electrons():
         (lambda: BORON.walk(BORON.speed(500), 3, tilt=89, rng=0), "Every ion was reflected"),
         (
             lambda: BORON.replace(ion="H", electrons=LindhardScharff(100)).walk(3e6, 2, rng=0),
-            "25 keV/u",
+            "25 Z",
         ),
         (
             lambda: Channel(SILICON, ion="He", temperature=300).walk(5e4, 5, rng=0),
@@ -227,7 +231,7 @@ def test_warnings(call, cause):
         (lambda: BORON.walk(1e5, axis=(0, 0, 0)), "not zero"),
         (lambda: BORON.walk([1e5, 2e5]), "single number"),
         (lambda: BORON.walk(1e5, 0), "particles"),
-        (lambda: BORON.walk(1e6, 1e7), "path of all ions.*limit"),
+        (lambda: BORON.walk(1e6, 1e7), "seconds of the walk.*limit"),
         (lambda: BORON.replace(electrons=None).walk(3e6), "count the electrons"),
         (lambda: BORON.replace(electrons="none"), "electrons must be"),
         (lambda: BORON.simulate_diffusion(), "needs the crystal's phonons"),

@@ -9,6 +9,7 @@ from chaindrag.random_walk.in_space.launch import Launch
 from chaindrag.verify.simulation.crystal import flight_boxes
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", [0, 7, 11])
 def test_free_flights_against_another_code(number):
     """``benchmarks/survey_walk.py`` has all fifteen rows."""
@@ -19,6 +20,7 @@ def test_free_flights_against_another_code(number):
     assert (run.model, run.mean_depth) == ("simulation", pytest.approx(row["depth"], abs=allowed))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", cases.LAMMPS[:2], ids=lambda case: case[0])
 def test_flights_on_the_axis_against_lammps(case):
     *setting, distance, error = case
@@ -61,6 +63,7 @@ def test_what_the_ion_loses_the_crystal_gains():
     assert gained == pytest.approx(lost, 0.03)
 
 
+@pytest.mark.slow
 def test_the_ions_come_to_the_temperature_of_the_crystal():
     guest = Guest(
         cases.crystal("silicon.yaml"),

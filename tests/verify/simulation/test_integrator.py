@@ -126,13 +126,14 @@ def test_trajectories_account_for_every_pass():
 def test_the_estimators_recover_known_slopes():
     rng, lengths = np.random.default_rng(1), np.arange(1, 512)
     flights = [
-        rng.choice(lengths, 5000, p=lengths**-1.5 / np.sum(lengths**-1.5)) for _ in range(20)
+        rng.choice(lengths, 500, p=lengths**-1.5 / np.sum(lengths**-1.5)) for _ in range(400)
     ]
     run = Diffusion(
-        5, np.zeros(1), np.zeros((1, 20)), list(rng.exponential(10, (20, 500))), flights
+        5, np.zeros(1), np.zeros((1, 400)), list(rng.exponential(10, (400, 25))), flights
     )
     slope, error = run.boltzmann_slope()
-    assert error == pytest.approx(0.5 / 100, rel=0.5)
+    # An error that is estimated from 400 ions is itself good to 3.5%.
+    assert error == pytest.approx(0.5 / 100, rel=0.11)
     assert abs(slope + 0.5) < 4 * error
     assert run.flight_slope().value == pytest.approx(-1.5, abs=0.03)
 

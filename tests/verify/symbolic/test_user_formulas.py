@@ -3,6 +3,7 @@ import os
 import random
 import sys
 import threading
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -69,9 +70,15 @@ def assert_reads_back(formula):
             ), text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FORMULAS)
-def test_all_that_is_printed_can_be_pasted_back(name):
+def test_each_formula_is_derived_and_in_the_manual_and_can_be_pasted_back(name):
     (derivation,) = derive(name)
+    assert derivation.holds == derivation.should_hold
+    page = (Path(__file__).parents[3] / "docs" / "derivations.md").read_text("utf-8")
+    # Versions of SymPy differ in where they print a dot.
+    assert sp.latex(derivation.formula).replace(r"\cdot ", "") in page.replace(r"\cdot ", "")
+    assert all(text in page for text, _ in derivation.steps)
     *_, (_, last_step), (_, formula), _ = derivation.equations
     for text in plain(last_step), sp.latex(last_step):
         assert check_formula(name, text).holds
@@ -246,6 +253,7 @@ def test_the_papers_own_latex(name):
         assert check_formula(name, PRINTED[name].replace(*mended[name])).holds
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FORMULAS)
 def test_a_formula_altered_by_a_factor_a_sign_or_a_power_never_holds(name):
     right, generator = FORMULAS[name.removeprefix("printed_")], random.Random(name)
@@ -413,6 +421,7 @@ SHAPES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SHAPES)
 def test_closed_forms_against_the_numerics(name, stretched):
     forms, numbers = closed_forms(SHAPES[name], X), {H: -3, A: 2, S: 1.5}
@@ -491,6 +500,7 @@ def test_a_parameter_may_have_the_name_of_a_constant(letter):
     )
 
 
+@pytest.mark.slow
 def test_a_narrow_bump_is_not_overlooked():
     with pytest.warns(ValidityWarning, match="No closed form"):
         closed_forms("sech(x)^2*(1+exp(-1e4*(x^2-25)^2))", "x")

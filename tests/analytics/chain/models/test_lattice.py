@@ -148,6 +148,7 @@ def test_a_gaussian_by_the_general_route(amplitude, temperature):
     )
 
 
+@pytest.mark.slow
 def test_a_long_ranged_potential_against_the_integrator():
     system = System(Chain(10, 12, 3, classical=True), Yukawa(-30, 3, 3), 0.4)
     passes = simulate_trajectories(system, 100, 150, ring=512, rng=1).passes
@@ -212,6 +213,7 @@ def test_the_moments_are_finite_and_the_variance_is_not_negative(system, height)
     assert min(moments.variance, moments.recoil) >= 0
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(systems(), spread(0.1, 10))
 def test_a_range_comes_back(system, height):

@@ -41,6 +41,7 @@ def test_the_refined_model_is_finite_with_a_non_negative_variance(shape, speed, 
     assert loss.variance >= 0
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(shapes(hottest=30, widest=4, top=10), spread(15, 1e4))
 def test_error_estimates_cover_the_true_error(shape, speed):

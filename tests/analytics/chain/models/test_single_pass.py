@@ -35,6 +35,7 @@ def test_every_reference_row(model, table, tolerance):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("top", "temperature", "width"), list(itertools.product((2, 40), (0, 1000), (0.3, 10)))
 )

@@ -36,6 +36,7 @@ def three_digits(values):
     return np.array([float(f"{value:.3g}") for value in values])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(90))
 def test_the_error_estimate_covers_the_true_error(seed, stretched):
     rng, shape, far = np.random.default_rng(seed), SHAPES[seed % 6], np.linspace(0, 200, 4000)

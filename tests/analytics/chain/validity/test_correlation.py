@@ -18,6 +18,7 @@ def test_the_rough_interference_factor_follows_the_exact_one():
     np.testing.assert_allclose(rough, exact, rtol=1e-4, atol=0.0035)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["paper", "refined"])
 @pytest.mark.parametrize("count", [150, 1500])
 def test_a_table_is_silent_only_where_it_agrees_with_the_lattice_model(count, model):

@@ -79,6 +79,7 @@ def test_each_cause_is_named(function, system, speed, model, cause, stretched):
     assert re.search(cause, " ".join(stretched))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("function", "model"),
     [
@@ -107,7 +108,9 @@ def test_a_long_run_of_rows_is_named_by_its_ends(stretched):
 
 def test_scattered_rows_are_not_passed_off_as_one_run():
     speed = np.arange(1.0, 41)
-    text = table_warning("the model", speed, speed, [Reason(speed % 2 == 0, "it fails. Do not.")])
+    text = str(
+        table_warning("the model", speed, speed, [Reason(speed % 2 == 0, "it fails", "Do not.")])
+    )
     assert "15, 17 and some from 19 to 39) does the model hold" in text
 
 
@@ -136,6 +139,7 @@ def test_the_survey_has_no_silent_miss(kind, model):
         assert warned[number % 2 == 0].mean() < 1 / 3  # warning about everything would not do
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "model", "stride"),
     [

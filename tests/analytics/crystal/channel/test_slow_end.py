@@ -20,9 +20,12 @@ def test_the_slowing_down_range_is_smooth_and_near_the_mean_range():
     ranges = np.array([one.csda_range(SPEED) for one in warm])
     assert np.abs(np.diff(ranges, 2)).max() < 0.002 * ranges[0]
     # The mean range also counts the hop that captures the ion.
-    assert GAN.stopping_range(SPEED).mean_distance - ranges[1] == pytest.approx(GAN.hop_length, 0.5)
+    mean = GAN.stopping_range(SPEED)
+    error = mean.mean_error * GAN.hop_length
+    assert mean.mean_distance == pytest.approx(ranges[1] + GAN.hop_length, abs=2 * error)
 
 
+@pytest.mark.slow
 def test_the_stated_error_covers_finer_steps_between_the_motions():
     finer = GAN.replace(_resolution=Resolution(ratio=1.05))
     ours, better = GAN.stopping_range(SPEED), finer.stopping_range(SPEED)

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from chaindrag import ZBL, BornMayer, Channel, Crystal, ScreenedCoulomb
+from chaindrag.analytics.atoms.elements import element
 from chaindrag.analytics.crystal import ATOMIC_MASS, BOLTZMANN
 from chaindrag.analytics.crystal.channel import recoil
 from chaindrag.analytics.crystal.channel.response import Resolution
 from chaindrag.analytics.crystal.channel.steady_motion import MotionSolver
 from chaindrag.analytics.crystal.channel.thermal_average import AveragedPotential
-from chaindrag.analytics.crystal.elements import element
 
 CUBIC = Crystal.cubic(spacing=3, mass=33.77, first=520, second=170)
 GAN = {"Ga": BornMayer(120_000, 0.28), "N": BornMayer(70_000, 0.28)}
@@ -80,6 +80,7 @@ def test_a_thermal_hop_matches_a_separate_implementation():
     assert recoil.free(solver, found) == pytest.approx(sum(parts))
 
 
+@pytest.mark.slow
 def test_a_period_of_two_wells_has_the_friction_of_the_integrator(gan):
     """Sharing the recoil between the two wells of GaN's period wrongly would double the range."""
     speed = gan.speed(2500)
@@ -147,6 +148,7 @@ def test_the_averaged_potential_is_the_mean_over_an_anisotropic_cloud():
     np.testing.assert_allclose(averaged.hessian(place)[0, 0], bend, 1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("finer", [{"box": 100}, {"bins": 480}, {"taper": 18}], ids=str)
 def test_the_range_and_d_have_converged(finer, gan):
     for channel in published(350), gan:

@@ -176,6 +176,7 @@ def test_activation_energies():
         arrhenius(SOLID, [10, 10])
 
 
+@pytest.mark.slow
 def test_a_walk_in_time_turns_round_and_hops_at_the_solved_rate():
     early, late = (walk(SOLID, [50, 150], 5000, "lattice", duration=t, rng=1) for t in (40, 140))
     assert late.final_speed.shape == late.final_position.shape == (2, 5000)
@@ -186,6 +187,7 @@ def test_a_walk_in_time_turns_round_and_hops_at_the_solved_rate():
     assert late.loss_by_speed(3).passes.sum() > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("temperature", [None, 5])
 def test_a_fast_ion_covers_its_speed_times_the_duration(temperature):
     system = paper_system(0.01, temperature, mass=2)
@@ -210,6 +212,7 @@ def test_a_walk_in_time_refuses(options):
         walk(SOLID, 50, 10, "lattice", **{"duration": 1, **options})
 
 
+@pytest.mark.slow
 def test_the_errors_of_a_simulation_are_honest(stretched):
     """Twelve groups of ions scatter as much as each says, within a factor that χ² allows."""
     run = simulate_diffusion(at(25), 384, 30, equilibrium=True, memory=None, rng=1)
