@@ -2,24 +2,28 @@
 
 import csv
 from functools import cache
-from importlib.resources import files
 from pathlib import Path
 
 import numpy as np
 
 from chaindrag import (
     ZBL,
+    Beam,
     BornMayer,
     Channel,
     Crystal,
     Guest,
+    Layer,
     LindhardScharff,
+    Material,
     ScreenedCoulomb,
     TabulatedPair,
     example_path,
 )
 from chaindrag.analytics.support.warnings import any_warning, collected_warnings
+from chaindrag.verify.checks.published import rows_of
 
+reference = rows_of
 SURVEY = Path(__file__).parent / "survey"
 EXAMPLES = "silicon.yaml", "rutile.yaml", "gan.yaml"
 GAN, RUTILE = "Ga 120000 0.28 N 70000 0.28", "O 630000 0.29 Ti 400000 0.29"
@@ -42,10 +46,6 @@ def read(path):
 
     lines = path.read_text("utf-8").splitlines()
     return [{name: cell(text) for name, text in row.items()} for row in csv.DictReader(lines)]
-
-
-def reference(name):
-    return read(files("chaindrag.verify.checks") / "data" / f"{name}.csv")
 
 
 def write(name, rows):
@@ -137,3 +137,13 @@ def in_cubic(row, kind=Channel):
         potential=pair,
         electrons=None,
     )
+
+
+def on_layers(row):
+    """The beam of a row of ``layers.csv``, with the displacement energy that TRIM had."""
+    entries = (entry.split() for entry in row["layers"].split("|"))
+    stack = [
+        Layer(Material(formula, float(density), displacement_energy=40), float(thickness))
+        for formula, density, thickness in entries
+    ]
+    return Beam(row["ion"], stack, ion_mass=row["mass"])

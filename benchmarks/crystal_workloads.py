@@ -33,6 +33,7 @@ def simulated_cubic_range(launches):
     return channel.simulate_walk(channel.speed(row["energy"]), launches, free=False, rng=1)
 
 
+@cache
 def boron():
     electrons = LindhardScharff(uniform_share=1)
     return Guest(

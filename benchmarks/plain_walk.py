@@ -8,8 +8,8 @@ Units are meV, Å and ps.
 
 import numpy as np
 
+from chaindrag.analytics.atoms.pairs import fade
 from chaindrag.analytics.crystal.neighbours import NeighbourTable
-from chaindrag.analytics.crystal.pairs import fade
 
 STEP, REACH, STEPS_PER_LIST = 0.07, 4.0, 10
 

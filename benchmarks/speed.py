@@ -143,6 +143,25 @@ def networks():
     report("network's D in 40 atoms, memory [MB]", measured("resident", *large), 1000, most=1)
 
 
+def materials():
+    times = seconds(("stopping_table",), ("peer_stopping_table",))
+    report("a table of 131 energies for a new pair, lead over lunasrim [s]", *times, least=3)
+    report(
+        "stopping and range at a million energies [s]",
+        measured("time", "million_energies"),
+        1,
+        most=1,
+    )
+    pairs = []
+    for ion, energy, few in ("As", 50, 400), ("B", 30, 200), ("He", 2000, 100):
+        ours, peer = seconds(("layered_walk", ion, energy, 10_000), ("peer_walk", ion, energy, few))
+        pairs.append((ours / 10, peer / few * 1000))
+        report(f"{energy} keV {ion} in Si, lead over lunasrim's TRIM [ms for each ion]", *pairs[-1])
+    report("the median of those three", *median_pair(pairs), least=100)
+    many, few = (measured("memory", "layered_walk", "As", 50, n) for n in (100_000, 10_000))
+    report("that walk's memory at ten times the ions, results included [MB]", many, few, cost=True)
+
+
 def beams():
     ours, plain = crystal_workloads.walked_beam(1000), crystal_workloads.plain_beam(1000)
     assert abs(ours.mean() - plain.mean()) < 3 * np.sqrt((ours.var() + plain.var()) / ours.size)
@@ -157,12 +176,6 @@ def beams():
         ("100 keV", (*usual, 100), None),
     ):
         report(f"the same at {name}, over that [s]", *seconds(work, usual), most=most, cost=True)
-        report(
-            f"the same at {name}, memory [MB]",
-            measured("memory", *work),
-            measured("memory", *usual),
-            cost=True,
-        )
     many, few = (measured("memory", "walked_beam", count) for count in (20_000, 2000))
     report("memory of ten blocks of ions, over that of one [MB]", many, few, most=1.2)
 
@@ -185,7 +198,15 @@ def start_up():
         subprocess.run(command, check=True, capture_output=True, env=environment)
         return time.perf_counter() - start
 
-    ours = [str(Path(sys.executable).with_name("chaindrag")), "loss", "--speed", "80"]
+    command = str(Path(sys.executable).with_name("chaindrag"))
+    table = [command, "stopping", "--ion", "B", "--target", "Si"]
+    report(
+        "`chaindrag stopping` from a cold start [s]",
+        np.median([whole_process(*table) for _ in range(7)]),
+        1,
+        most=1,
+    )
+    ours = [command, "loss", "--speed", "80"]
     bare = [sys.executable, "-c", "import numpy, scipy.special"]
     times = median_pair([(whole_process(*ours), whole_process(*bare)) for _ in range(15)])
     report("`chaindrag loss --speed 80`, over importing its libraries [s]", *times, most=1.5)
@@ -197,6 +218,16 @@ if __name__ == "__main__":
         f"Python {platform.python_version()}, NumPy {np.__version__}, SciPy {scipy.__version__}\n"
     )
     print("| work | measured | ratio | target | |\n| --- | --- | --- | --- | --- |")
-    for benchmark in (beams, networks, crystals, tables, ranges, diffusion, sampling, start_up):
+    for benchmark in (
+        materials,
+        beams,
+        networks,
+        crystals,
+        tables,
+        ranges,
+        diffusion,
+        sampling,
+        start_up,
+    ):
         if benchmark.__name__ in sys.argv[1:] or not sys.argv[1:]:
             benchmark()

@@ -14,13 +14,15 @@ import numpy as np
 from chaindrag import Guest
 from chaindrag.analytics.crystal import BOLTZMANN
 
-# Nothing was set on these. Each is simulated where its barrier is 5.5 k_BT.
+# Each of these is simulated where its barrier is 5.5 k_BT. The warning of a shallow well rests on
+# the first, and no limit on the fresh ones.
+SHALLOW = [("Al/phonopy_disp.yaml", "H", "Al 120000 0.36")]
 FRESH = [
     ("silicon.yaml", "He", "Si 150000 0.36"),
     ("silicon.yaml", "Li", "Morse"),
     ("gan.yaml", "He", "Ga 200000 0.3 N 90000 0.3"),
     ("rutile.yaml", "He", "ZBL"),
-    ("Al/phonopy_disp.yaml", "H", "Al 120000 0.36"),
+    ("phono3py_params_ZnTe.yaml.xz", "Li", "Zn 250000 0.33 Te 400000 0.35"),
     ("MgO/phonopy_disp.yaml", "He", "Mg 140000 0.33 O 110000 0.33"),
     ("ZnO/phonopy_disp.yaml", "Li", "Zn 250000 0.33 O 130000 0.33"),
     ("SnO2/phonopy_disp.yaml", "Li", "Sn 300000 0.3 O 150000 0.3"),
@@ -67,7 +69,7 @@ def against_simulations(folder):
         yield row("cubic rate", "", guest, case["hop_rate"], 0.04 * case["hop_rate"]) | {
             "constant": rate
         }
-    for name, ion, pair in FRESH:
+    for name, ion, pair in SHALLOW + FRESH:
         guest = Guest(
             cases.crystal(name, folder), ion=ion, temperature=0, potential=cases.potential(pair)
         )
@@ -75,7 +77,10 @@ def against_simulations(folder):
         run = guest.simulate_diffusion(200, 64, rng=0)
         simulated = 1e4 * run.constant, 1e4 * run.constant_error, "", run.ion_temperature
         yield row(
-            "fresh", f"{ion} in {name}{', attractive' * (pair == 'Morse')}", guest, *simulated
+            "fresh" if (name, ion, pair) in FRESH else "reference",
+            f"{ion} in {name}{', attractive' * (pair == 'Morse')}",
+            guest,
+            *simulated,
         )
 
 

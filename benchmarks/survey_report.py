@@ -17,7 +17,7 @@ from survey_systems import built
 
 from chaindrag.analytics import single_pass
 from chaindrag.analytics.chain.models.registry import MODELS
-from chaindrag.analytics.support.warnings import Note, collected_warnings
+from chaindrag.analytics.support.warnings import QuantumWarning, collected_warnings
 from chaindrag.random_walk import diffusion, stopping_range
 from chaindrag.verify.checks import channel_checks
 from chaindrag.verify.checks.published import load
@@ -82,7 +82,7 @@ def compare(kind, row, model):
     with collected_warnings() as messages:
         value = predict.get(kind, predict_constant)(built(row), row, model)
     # Zero-point heating is a fault of the simulation too, so its warning excuses nothing.
-    warned = any("Zero-point" not in text and not isinstance(text, Note) for text in messages)
+    warned = any(caveat.kind not in (None, QuantumWarning) for caveat in messages)
     return Comparison(int(row["number"]), value / row["simulated"] - 1, row["noise"], warned)
 
 

@@ -5,18 +5,24 @@ It takes about a quarter of an hour on one core, and writes ``survey/walk.csv``.
 
 import cases
 
-from chaindrag import Crystal, Guest
+from chaindrag import Crystal, Guest, LindhardScharff
 from chaindrag.random_walk.in_space.collisions import Resolution
-from chaindrag.random_walk.in_space.depths import walk_in_space
 from chaindrag.random_walk.in_space.launch import Launch
+from chaindrag.random_walk.targets.stack import Stack, walk_stack
 
-# Nothing was set on these. They lie on both sides of the speed below which the walk warns.
+# The warning of ions that turn round rests on these.
+TURNING = [
+    ("silicon.yaml", "1 0 0", "He", 300, 40, 1),
+    ("silicon.yaml", "1 1 1", "H", 300, 20, 1),
+    ("silicon.yaml", "1 0 0", "Li", 400, 60, 1),
+]
+# No limit rests on these. They lie on both sides of the speed below which the walk warns.
 FRESH = [
     ("silicon.yaml", "1 1 0", "C", 500, 15, 0),
     ("silicon.yaml", "1 1 0", "C", 500, 45, 1),
     ("silicon.yaml", "1 1 0", "P", 100, 90, 0),
-    ("silicon.yaml", "1 0 0", "He", 300, 40, 1),
-    ("silicon.yaml", "1 1 1", "H", 300, 20, 1),
+    ("silicon.yaml", "1 1 1", "B", 400, 150, 1),
+    ("rutile.yaml", "0 0 1", "H", 300, 15, 1),
     ("gan.yaml", "0 0 1", "He", 300, 20, 0),
     ("gan.yaml", "0 0 1", "Si", 800, 40, 1),
     ("gan.yaml", "0 0 1", "O", 300, 70, 0),
@@ -65,13 +71,16 @@ def against_other_codes():
 
 def fresh():
     names = "crystal", "axis", "ion", "temperature", "energy_eV", "electron_factor"
-    for values in FRESH:
+    for values in TURNING + FRESH:
         case = dict(zip(names, values, strict=True), potential="ZBL")
         channel, speed = cases.from_well(case)
         simulated, _ = cases.with_warning(channel.simulate_walk, speed, 128, rng=0)
         stored = simulated.mean_depth, simulated.mean_error, simulated.std_depth
         yield row(
-            "fresh", named(case), *cases.with_warning(channel.walk, speed, 1000, rng=0), *stored
+            "fresh" if values in FRESH else "well",
+            named(case),
+            *cases.with_warning(channel.walk, speed, 1000, rng=0),
+            *stored,
         )
 
 
@@ -82,12 +91,17 @@ def convergence():
         ("C", 1860, "Xe", 1e7, 20, 2000),
         ("W", 380, "He", 5e5, 7, 10_000),
     ):
-        guest = Guest(Crystal.from_structure(host, debye), ion=ion, temperature=300)
+        guest = Guest(
+            Crystal.from_structure(host, debye),
+            ion=ion,
+            temperature=300,
+            electrons=LindhardScharff(),
+        )
         system, name = guest._crystal_system(), f"{ion} of {energy / 1000:g} eV in {host}"
         launch = Launch.beam(system.structure, guest.speed(energy) / 100, [0, 0, 1], tilt, 22)
-        usual = walk_in_space(system, launch, count, 0)
+        usual = walk_stack(Stack(crystal=system), launch, count, 0)
         for kind, finer in ("step", Resolution(step=0.1)), ("reach", Resolution(extra_reach=1.5)):
-            other = walk_in_space(system, launch, count, 1, resolution=finer)
+            other = walk_stack(Stack(crystal=system), launch, count, 1, resolution=finer)
             yield row(kind, name, usual, 0, other.mean_depth, other.mean_error, other.std_depth)
 
 

@@ -14,6 +14,7 @@ import time
 import tracemalloc
 import warnings
 
+import beam_workloads
 import numpy as np
 from crystal_workloads import WORKLOADS
 from scipy.integrate import quad
@@ -155,7 +156,7 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore")  # some of the work is past the models' limits
     measure, function, arguments = (
         {"time": seconds, "memory": megabytes, "resident": resident}[sys.argv[1]],
-        (globals() | WORKLOADS)[sys.argv[2]],
+        (globals() | WORKLOADS | beam_workloads.WORKLOADS)[sys.argv[2]],
         sys.argv[3:],
     )
     print(measure(lambda: function(*map(ast.literal_eval, arguments))))
