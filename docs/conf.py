@@ -19,11 +19,12 @@ OUTSIDE = {
 #: Markdown has no table of contents, so these are added to their pages as the site is built.
 CONTENTS = {
     "index": {
-        "Tutorials": "examples/paper depth-profile diffusion formulas crystal chain examples/index",
-        "Theory": "paper model crystal-theory walk-theory network-theory derivations",
+        "Tutorials": "examples/paper stopping depth-profile diffusion formulas crystal chain "
+        "examples/index",
+        "Theory": "paper model beam-theory crystal-theory walk-theory network-theory derivations",
         "How far to trust it": "accuracy validation examples/data performance",
         "Reference": "reference command-line files units parallel glossary bibliography "
-        "contributing",
+        "changelog contributing",
     },
     "examples/index": {"": "network crystal stopping derivations"},
     "reference": {"": "api/interface api/analytics api/random_walk api/verify"},
@@ -41,6 +42,7 @@ myst_enable_extensions, myst_fence_as_directive = ["dollarmath"], ["math"]
 myst_heading_anchors = 3
 nb_execution_mode, nb_execution_timeout, nb_execution_raise_on_error = "force", 300, True
 nb_execution_in_temp = True
+nb_output_stderr = "error"  # so that a notebook that gives a warning fails the build
 
 default_role = "py:obj"
 autodoc_default_options = {"members": True, "inherited-members": "tuple, Warning, BaseException"}

@@ -39,7 +39,7 @@ def tutorial_pictures():
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         for page in (
             ROOT / "README.md",
-            *(DOCS / f"{n}.md" for n in ("chain", "depth-profile", "diffusion")),
+            *(DOCS / f"{n}.md" for n in ("chain", "stopping", "depth-profile", "diffusion")),
         ):
             blocks = re.findall(r"^```pycon\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
             doctest.run_docstring_examples("\n".join(blocks), {})

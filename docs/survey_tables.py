@@ -10,11 +10,12 @@ from pathlib import Path
 import numpy as np
 
 SURVEY = Path(__file__).resolve().parents[1] / "benchmarks" / "survey"
+RECORDS = SURVEY.parents[1] / "verify" / "checks" / "data"
 SUMMARY = "cases", "median error", "without a warning", "worst of those"
 
 
-def read(name):
-    with (SURVEY / f"{name}.csv").open(encoding="utf-8") as file:
+def read(name, folder=SURVEY):
+    with (folder / f"{name}.csv").open(encoding="utf-8") as file:
         return list(csv.DictReader(file))
 
 
@@ -52,18 +53,41 @@ def of_survey(name, value, *kinds, reference="reference"):
 
 def headline():
     yield "quantity", "median error", "cases", "against"
+    pairs, ranges = read("left_out_stopping", RECORDS)[0], read("left_out_ranges", RECORDS)[0]
+    yield (
+        "electronic stopping",
+        f"{float(pairs['ours']):.1%}",
+        f"{int(pairs['rows']):,}",
+        f"measurements of {pairs['pairs']} pairs that were left out of the fit; SRIM has "
+        f"{float(pairs['srim']):.1%}",
+    )
+    against = "measurements, mostly of heavy ions in five light solids, with each pair left out"
+    yield "mean depth, without order", f"{float(ranges['median']):.1%}", ranges["cases"], against
+    mean, theirs, tail, their_tail = numbers(
+        read("wafers"), "mean", "reference_mean", "q99", "reference_q99"
+    )
+    both = " and ".join(
+        f"{np.median(np.abs(x - 1)):.0%}" for x in (mean / theirs, tail / their_tail)
+    )
+    against = "SIMS of B and P in Si and of Al in SiC, to which the electrons' split was fitted"
+    yield "mean and 99% depth in a wafer", both, mean.size, against
+    measured, ours = numbers(read("measured"), "prefactor_cm2_per_s", "calculated")
+    factors = np.exp(np.abs(np.log(ours / measured)))
+    against = (
+        f"measurements, given the barrier; the worst is {round(factors.max(), -1):.0f} times off"
+    )
+    yield "prefactor of D", f"a factor of {np.median(factors):.0f}", factors.size, against
     for quantity, cells, against in (
         (
-            "depth of a beam",
+            "mean depth in a crystal",
             of_survey("walk", "depth", "beam"),
-            "MDRANGE, with the same potentials",
+            "MDRANGE, in silicon near [001] alone, with the same uniform electrons on both sides",
         ),
         (
-            "depth from a well",
-            of_survey("walk", "depth", "well", "fresh"),
-            "simulations of crystals",
+            "D in a crystal",
+            of_survey("network", "constant", "reference", "fresh"),
+            "simulations with the same potentials",
         ),
-        ("D in a crystal", of_survey("network", "constant", "reference", "fresh"), "the same"),
         (
             'range on a chain, `model="lattice"`',
             of_errors("range", "lattice"),
@@ -74,12 +98,74 @@ def headline():
         yield quantity, cells[1], cells[0], against
 
 
+def left_out():
+    yield (
+        "left out",
+        "energies",
+        "rows",
+        "pairs",
+        "median error",
+        "SRIM-2013",
+        "covered",
+        "error bar",
+    )
+    for row in read("left_out_stopping", RECORDS):
+        shares = (f"{float(row[name]):.1%}" for name in ("ours", "srim", "covered", "error_bar"))
+        yield row["left_out"], row["band"], f"{int(row['rows']):,}", row["pairs"], *shares
+
+
+def measured_beams():
+    yield "quantity", "against", "cases", "median error", "worst"
+    for row in read("whole_nist", RECORDS) + read("left_out_ranges", RECORDS):
+        shares = (f"{float(row[name]):.1%}" for name in ("median", "worst"))
+        yield row["quantity"], row["against"], row["cases"], *shares
+
+
+def layers():
+    yield (
+        "case",
+        "tilt",
+        "quantity",
+        "TRIM",
+        "ours",
+        "with SRIM's electrons",
+        "reflected, and in TRIM",
+        "vacancies, and in TRIM",
+    )
+    for row in read("layers"):
+        quantity, names = "depth [Å]", ("reference", "depth", "with_srim")
+        if not row["reference"]:
+            quantity, names = "exit [keV]", ("reference_exit_keV", "exit_keV", "exit_with_srim")
+        theirs, *ours = numbers([row], *names)[:, 0]
+        pairs = (
+            " and ".join(f"{float(row[n]):{form}}" for n in (name, f"reference_{name}"))
+            for name, form in (("reflected", ".3f"), ("vacancies", ".0f"))
+        )
+        errors = (signed(x / theirs - 1) for x in ours)
+        yield row["case"], f"{row['tilt']}°", quantity, f"{theirs:g}", *errors, *pairs
+
+
+def wafers():
+    yield "case", "axis", "tilt", "measured mean [nm]", "ours", "measured 99% depth [nm]", "ours"
+    for row in read("wafers"):
+        cells = []
+        for name in "mean", "q99":
+            ours, theirs = numbers([row], name, f"reference_{name}")[:, 0]
+            cells += [f"{theirs:g}", f"{ours:.0f}, {signed(ours / theirs - 1)}"]
+        axis = {"0 0 1": "0001", "1 0 0": "11-20"}[row["axis"]] if "SiC" in row["case"] else "001"
+        yield row["case"], f"[{axis}]", f"{row['tilt']}°", *cells
+
+
+def beam_checks():
+    return of_checks("^(plain walk|walk against|channel's axis|MDRANGE)|network's")
+
+
 def walk():
     yield "quantity", "against", *SUMMARY
     for quantity, against, cells in (
         ("mean depth of a beam", "MDRANGE", of_survey("walk", "depth", "beam")),
         ("its straggle", "MDRANGE", of_survey("walk", "std", "beam", reference="reference_std")),
-        ("mean depth from a well", "a separate integrator", of_survey("walk", "depth", "well")),
+        ("mean depth from a well", "an integrator", of_survey("walk", "depth", "well")),
         ("the same, fresh", "our integrator", of_survey("walk", "depth", "fresh")),
         ("mean depth", "half the step", of_survey("walk", "depth", "step")),
         ("mean depth", "1.5 Å more reach", of_survey("walk", "depth", "reach")),
@@ -117,7 +203,7 @@ def network_cases():
     for row in read("network"):
         if row["kind"] in ("reference", "fresh"):
             ours, theirs, error = numbers([row], "constant", "reference", "reference_error")[:, 0]
-            name = re.sub(r"phonopy_params_|(/phonopy_disp|-fd)?\.yaml(\.xz)?", "", row["case"])
+            name = re.sub(r"phono3?py_params_|(/phonopy_disp|-fd)?\.yaml(\.xz)?", "", row["case"])
             cells = f"{ours:.3g}", f"{theirs:.3g} ± {error:.2g}", signed(ours / theirs - 1)
             yield name, row["kind"], row["temperature"], *cells, "yes" * int(row["warned"])
 
@@ -215,6 +301,11 @@ def cubic_crystal():
 
 
 TABLES = (
+    left_out,
+    measured_beams,
+    layers,
+    wafers,
+    beam_checks,
     cubic_crystal,
     verdicts,
     numerics,
