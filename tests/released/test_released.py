@@ -117,6 +117,11 @@ def test_released_files_give_the_released_columns_and_values(release, command, l
     assert (status, heads[: len(old_heads)]) == (0, old_heads)
     if command.startswith("describe"):  # its rows are named, and more may follow them
         rows = rows[: len(old_rows)]
+    if command == "describe --system structure.toml":
+        # Release 0.4.0 names one of several equivalent lines along [3 1 0], and the processor's
+        # rounding decides which. The direction and the radius say which channel it is.
+        for row in rows[-1], old_rows[-1]:
+            row[-1] = row[-1].partition(" through ")[0]
     assert len(rows) == len(old_rows) or not old_rows
     for row, old_row in zip(rows, old_rows, strict=False):
         for head, cell, old in zip(heads, row, old_row, strict=False):
