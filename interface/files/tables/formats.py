@@ -126,7 +126,7 @@ def read_sheet(
         return table
     sheet = parse_sheet(str(path), text, columns, picked)
     for pattern, entries in _MDRANGE.items():
-        if re.fullmatch(pattern, Path(path).name) and sheet.headings == [BLANK] * 2:
+        if re.fullmatch(pattern, Path(path).name, re.I) and sheet.headings == [BLANK] * 2:
             note(f"This was read as MDRANGE's file: {entries}.", path)
             headings = [heading(entry) for entry in entries.split(", ")]
             return replace(sheet, headings=headings, format="MDRANGE's file")

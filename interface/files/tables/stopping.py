@@ -1,10 +1,10 @@
 """Tables of the electronic stopping power: of SRIM, of NIST, of this package, or any columns."""
 
-import csv
 import json
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import dropwhile
 from typing import NamedTuple
 
 import numpy as np
@@ -18,13 +18,14 @@ from ....analytics.support.warnings import InputWarning, note, warn
 from ..numerals import to_number
 from .columns import Picks, choose
 from .formats import read_sheet
-from .sheet import Sheet
+from .sheet import COMMENT, Line, LineError, Sheet, all_cells, check_decimal_marks, is_numeral
 
 _NUMBER = r"([-+]?[\d.,]*\d(?:[eE][-+]?\d+)?)"
 _SRIM_ROW = re.compile(rf"^\s*{_NUMBER}\s+([kMG]?eV)\s+{_NUMBER}\s+{_NUMBER}\s", re.M)
 _ABSCISSA = "energy", "energy per u", "speed"
 _EXAMPLES = {_ABSCISSA: "eV, keV, MeV, MeV/u or m/s", STOPPING: STOPPING_UNITS}
 _PER_NUCLEON = re.compile(r"(?i:(per|/)[ _]?(nucleon|amu|mass|u\b))|(?<=[E)])\s?/\s?[AMm]\b")
+_OWN_HEADER = r"(?i:electronic_error \[)"
 _LAMMPS_ENERGIES = {"metal": "eV", "real": "kcal/mol"}
 
 
@@ -49,11 +50,11 @@ class StoppingPoints(NamedTuple):
 
 def read_stopping(path: str, pick: Picks, units: Sequence[str]) -> StoppingPoints:
     """The electronic stopping in a file. The user may `pick` its columns and give `units`."""
-    text = read_text(path)
+    text = read_text(path).replace("\N{NO-BREAK SPACE}", " ")  # as pasted from a web page
     layouts = (
         (r"Stopping Units\s*=", _of_srim),
         (r"^\s*Kinetic .*\n\s*Energy .*\n\s*MeV ", _of_nist),
-        (r'^energy \[.*electronic \[.*electronic_error|^\s*"electronic_error":', _of_chaindrag),
+        (rf'{_OWN_HEADER}|"electronic_error":', _of_chaindrag),
     )
     for pattern, read in layouts:
         if re.search(pattern, text, re.M):
@@ -82,7 +83,8 @@ def _points(
 ) -> StoppingPoints:
     first, second = _unit(energy_unit, _ABSCISSA), _unit(stopping_unit, STOPPING)
     if not (rows and first and second):
-        raise ValueError("it has no rows, or no known units")
+        units = f"its units {energy_unit!r:.20} and {stopping_unit!r:.20} are not both known"
+        raise ValueError(units if rows else "there are no rows of numbers in it")
     energy, stopping = np.array([[_number(cell) for cell in row] for row in rows]).T
     dimensions = str(first.dimension), str(second.dimension)
     return StoppingPoints(energy * first.size, stopping * second.size, dimensions, origin)
@@ -143,31 +145,49 @@ def _of_chaindrag(text: str) -> StoppingPoints:
             document = json.loads(text)
             rows, units = document["rows"], document["system"]["units"]
         else:
-            lines = [line for line in text.split("\n") if line.strip() and line[0] != "#"]
-            is_csv = "," in lines[0]
-            cells = csv.reader(lines) if is_csv else (re.split(" {2,}", x.strip()) for x in lines)
-            heads, *table = cells
-            names = [head.partition(" [")[0] for head in heads]
-            units = {
-                name: head[len(name) + 2 : -1] for name, head in zip(names, heads, strict=True)
-            }
-            rows = [dict(zip(names, row, strict=True)) for row in table]
-        title = re.match(
-            r"# (\w+) \((\S+) u\) on (?:.* of )?(.+?)(?: \(.*| as a gas)? at (\S+) ", text
+            rows, units = _named_rows(text)
+        title = re.search(
+            r"(?m)^# (\w+) \((\S+) u\) on (?:.* of )?(.+?)(?: \(.*| as a gas)? at (\S+) ", text
         )
         keys = "ion", "ion_mass", "target", "density"
-        about = title.groups() if title else [rows[0].get(key) for key in keys]
+        about = title.groups() if title else [rows[0].get(key) if rows else None for key in keys]
         points = [(row["energy"], row["electronic"]) for row in rows]
         symbols = units["energy"], units["electronic"].replace("angstrom", "Å")
-    except (LookupError, TypeError, ValueError, csv.Error, RecursionError) as error:
-        raise ValueError(f"it is damaged output of `chaindrag stopping` ({error!r:.80})") from None
+    except KeyError as error:
+        raise ValueError(f"this output of `chaindrag stopping` lacks {error}") from None
+    except (AttributeError, TypeError, json.JSONDecodeError, LineError, RecursionError) as error:
+        raise ValueError(f"it is damaged output of `chaindrag stopping` ({error!s:.80})") from None
     ion, mass, target, density = about
-    if not (ion and mass and target and density):
-        return _points(points, *symbols, Origin())
     origin = Origin(
-        element("ion", ion).symbol, _number(mass), _elements_of(target), _number(density)
+        element("ion", ion).symbol if ion else None,
+        _number(mass) if mass else None,
+        _elements_of(str(target)) if target else (),
+        _number(density) if density else None,
     )
     return _points(points, *symbols, origin)
+
+
+def _named_rows(text: str) -> tuple[list[dict[str, str]], dict[str, str]]:
+    """The rows below our own header, and the columns' units. A spreadsheet may have saved them."""
+    numbered = enumerate(text.split("\n"), 1)
+    lines = [Line(number, COMMENT.sub("", line).strip()) for number, line in numbered]
+    below = dropwhile(lambda line: not re.search(_OWN_HEADER, line.text), lines)
+    lines = [line for line in below if re.search(r"\w", line.text)]
+    if not lines:
+        raise ValueError("give the output of `chaindrag stopping` with no marks around it")
+    separator = next((mark for mark in ";\t," if mark in lines[0].text), None)
+    heads, *table = (
+        all_cells(line, separator) if separator else re.split(" {2,}", line.text) for line in lines
+    )
+    parts = [head.partition(" [") for head in heads]
+    names = [name.lower() for name, _, _ in parts]
+    rows = list(zip(lines[1:], table, strict=True))
+    for line, cells in rows:
+        if len(cells) != len(names):
+            raise LineError(line, f"expected {len(names)} columns, found {len(cells)}")
+    check_decimal_marks(lines[0], [(line, [*filter(is_numeral, cells)]) for line, cells in rows])
+    units = {name.lower(): unit.removesuffix("]") for name, _, unit in parts}
+    return [dict(zip(names, cells, strict=True)) for cells in table], units
 
 
 def _of_columns(sheet: Sheet, pick: Picks, stated: Sequence[str]) -> StoppingPoints:

@@ -139,6 +139,38 @@ def test_our_own_output_reads_back(form, cli):
         Beam("He", "Si", electrons=table).stopping(777)
 
 
+@pytest.mark.parametrize(
+    "resave",
+    [
+        lambda text: text.replace(",", ";").replace(".", ","),
+        lambda text: text.replace(",", "\t"),
+        lambda text: "Boron in silicon\n\n" + text.replace(",", " , ") + ",,,\n",
+        lambda text: "\n".join(
+            ",".join(f'"{cell}"' for cell in line.split(",")[::-1]) for line in text.splitlines()
+        ),
+    ],
+    ids=["decimal commas", "tabs", "title and blanks", "quoted and reordered"],
+)
+def test_our_own_output_reads_back_from_a_spreadsheet(resave, cli, saved):
+    text = cli("stopping --ion B --target Si --energy 10keV 30keV 2MeV --format csv")[1]
+    beam, table = Beam("B", "Si"), StoppingTable.from_file(saved(resave(text)))
+    assert beam.replace(electrons=table).stopping(30).electronic == pytest.approx(
+        beam.stopping(30).electronic
+    )
+    with pytest.raises(ValueError, match="is for B"):
+        Beam("P", "Si", electrons=table)
+
+
+def test_a_damaged_row_of_our_own_output_is_not_passed_over(cli, saved):
+    text = cli("stopping --ion B --target Si --energy 10keV 30keV 2MeV --format csv")[1]
+    with pytest.raises(ValueError, match="'#DIV/0!' is not a finite number"):
+        StoppingTable.from_file(saved(text.replace("\n10.0,", "\n#DIV/0!,")))
+    with pytest.raises(ValueError, match="line 4: '2,000' has a comma"):
+        StoppingTable.from_file(saved(text.replace("\n2000.0,", '\n"2,000",')))
+    with pytest.raises(ValueError, match="line 2: expected 17 columns, found 16"):
+        StoppingTable.from_file(saved(text.replace("\n10.0,", "\n")))
+
+
 def test_stopping_tables_that_cannot_be_taken_silently(saved):
     def used(text):
         return CARBON.replace(electrons=StoppingTable.from_file(saved(text))).stopping(9000)
