@@ -59,7 +59,7 @@ def linearised(
         ion, target, energy = system.ion, system.target, depths.energy
         solution, nodes = depths._solution, depths._solution.panels.energy
         changes = gp.node_weights(fitted.abscissa(nodes / ion.mass)) * system.electronic(nodes)
-        weights = [-solution.shortening(change)(np.array(energy)) for change in changes]
+        weights = [-solution.shortening(change, np.array(energy)) for change in changes]
 
         same = (np.allclose(fitted.atom_shares(m), fitted.atom_shares(target)) for m in materials)
         index = next(

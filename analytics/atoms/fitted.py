@@ -95,9 +95,9 @@ def packed(mean: Array, log_error: Array) -> Any:
     return np.diff(np.diff(whole, axis=1, prepend=np.int16(0)), axis=0, prepend=np.int16(0)).T
 
 
-def unpacked(steps: Any) -> tuple[Array, Array]:
-    """The inverse of `packed`."""
-    whole = steps.T.cumsum(axis=0).cumsum(axis=1)
+def unpacked(steps: Any, kinds: list[int] | slice = slice(None)) -> tuple[Array, Array]:
+    """The inverse of `packed`, for the rows of these kinds."""
+    whole = steps.T.cumsum(axis=0, dtype=np.int16)[kinds].cumsum(axis=1)
     return whole[:, : MEAN_NODES.size] * MEAN_STEP, whole[:, MEAN_NODES.size :] * ERROR_STEP
 
 
@@ -109,11 +109,10 @@ def shipped_tables() -> Tables:
     members: Mapping[str, Any] = np.load(io.BytesIO(PATH.read_bytes()))
 
     @lru_cache(16)
-    def of_ion(ion: int) -> tuple[Array, Array]:
-        return unpacked(members[str(ion)])
+    def steps_of(ion: int) -> Any:
+        return members[str(ion)]
 
     def rows(ion: int, kinds: list[int]) -> tuple[Array, Array]:
-        mean, log_error = of_ion(ion)
-        return mean[kinds], log_error[kinds]
+        return unpacked(steps_of(ion), kinds)
 
     return Tables(members["compounds"], members["gases"].tolist(), rows)

@@ -47,12 +47,12 @@ class Repulsion:
     shortest = 0.0
 
     def __call__(self, r: Array) -> Array:
-        return np.asarray(sum(a * np.exp(-r / length) for a, length in self.terms) / r**self.power)
+        return np.asarray(sum(a * np.exp(r / -length) for a, length in self.terms) / r**self.power)
 
     def force(self, r: Array) -> Array:
         """−V′(r)."""
         terms = (
-            a * np.exp(-r / length) * (1 / length + self.power / r) for a, length in self.terms
+            a * np.exp(r / -length) * (1 / length + self.power / r) for a, length in self.terms
         )
         return np.asarray(sum(terms) / r**self.power)
 

@@ -14,14 +14,12 @@ same sum for very many, very small losses.
 """
 
 import math
-from collections.abc import Callable
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
-from ...analytics.amorphous.system import AmorphousSystem
+from ...analytics.amorphous.system import AmorphousSystem, Passes
 from ...analytics.atoms import EV
 from ...analytics.support.validation import Array, Indices, Values
 
@@ -72,17 +70,41 @@ class Panels:
         return max(math.ceil(math.log(energy / STOPPED, _SPAN)), 1)
 
     def weights(self, energy: Array) -> tuple[Indices, Array]:
-        """The nodes about each energy, counted from 1, and their weights along a new last axis."""
+        """The nodes about each energy, counted from 1, and their weights on a new first axis."""
         energy = np.maximum(energy, STOPPED)
         panel = np.maximum(self.starts.searchsorted(energy) - 1, 0)
         place = (energy / self.starts[panel] - 1) * (2 / (_SPAN - 1)) - 1
-        nodes = _ORDER * panel[..., None] + np.arange(_ORDER + 1)
-        return nodes, chebyshev.chebvander(place, _ORDER).reshape(nodes.shape) @ _TO_SERIES
+        nodes = np.add.outer(np.arange(_ORDER + 1), _ORDER * panel)
+        weights = _TO_SERIES.T @ chebyshev.chebvander(place.ravel(), _ORDER).T
+        return nodes, weights.reshape(nodes.shape)
 
     @staticmethod
     def at(nodes: Indices, weights: Array, values: Array) -> Array:
         """One function at the energies whose `weights` these are."""
-        return np.asarray(np.einsum("...k,...k->...", np.append(0, values).take(nodes), weights))
+        return np.asarray(np.einsum("k...,k...->...", np.append(0, values).take(nodes), weights))
+
+
+def _inverse_operators(
+    grid: Panels, stopping: Array, passes: Passes, left: tuple[Indices, Array]
+) -> Array:
+    """The inverses of L₀ to L₄ without their term in Ω², as matrices on the nodes.
+
+    `left` holds the `Panels.weights` of the energy that each pass leaves.
+    """
+    (nodes, weights), size = left, grid.energy.size
+    local = stopping[:, None] * grid.derivative + np.diag(passes.rate.sum(axis=1))
+    cells = (nodes + (size + 1) * np.arange(size)[:, None]).ravel()
+    matrices = np.empty((5, size, size))
+    for degree, turned in enumerate(np.moveaxis(legendre.legvander(1 - passes.turn, 4), -1, 0)):
+        gains = (weights * (passes.rate * turned)).ravel()
+        arrivals = np.bincount(cells, gains, size * (size + 1)).reshape(size, -1)[:, 1:]
+        matrices[degree] = local - arrivals
+    # An ion only loses energy, so they can be inverted in place, from the lowest panel up.
+    for first in range(0, size, _ORDER):
+        own, below = slice(first, first + _ORDER), slice(first)
+        matrices[:, own, own] = inverse = np.linalg.inv(matrices[:, own, own])
+        matrices[:, own, below] = -inverse @ matrices[:, own, below] @ matrices[:, below, below]
+    return matrices
 
 
 class Solution:
@@ -90,51 +112,38 @@ class Solution:
 
     def __init__(self, system: AmorphousSystem, panels: int) -> None:
         self.panels = grid = Panels(panels)
-        energy, size = grid.energy, grid.energy.size
-        self._passes = passes = system.passes(energy)
-        self._after = nodes, weights = grid.weights(energy[:, None] - passes.loss)
+        energy = grid.energy
+        passes = system.passes(energy)
+        left = grid.weights(energy[:, None] - passes.loss)
         stopping = system.electronic(energy)
         self._straggling = system.straggling(energy, stopping) / (1 + (_FADING / energy) ** 2)
+        self._inverses = _inverse_operators(grid, stopping, passes, left)
+        self._mean = self._solved(1, np.ones(energy.size))
+        self._error = self._shortened(system.electronic_error(energy, stopping))
+        self._central = self._higher_moments(passes, left)
 
-        local = stopping[:, None] * grid.derivative + np.diag(passes.rate.sum(axis=1))
-        cells = (nodes + (size + 1) * np.arange(size)[:, None, None]).ravel()
-        self._operators = []
-        for turned in np.moveaxis(legendre.legvander(1 - passes.turn, 4), -1, 0):
-            gains = (weights * (passes.rate * turned)[..., None]).ravel()
-            arrivals = np.bincount(cells, gains, size * (size + 1)).reshape(size, -1)[:, 1:]
-            self._operators.append(local - arrivals)
-
-        self._mean = self._solved(1, np.ones(size))
-        self._error = self.shortening(system.electronic_error(energy, stopping))
-        self._central = self._higher_moments()
-
-    def shortening(self, stopping: Array) -> Callable[[Array], Array]:
+    def shortening(self, stopping: Array, energy: Array) -> Array:
         """The share of the mean depth that this much more stopping at each node takes away."""
-        less = np.linalg.solve(self._operators[1], stopping * (self.panels.derivative @ self._mean))
-        return partial(self._share_of_mean, less)
+        around, at = self.panels.weights(energy), self.panels.at
+        return at(*around, self._shortened(stopping)) / at(*around, self._mean)
 
-    def _share_of_mean(self, values: Array, energy: Array) -> Array:
-        around = self.panels.weights(energy)
-        return self.panels.at(*around, values) / self.panels.at(*around, self._mean)
+    def _shortened(self, stopping: Array) -> Array:
+        return np.asarray(self._inverses[1] @ (stopping * (self.panels.derivative @ self._mean)))
 
     def _solved(self, degree: int, source: Array) -> Array:
-        return np.linalg.solve(self._operators[degree], source + self._perturbation(degree, source))
+        inverse, slopes = self._inverses[degree], self.panels.derivative
+        perturbation = self._straggling / 2 * (slopes @ (slopes @ (inverse @ source)))
+        return np.asarray(inverse @ (source + perturbation))
 
-    def _perturbation(self, degree: int, source: Array) -> Array:
-        slopes = self.panels.derivative
-        first = np.linalg.solve(self._operators[degree], source)
-        return np.asarray(self._straggling / 2 * (slopes @ (slopes @ first)))
-
-    def _higher_moments(self) -> dict[int, Array]:
+    def _higher_moments(self, passes: Passes, left: tuple[Indices, Array]) -> dict[int, Array]:
         """For n from 2 to 4, the coefficients of the powers of η in Mₙ, with axes (power, node)."""
-        grid, passes = self.panels, self._passes
-        eta = _COSINES[:, None]
+        grid, eta = self.panels, _COSINES[:, None]
         sideways = np.sqrt(passes.turn * (2 - passes.turn))
         # The arrays over passes have the axes (azimuth, cosine, energy, node).
         turned = eta[..., None] * (1 - passes.turn) + np.multiply.outer(
             np.outer(_AZIMUTHS, np.sqrt(1 - _COSINES**2)), sideways
         )
-        shift = grid.at(*self._after, self._mean) * turned - (eta * self._mean)[..., None]
+        shift = grid.at(*left, self._mean) * turned - (eta * self._mean)[..., None]
         drift = eta * (grid.derivative @ self._mean)
         central: dict[int, Array] = {}
         now: dict[int, Values] = {0: 1.0, 1: 0.0}
@@ -152,7 +161,7 @@ class Solution:
             parts = [self._solved(degree, _PROJECTION[degree] @ source) for degree in degrees]
             central[n], now[n] = _POWERS[degrees].T @ parts, _LEGENDRE[degrees].T @ parts
             if n < 4:
-                low, high = (grid.at(*self._after, central[n][power]) for power in degrees)
+                low, high = (grid.at(*left, central[n][power]) for power in degrees)
                 after[n] = (low + high * turned * turned) * (turned if n % 2 else 1)
         return central
 
@@ -168,12 +177,13 @@ class Solution:
             sum(part * cosine**power for (own, power), part in parts.items() if own == n)
             for n in (2, 3, 4)
         )
+        mean = self.panels.at(*around, self._mean)
         trace = 3 * parts[2, 0] + parts[2, 2]
         return DepthMoments(
-            self.panels.at(*around, self._mean) * cosine,
+            mean * cosine,
             np.sqrt(second),
             np.asarray(third / second**1.5),
             np.asarray(fourth / second**2),
             np.sqrt((trace - second) / 2),
-            self._error(energy),
+            self.panels.at(*around, self._error) / mean,
         )
