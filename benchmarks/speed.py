@@ -158,7 +158,7 @@ def materials():
         pairs.append((ours / 10, peer / few * 1000))
         report(f"{energy} keV {ion} in Si, lead over lunasrim's TRIM [ms for each ion]", *pairs[-1])
     report("the median of those three", *median_pair(pairs), least=100)
-    many, few = (measured("memory", "layered_walk", "As", 50, n) for n in (100_000, 10_000))
+    many, few = (measured("repeated", "layered_walk", "As", 50, n) for n in (100_000, 10_000))
     report("that walk's memory at ten times the ions, results included [MB]", many, few, cost=True)
 
 
@@ -176,7 +176,7 @@ def beams():
         ("100 keV", (*usual, 100), None),
     ):
         report(f"the same at {name}, over that [s]", *seconds(work, usual), most=most, cost=True)
-    many, few = (measured("memory", "walked_beam", count) for count in (20_000, 2000))
+    many, few = (measured("repeated", "walked_beam", count) for count in (20_000, 2000))
     report("memory of ten blocks of ions, over that of one [MB]", many, few, most=1.2)
 
 

@@ -146,6 +146,12 @@ def megabytes(work):
     return tracemalloc.get_traced_memory()[1] / 1e6
 
 
+def repeated(work):
+    """The memory of a second call, which leaves out a set-up that would hide the work's own."""
+    work()
+    return megabytes(work)
+
+
 def resident(work):
     """The peak memory of the whole process, which counts phonopy's compiled code too."""
     work()
@@ -155,7 +161,9 @@ def resident(work):
 if __name__ == "__main__":
     warnings.simplefilter("ignore")  # some of the work is past the models' limits
     measure, function, arguments = (
-        {"time": seconds, "memory": megabytes, "resident": resident}[sys.argv[1]],
+        {"time": seconds, "memory": megabytes, "repeated": repeated, "resident": resident}[
+            sys.argv[1]
+        ],
         (globals() | WORKLOADS | beam_workloads.WORKLOADS)[sys.argv[2]],
         sys.argv[3:],
     )
