@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import cache, cached_property
@@ -25,13 +25,22 @@ from ..analytics.support import limits
 from ..analytics.support.results import in_units, keeps_warnings
 from ..analytics.support.units.beam_units import BeamUnits, stopping_size
 from ..analytics.support.units.quantities import in_unit
-from ..analytics.support.validation import Array, Values, converted, real, real_array, within
+from ..analytics.support.validation import (
+    Array,
+    Values,
+    converted,
+    real,
+    real_array,
+    switch,
+    within,
+)
 from ..analytics.support.warnings import collected_warnings
 from ..random_walk.amorphous.foil import BehindFoil, through
 from ..random_walk.amorphous.ranges import MOST_REFLECTED, RangeSolver, SolvedDepths
 from ..random_walk.parallel import Seed
 from ..random_walk.targets.depths import Depths
 from ..random_walk.targets.stack import Stack
+from .ion_arguments import check_electrons, kelvin_of, mass_of, with_energy_unit
 from .launching import beam_walk, tilts_of
 
 if TYPE_CHECKING:
@@ -98,12 +107,10 @@ class Beam:
         self._units = BeamUnits(energy_unit=energy_unit)
         self._ion = element("ion", ion, commonest=True)
         if ion_mass is not None:
-            mass = real("ion_mass in u", in_unit("ion_mass", ion_mass, "u"), 0.1, 1e4)
+            mass = mass_of(ion_mass)
             self._ion = self._ion._replace(mass=mass, nucleons=round(mass))
-        kelvin = in_unit("temperature", temperature, "K")
-        self._temperature = real("temperature in K", kelvin, 0, limits.CRYSTAL_TEMPERATURE)
-        if not isinstance(classical, bool | np.bool_):
-            raise TypeError(f"classical must be true or false, not {classical!r:.60}")
+        self._temperature = kelvin_of(temperature)
+        classical = switch("classical", classical)
         entries: list[Any] = list(target) if isinstance(target, list | tuple) else [target]
         self._materials, self._thicknesses = _stack(entries)
         self._crystal = None if isinstance(entries[-1], str | Material | Layer) else entries[-1]
@@ -117,11 +124,9 @@ class Beam:
             "target": entries,
             "ion_mass": ion_mass,
             "electrons": self._electrons if isinstance(electrons, Sequence) else self._electrons[0],
-            "potential": {s: v._in_unit(energy_unit) for s, v in potential.items()}
-            if isinstance(potential, Mapping)
-            else potential._in_unit(energy_unit),
-            "temperature": kelvin,
-            "classical": bool(classical),
+            "potential": with_energy_unit(potential, energy_unit),
+            "temperature": self._temperature,
+            "classical": classical,
             "energy_unit": energy_unit,
         }
         with self._units.in_messages():
@@ -452,11 +457,7 @@ def _stack(entries: Sequence[Target]) -> tuple[list[Material], list[float]]:
 def _for_each_entry(electrons: Any, count: int, energy_unit: str) -> list[Electrons | None]:
     models = list(electrons) if isinstance(electrons, list | tuple) else [electrons] * count
     for model in models:
-        if not isinstance(model, Electrons | None):
-            raise TypeError(
-                "electrons must be an EmpiricalStopping, a LindhardScharff, a StoppingTable or "
-                f"None, not {model!r:.60}"
-            )
+        check_electrons(model)
     if len(models) != count:
         raise ValueError(f"the target has {count} entries, but electrons has {len(models)}")
     in_unit = {id(model): model and model._in_unit(energy_unit) for model in models}

@@ -1,12 +1,10 @@
 """What `Guest` and `Channel` share: their arguments, checked and converted."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from enum import Enum
 from functools import cached_property
 from typing import Any, Self
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from ..analytics.amorphous.material import displacement_in
@@ -24,7 +22,8 @@ from ..analytics.support.results import Result
 from ..analytics.support.units.quantities import in_unit
 from ..analytics.support.units.table import size_of
 from ..analytics.support.units.unit_system import LABORATORY_SCALES, UnitSystem
-from ..analytics.support.validation import Array, real, real_array
+from ..analytics.support.validation import Array, real, real_array, switch
+from .ion_arguments import check_electrons, kelvin_of, mass_of, with_energy_unit
 from .solid import Subject
 
 
@@ -59,24 +58,19 @@ class IonInCrystal(Subject):
                 f"crystal must be a Crystal, not {type(crystal).__name__}; make one with "
                 "Crystal.from_phonopy, Crystal.from_structure or Crystal.cubic"
             )
-        if not isinstance(electrons, Electrons | Unspecified | None):
-            raise TypeError(
-                "electrons must be an EmpiricalStopping, a LindhardScharff, a StoppingTable or "
-                f"None, not {electrons!r:.60}"
-            )
-        if not isinstance(classical, bool | np.bool_):
-            raise TypeError(f"classical must be true or false, not {classical!r:.60}")
+        if not isinstance(electrons, Unspecified):
+            check_electrons(electrons)
+        classical = switch("classical", classical)
         self._crystal, self._unit_system = crystal, UnitSystem(LABORATORY_SCALES, energy_unit)
         self._element = None if ion is None else element("ion", ion)
         if ion_mass is not None:
-            self._ion_mass = real("ion_mass in u", in_unit("ion_mass", ion_mass, "u"), 0.1, 1e4)
+            self._ion_mass = mass_of(ion_mass)
             self._element = self._element and self._element._replace(mass=self._ion_mass)
         elif self._element:
             self._ion_mass = self._element.mass
         else:
             raise ValueError("give the ion's element, such as ion='Li', or its ion_mass")
-        kelvin = in_unit("temperature", 0 if temperature is None else temperature, "K")
-        kelvin = real("temperature in K", kelvin, 0, limits.CRYSTAL_TEMPERATURE)
+        kelvin = kelvin_of(0 if temperature is None else temperature)
         self._known_barrier: float | None = None  # in meV
         if migration_barrier is not None:
             known, size = (
@@ -92,20 +86,16 @@ class IonInCrystal(Subject):
         self._pairs = {
             symbol: v._between(self._element, symbol) for symbol, v in potentials.items()
         }
-        if isinstance(potential, Mapping):
-            potential = {symbol: v._in_unit(energy_unit) for symbol, v in potential.items()}
-        else:
-            potential = potential._in_unit(energy_unit)
         self._arguments: dict[str, Any] = {
             "crystal": crystal,
             "ion": ion,
             "ion_mass": ion_mass,
             "temperature": kelvin,
-            "potential": potential,
+            "potential": with_energy_unit(potential, energy_unit),
             "electrons": electrons._in_unit(energy_unit)
             if isinstance(electrons, Electrons)
             else electrons,
-            "classical": bool(classical),
+            "classical": classical,
             "energy_unit": energy_unit,
         }
         if isinstance(electrons, Electrons) and self._element and electrons._ion:
@@ -168,10 +158,8 @@ class IonInCrystal(Subject):
 
     @property
     def _premises(self) -> Premises:
-        potential, symbol = (
-            self._arguments["potential"],
-            self._element.symbol if self._element else "",
-        )
+        potential = self._arguments["potential"]
+        symbol = self._element.symbol if self._element else ""
         potentials = for_each_element(potential, self._crystal.elements, "meV").values()
         is_universal = any(isinstance(one, ZBL) for one in potentials)
         return Premises(is_universal, symbol if symbol in self._crystal.elements else "")
@@ -184,11 +172,8 @@ class IonInCrystal(Subject):
 
     def _crystal_system(self, electrons: bool = True) -> CrystalSystem:
         """What the walks in space and the integrator work from."""
-        structure, drag, disordered = (
-            self._crystal._structure,
-            self._drag if electrons else None,
-            None,
-        )
+        structure, drag = self._crystal._structure, self._drag if electrons else None
+        disordered = None
         if self._element and NO_ELEMENT not in structure.elements:
             bulk, displacement = drag.bulk if drag else None, displacement_in(self._crystal)
             disordered = AmorphousSystem(

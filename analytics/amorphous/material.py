@@ -16,7 +16,7 @@ from ..atoms.composition import Composition
 from ..atoms.elements import MOLECULES, Element, of_periodic_table
 from ..support import limits
 from ..support.units.quantities import in_unit
-from ..support.validation import real
+from ..support.validation import real, switch
 from . import named
 
 if TYPE_CHECKING:
@@ -83,9 +83,7 @@ class Material:
             )
         given = usual if density is None else in_unit("density", density, "g/cm³")
         self.density = real("density in g/cm³", given, *_DENSITIES)  # type: ignore[arg-type]
-        if not isinstance(gas, bool | np.bool_ | None):
-            raise TypeError(f"gas must be true or false, not {gas!r:.60}")
-        self.gas = self.density < _DENSEST_GAS if gas is None else bool(gas)
+        self.gas = self.density < _DENSEST_GAS if gas is None else switch("gas", gas)
         if gas and density is None and self.density > _DENSEST_GAS:
             raise ValueError(f"the usual density of {self.name} is not that of a gas; give one")
         if not self.gas and self.density < (_DENSEST_GAS if density is None else _LIGHTEST_SOLID):

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..support import limits
 from ..support.numerics.blocks import chunks
-from ..support.validation import Array, Values, real_array, set_real, whole, within
+from ..support.validation import Array, Values, real_array, set_real, switch, whole, within
 
 
 @dataclass(frozen=True)
@@ -47,8 +47,7 @@ class Chain:
         set_real(self, "spacing", *limits.LENGTH)
         if self.temperature is not None:
             set_real(self, "temperature", 0, limits.TEMPERATURE)
-        if not isinstance(self.classical, bool | np.bool_):
-            raise TypeError(f"classical must be true or false, not {self.classical!r:.60}")
+        switch("classical", self.classical)
 
     @property
     def at_rest(self) -> bool:

@@ -106,6 +106,13 @@ def whole(name: str, value: Any, low: int, high: float) -> int:
     return number
 
 
+def switch(name: str, value: Any) -> bool:
+    """Return `value` as a bool, if it is one of Python or of NumPy."""
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be true or false, not {value!r:.60}")
+    return bool(value)
+
+
 def speeds(
     speed: ArrayLike, name: str = "speed", bounds: tuple[float, float] = limits.SPEED
 ) -> Array:
