@@ -6,6 +6,7 @@ They hold the fitted curves and their errors, and no measurement. Each ion has o
 compound, and each compound that has been measured.
 """
 
+import io
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
@@ -104,8 +105,6 @@ def unpacked(steps: Any, kinds: list[int] | slice = slice(None)) -> tuple[Array,
 @cache
 def shipped_tables() -> Tables:
     """The tables of this package. An ion's part is unpacked when it is first asked for."""
-    import io
-
     members: Mapping[str, Any] = np.load(io.BytesIO(PATH.read_bytes()))
 
     @lru_cache(16)

@@ -1,7 +1,7 @@
 """Where a beam stops in one material: the solved moments, cut off at the surface."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import ClassVar
 
@@ -168,16 +168,15 @@ def at_energies(caveat: Caveat, energy: Array, where: NDArray[np.bool_]) -> Iter
     """The warning for some energies of a beam, if there are any."""
     if where.any():
         rows = Rows.of_energies(energy, where.reshape(energy.shape))
-        yield Caveat(caveat.kind, caveat.cause, caveat.way_out, rows)
+        yield replace(caveat, rows=rows)
 
 
 class RangeSolver:
     """The ranges of one system. A solution serves all lower energies, so the last one is kept."""
 
     def __init__(self, system: AmorphousSystem) -> None:
-        self._system, self._last = system, None
-
-    _last: Solution | None
+        self._system = system
+        self._last: Solution | None = None
 
     def _solution(self, energy: float) -> Solution:
         panels, last = Panels.needed(max(energy, limits.BEAM_ENERGY)), self._last

@@ -78,8 +78,7 @@ class Launch:
 
 def _frame(structure: Structure, direction: Array) -> Array:
     """z along the direction, and x towards the first cell vector that is not parallel to it."""
-    z = np.ldexp(direction, -np.frexp(np.abs(direction).max())[1])  # so that no square underflows
-    z /= np.linalg.norm(z)
+    z = direction / np.linalg.norm(direction)
     across = structure.unit_cell - np.outer(structure.unit_cell @ z, z)
     x = next(vector for vector in across if np.linalg.norm(vector) > 1e-3)
     x = x / np.linalg.norm(x)

@@ -22,7 +22,6 @@ class Ends(NamedTuple):
 
     position: Array  #: With the axes (xyz, ion). The depth is z.
     energy: Array  #: What an ion has left if it has left the target, and else zero.
-    recoils: Array  #: The energy that it has given to atoms.
 
 
 def scattering_angle(pair: PairFunction, energy: Array, impact: Array) -> Array:
@@ -64,7 +63,7 @@ def plain_walk(
     angles = [_angles(system, energy) for system, _ in layers]
     position, layer = np.zeros((3, particles)), np.zeros(particles, int)
     heading = np.tile([[np.sin(np.radians(tilt))], [0], [np.cos(np.radians(tilt))]], particles)
-    left, recoils = np.full(particles, energy), np.zeros(particles)
+    left = np.full(particles, energy)
 
     while np.any((left > _STOPPED) & (layer >= 0) & (layer < len(layers))):
         for index, (system, _) in enumerate(layers):
@@ -89,13 +88,11 @@ def plain_walk(
                 ions, ratio = passing[kinds == kind], system.ion.mass / mass
                 impact = system.widest_pass * np.sqrt(1 - rng.random(ions.size))
                 theta = np.exp(angles[index][kind].ev(np.log(left[ions]), np.log(impact)))
-                loss = 4 * ratio / (1 + ratio) ** 2 * left[ions] * np.sin(theta / 2) ** 2
-                left[ions] -= loss
-                recoils[ions] += loss
+                left[ions] -= 4 * ratio / (1 + ratio) ** 2 * left[ions] * np.sin(theta / 2) ** 2
                 psi = np.arctan2(np.sin(theta), np.cos(theta) + ratio)
                 aside = np.cross(heading[:, ions], rng.standard_normal((3, ions.size)), axis=0)
                 aside /= np.linalg.norm(aside, axis=0)
                 heading[:, ions] = np.cos(psi) * heading[:, ions] + np.sin(psi) * aside
 
     outside = (layer < 0) | (layer == len(layers))
-    return Ends(position, np.maximum(left, 1e-30) * outside, recoils)
+    return Ends(position, np.maximum(left, 1e-30) * outside)

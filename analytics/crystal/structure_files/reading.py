@@ -42,13 +42,12 @@ def read_bare_structure(source: Any, debye_temperature: float | None) -> Structu
     known = _known_name(source)
     text = "" if known or isinstance(source, ase.Atoms) else _text(name)
     try:
-        atoms = (
-            source
-            if isinstance(source, ase.Atoms)
-            else _named(known)
-            if known
-            else _read(name, text)
-        )
+        if isinstance(source, ase.Atoms):
+            atoms = source
+        elif known:
+            atoms = _named(known)
+        else:
+            atoms = _read(name, text)
         structure = _structure(name, atoms)
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None

@@ -45,7 +45,7 @@ def depth_results(request: Request, sample: Sample) -> Results:
         for at_point in map(request.at, request.points)
         for launch in _launches(at_point)
     )
-    outcomes, messages = at_each_point(request, partial(_at_each_launch, sample), repr)
+    outcomes, messages = at_each_point(request, partial(_at_each_launch, sample))
 
     first = outcomes[0][0][1]
     rows: list[Row] = []

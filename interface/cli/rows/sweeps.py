@@ -18,14 +18,17 @@ Part = tuple[list[Row], str]
 
 
 def at_each_point(
-    request: Request, calculate: Callable[[Request], Result], check: Callable[[Request], object]
+    request: Request,
+    calculate: Callable[[Request], Result],
+    check: Callable[[Request], object] | None = None,
 ) -> tuple[list[Result], list[list[Caveat]]]:
-    """The result and the warnings at each point, once every point has passed the `check`."""
+    """The result and the warnings at each point, once every point has passed any `check`."""
     if not request.sweeps:
         return [calculate(request)], [[]]
-    with collected_warnings():  # the calculation gives them again
-        for point in request.points:
-            check(request.at(point))
+    if check:
+        with collected_warnings():  # the calculation gives them again
+            for point in request.points:
+                check(request.at(point))
     requests = [request.at(point) for point in request.points]
     results, messages = recorded_sweep(calculate, requests, request.executor, progress=True)
     form = "({})" if len(request.sweeps) > 1 else "{}"
