@@ -21,9 +21,9 @@ from chaindrag import (
     example_path,
 )
 from chaindrag.analytics.support.warnings import any_warning, collected_warnings
-from chaindrag.verify.checks.published import rows_of
+from chaindrag.verify.checks.published import read_rows, rows_of
 
-reference = rows_of
+read, reference = read_rows, rows_of
 SURVEY = Path(__file__).parent / "survey"
 EXAMPLES = "silicon.yaml", "rutile.yaml", "gan.yaml"
 GAN, RUTILE = "Ga 120000 0.28 N 70000 0.28", "O 630000 0.29 Ti 400000 0.29"
@@ -33,19 +33,6 @@ LAMMPS = [
     ("rutile.yaml", (0, 0, 1), RUTILE, 350, 40, 40.1, 0.4),
     ("gan.yaml", (0, 0, 1), GAN, 600, 3, 154.9, 4.5),
 ]
-
-
-def read(path):
-    """The rows of a table, with floats wherever a cell is a number."""
-
-    def cell(text):
-        try:
-            return float(text)
-        except ValueError:
-            return text
-
-    lines = path.read_text("utf-8").splitlines()
-    return [{name: cell(text) for name, text in row.items()} for row in csv.DictReader(lines)]
 
 
 def write(name, rows):

@@ -79,8 +79,17 @@ def points_of(
 
 def matern(points: np.ndarray, length: float) -> np.ndarray:
     """The Matérn-3/2 correlation between each two points."""
-    distance = np.sqrt(3) * np.abs(points[:, None] - points) / length
+    return _matern_at(points[:, None] - points, length)
+
+
+def _matern_at(gap: np.ndarray, length: float) -> np.ndarray:
+    distance = np.sqrt(3) * np.abs(gap) / length
     return (1 + distance) * np.exp(-distance)
+
+
+def _amplitude(term: Mapping[str, float], x: np.ndarray) -> np.ndarray:
+    """That of a term at these abscissae, with its taper."""
+    return term["amplitude"] * (term["floor"] + 1 / (1 + np.exp((x - term["knee"]) / 1.2)))
 
 
 def _between_numbers(term: Mapping[str, float], name: str) -> np.ndarray:
@@ -94,8 +103,7 @@ def _between_numbers(term: Mapping[str, float], name: str) -> np.ndarray:
 def _tapered(name: str, term: Mapping[str, float], points: Points) -> np.ndarray:
     """The features in the energy, with the amplitude. A heavy ion's trend fades out later."""
     x = NODES - np.log(NUMBERS)[:, None] * (name == "trend")
-    taper = term["floor"] + 1 / (1 + np.exp((x - term["knee"]) / 1.2))
-    return points.nodes * (term["amplitude"] * taper)[points.ion - 1]
+    return points.nodes * _amplitude(term, x)[points.ion - 1]
 
 
 def _target_factor(
@@ -148,8 +156,7 @@ def variance(settings: Settings, points: Points) -> np.ndarray:
 
 def series_error(settings: Settings, x: np.ndarray) -> np.ndarray:
     """The prior standard deviation of the error that all rows of a series share."""
-    term = settings["series"]
-    return term["amplitude"] * (term["floor"] + 1 / (1 + np.exp((x - term["knee"]) / 1.2)))
+    return _amplitude(settings["series"], x)
 
 
 @dataclass(frozen=True)
@@ -175,8 +182,7 @@ class Observations:
     def noise(self, settings: Settings) -> np.ndarray:
         """The covariance of the errors of measurement, at those rows and columns."""
         (i, j), term = self.within_series, settings["series"]
-        distance = np.sqrt(3) * np.abs(self.x[i] - self.x[j]) / term["x"]
-        correlation = (1 + distance) * np.exp(-distance) + term["row"] ** 2 * (i == j)
+        correlation = _matern_at(self.x[i] - self.x[j], term["x"]) + term["row"] ** 2 * (i == j)
         error = series_error(settings, self.x)
         return error[i] * error[j] * correlation
 

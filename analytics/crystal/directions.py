@@ -13,13 +13,18 @@ from . import geometry
 from .structure import Structure
 
 
+def joined_indices(text: str) -> list[str]:
+    """The three or four indices of a text such as "11-20". Any other text has none."""
+    return re.findall(r"-?\d", text) if re.fullmatch(r"(-?\d){3,4}", text) else []
+
+
 def direction_in(structure: Structure, axis: ArrayLike) -> Array:
     """A direction in the unit cell's vectors, from three indices, from four, or from "[11-20]"."""
     if isinstance(axis, str):
-        text = axis.replace("−", "-").strip("[]<> ")
-        if not re.fullmatch(r"(-?\d){3,4}", text):
+        digits = joined_indices(axis.replace("−", "-").strip("[]<> "))
+        if not digits:
             raise ValueError(f"axis must be numbers, or digits such as '11-20'; got {axis!r:.60}")
-        axis = [int(index) for index in re.findall(r"-?\d", text)]
+        axis = [int(index) for index in digits]
     indices = real_array("axis", axis, -1e3, 1e3)
     if indices.shape not in ((3,), (4,)):
         raise ValueError(

@@ -19,9 +19,9 @@ KNOWN_BARRIER = (
 )
 _MOST_QUANTUM = 4.0  # ħω/k_BT of one mode, at which its weight is wrong by a factor of 1.8
 _MOST_WIGNER = 0.3  # the net correction of all modes to the rate, beyond which its series fails
-#: The factor between a known and a calculated barrier at which the prefactor, which goes as its
-#: root, may be three times off.
-MOST_SCALE = 8.0
+# The factor between a known and a calculated barrier at which the prefactor, which goes as its
+# root, may be three times off.
+_MOST_SCALE = 8.0
 
 
 class Premises(NamedTuple):
@@ -56,6 +56,12 @@ def scale_warning(scale: float, consequence: str) -> Caveat:
         f"that landscape is not the real one. {consequence}",
         "Give each barrier that you know with barriers=, or a better potential.",
     )
+
+
+def prefactor_warnings(scale: float) -> Iterator[Caveat]:
+    """The `scale_warning`, if the scale is so far from one that it spoils the prefactor."""
+    if not 1 / _MOST_SCALE < scale < _MOST_SCALE:
+        yield scale_warning(scale, "The prefactor of D may be several times off")
 
 
 def quantum_warnings(well: Array, saddle: Array, mass: float, heat: float) -> Iterator[Caveat]:

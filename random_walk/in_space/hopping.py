@@ -232,8 +232,8 @@ class Hopping:
             fate = "is left undefined" if self._scale > 1 else "may be far too high"
             consequence = f"D in the slower directions rests on it, and {fate}"
             yield validity.scale_warning(self._scale, consequence)
-        elif not 1 / validity.MOST_SCALE < self._scale < validity.MOST_SCALE:
-            yield validity.scale_warning(self._scale, "The prefactor of D may be several times off")
+        else:
+            yield from validity.prefactor_warnings(self._scale)
 
     def _guess_warnings(self, factor: Array) -> Iterator[Caveat]:
         values, doubled = (self._principal(factor * x)[0] for x in (1, 1 + self._left_out))

@@ -2,6 +2,7 @@
 
 import csv
 from importlib.resources import files
+from importlib.resources.abc import Traversable
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,12 @@ def load(name: str) -> Any:
 
 
 def rows_of(name: str) -> list[dict[str, Any]]:
-    """A table that has words too, with a float for every cell that is a number."""
+    """A table that ships with the package, and has words too."""
+    return read_rows(files(__package__).joinpath("data", f"{name}.csv"))
+
+
+def read_rows(path: Traversable) -> list[dict[str, Any]]:
+    """The rows of a CSV file, with a float for every cell that is a number."""
 
     def cell(text: str) -> float | str:
         try:
@@ -25,7 +31,7 @@ def rows_of(name: str) -> list[dict[str, Any]]:
         except ValueError:
             return text
 
-    lines = files(__package__).joinpath("data", f"{name}.csv").read_text("utf-8").splitlines()
+    lines = path.read_text("utf-8").splitlines()
     return [{name: cell(text) for name, text in row.items()} for row in csv.DictReader(lines)]
 
 

@@ -24,10 +24,9 @@ from ...support.warnings import warn_all, warn_of_rows
 from ..thermal_validity import (
     CALCULATED_BARRIER,
     KNOWN_BARRIER,
-    MOST_SCALE,
     Premises,
+    prefactor_warnings,
     quantum_warnings,
-    scale_warning,
 )
 from . import recoil, validity
 from .column import Column
@@ -304,5 +303,4 @@ class FreeHops(ChannelHops, ThermalHops):
         warn_all(validity.diffusion_warnings(self, self.curve, relaxed, crossings))
         warn_all(self.premises.warnings(bool(self.known_barrier)))
         warn_all(quantum_warnings(*relaxed.bare_stiffnesses(), self.mass, self.temperature))
-        if not 1 / MOST_SCALE < (scale := self.migration_barrier / relaxed.barrier) < MOST_SCALE:
-            warn_all([scale_warning(scale, "The prefactor of D may be several times off")])
+        warn_all(prefactor_warnings(self.migration_barrier / relaxed.barrier))

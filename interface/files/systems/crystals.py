@@ -10,6 +10,7 @@ from ....analytics.amorphous.material import Layer, Material
 from ....analytics.atoms.electrons import Electrons, LindhardScharff
 from ....analytics.atoms.empirical import EmpiricalStopping
 from ....analytics.atoms.pairs import ZBL, BornMayer, PairPotential, ScreenedCoulomb
+from ....analytics.crystal.directions import joined_indices
 from ...beam import Beam
 from ..numerals import fraction, typed_number, with_unit
 from .keys import BEAM, CRYSTAL_ONLY, LABORATORY, MATERIAL, PAIRS, quantity_of
@@ -135,8 +136,8 @@ def vector(values: Values, key: str) -> list[float] | None:
     if words is None:
         return None
     text = " ".join(words).strip("[] ")
-    joined = key == "axis" and re.fullmatch(r"(-?\d){3,4}", text)  # such as 11-20
-    return [fraction(key, w) for w in (re.findall(r"-?\d", text) if joined else text.split())]
+    joined = joined_indices(text) if key == "axis" else []
+    return [fraction(key, w) for w in joined or text.split()]
 
 
 def _ion(values: Values) -> dict[str, Any]:
