@@ -1,8 +1,8 @@
 """What each release promised: its names, arguments, flags, input files and output columns.
 
 ``version1`` was written by release 0.1.0 (commit 88a5a34), ``version2`` by release 0.2.0 (commit
-e1c31d8), ``version3`` by release 0.3.0 (commit 022f50d) and ``version4`` by release 0.4.0 (commit
-f1f08da). They must never be regenerated.
+e1c31d8), ``version3`` by release 0.3.0 (commit 022f50d), ``version4`` by release 0.4.0 (commit
+f1f08da) and ``version5`` by release 0.5.0 (commit 48dacdc). They must never be regenerated.
 """
 
 import csv
@@ -24,6 +24,10 @@ HERE = Path(__file__).parent
 # moved its ranges by up to 0.7%, and the survivors of a film three times as much. They are compared
 # to this share, and ``test_slow_end.py`` shows that the present values have converged.
 CORRECTED = 0.025
+# Corrected results. The straggling of release 0.5.0 was not Chu's and Yang's, and the widths rest on
+# it. The mean depth feels it only to second order, and is compared to the second number.
+WIDTHS = {"straggling", "std_energy", "std_depth", "skewness", "kurtosis", "reflected_share"}
+MEANS_OF_A_BEAM = 2e-3
 # Notes may be reworded, and the estimates of errors restated.
 FREE = {"version", "notes", "diffusion_error", "model_error", "barrier_model_error", "warnings"}
 
@@ -130,6 +134,10 @@ def test_released_files_give_the_released_columns_and_values(release, command, l
                 tolerance = 2e-4 if command.startswith("range") else 1e-6
                 # A crystal's spectrum is summed in single precision, in an order that varies.
                 tolerance = max(tolerance, 1e-4 * (release.name >= "version3"))
+                if command.startswith("stopping") and head.split(" [")[0] in WIDTHS:
+                    continue
+                if command.startswith("stopping"):
+                    tolerance = MEANS_OF_A_BEAM
                 if rests_on_slow_motions(release, command):
                     tolerance = CORRECTED
                 assert float(cell) == pytest.approx(float(old), rel=tolerance), head
@@ -138,7 +146,7 @@ def test_released_files_give_the_released_columns_and_values(release, command, l
 def assert_contains(new, old, tolerance):
     if isinstance(old, dict):
         assert old.keys() <= new.keys()
-        for key in old.keys() - FREE:
+        for key in old.keys() - FREE - (WIDTHS if "ion_mass" in old else set()):
             assert_contains(new[key], old[key], tolerance)
     elif isinstance(old, list):
         for pair in zip(new, old, strict=True):
@@ -153,4 +161,5 @@ def assert_contains(new, old, tolerance):
 def test_json_keeps_every_released_key(release, command, old, cli):
     shutil.copytree(release / "files", ".", dirs_exist_ok=True)
     tolerance = CORRECTED if rests_on_slow_motions(release, command) else 2e-4  # the range solver's
+    tolerance = MEANS_OF_A_BEAM if command.startswith("stopping") else tolerance
     assert_contains(json.loads(cli(f"{command} --format json")[1]), old, tolerance)
