@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 from ..lazy import lazy_names
 
 if TYPE_CHECKING:
-    from .amorphous.material import Layer, Material
+    from .amorphous.layer import Layer
+    from .amorphous.material import Material
     from .amorphous.stopping import StoppingPower
     from .atoms.electrons import LindhardScharff
     from .atoms.empirical import EmpiricalStopping
@@ -40,7 +41,8 @@ if TYPE_CHECKING:
 __getattr__ = lazy_names(
     __name__,
     {
-        ".amorphous.material": "Layer Material",
+        ".amorphous.layer": "Layer",
+        ".amorphous.material": "Material",
         ".amorphous.stopping": "StoppingPower",
         ".atoms.electrons": "LindhardScharff",
         ".atoms.empirical": "EmpiricalStopping",

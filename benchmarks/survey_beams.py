@@ -1,9 +1,10 @@
-"""Beams against measurements, NIST's tables and TRIM.
+"""Beams against measurements, NIST's tables, pycatima, TRIM and our own Monte Carlo.
 
-    python benchmarks/survey_beams.py FOLDER [tables] [layers] [wafers]
+    python benchmarks/survey_beams.py FOLDER [tables] [quantiles] [layers] [wafers]
 
-FOLDER has ``nist.csv``, which this package does not hold. ``tables`` writes the
-summary that ``chaindrag verify`` shows, and takes seconds. ``wafers`` takes half an hour.
+FOLDER has the public files that ``docs/contributing.md`` describes, which this package does not
+hold. ``tables`` writes the summary that ``chaindrag verify`` shows, and takes seconds. ``quantiles``
+takes ten minutes, and ``wafers`` half an hour.
 """
 
 import csv
@@ -13,31 +14,103 @@ from pathlib import Path
 
 import cases
 import numpy as np
+import periodictable
 
 from chaindrag import Beam, Crystal, Layer, Material, StoppingTable
+from chaindrag.analytics.support.warnings import collected_warnings
+from chaindrag.verify.checks.beam_systems import record_probes
 
-SUMMARY = Path(__file__).parents[1] / "verify/checks/data/whole_nist.csv"
+RECORDS = Path(__file__).parents[1] / "verify/checks/data"
+FRACTIONS = 0.001, 0.01, 0.05, 0.16, 0.5, 0.84, 0.95, 0.99, 0.999, 0.9999
 
 
 def summary(quantity, against, ratios):
     error = np.abs(np.array(ratios) - 1)
-    return quantity, against, error.size, round(np.median(error), 4), round(error.max(), 4)
+    return quantity, against, error.size, *np.quantile(error, [0.5, 0.95, 1]).round(4)
 
 
-def tables(folder):
-    """From 1 MeV/u upwards. Nothing was fitted to them."""
+def against_nist(folder):
+    """Eight materials from 1 MeV/u upwards, and protons above 30 MeV in all that PSTAR has."""
     ratios = []
-    for row in cases.read(folder / "nist.csv"):
+    for row in cases.read(folder / "stopping/nist.csv"):
         beam = Beam(row["ion"], Material(row["target"], row["density"], bool(row["gas"])))
         if (energy := row["energy_keV"]) >= 1000 * round(beam.ion_mass):
             stopping, depth = beam.stopping(energy).electronic, beam.range(energy).mean_depth
             ratios.append((stopping / row["electronic"], depth / row["depth"]))
-    rows = [
-        ("quantity", "against", "cases", "median", "worst"),
-        *map(summary, ("electronic stopping", "mean depth"), ["NIST"] * 2, np.transpose(ratios)),
-    ]
-    with SUMMARY.open("w", newline="", encoding="utf-8") as file:
-        csv.writer(file, lineterminator="\n").writerows(rows)
+    yield from map(
+        summary, ("electronic stopping", "projected range"), ["NIST"] * 2, np.transpose(ratios)
+    )
+    ratios = []
+    for row in cases.read(folder / "nist/star.csv"):
+        if row["ion"] == "H" and (energy := row["energy_MeV"]) >= 30:
+            beam = Beam("H", row["name"], energy_unit="MeV")
+            stopping = beam.stopping(energy, "MeV cm2/g").electronic
+            path = beam.range(energy).csda_range * 1e-8 * beam.materials[0].density
+            ratios.append(
+                (stopping / row["electronic_MeV_cm2_per_g"], path / row["csda_g_per_cm2"])
+            )
+    quantities = "protons from 30 MeV, stopping", "protons from 30 MeV, CSDA range"
+    yield from map(summary, quantities, ["PSTAR"] * 2, np.transpose(ratios))
+
+
+def against_pycatima():
+    """Every seventh ion in every element, from 250 MeV/u upwards."""
+    import pycatima
+
+    ratios, energies = [], [250, 400, 700, 999]
+    for ion in (periodictable.elements[number] for number in (2, *range(1, 93, 7))):
+        for number in range(1, 93):
+            beam = Beam(ion.symbol, periodictable.elements[number].symbol, energy_unit="MeV/u")
+            projectile, target = (
+                pycatima.Projectile(beam.ion_mass, ion.number),
+                pycatima.get_material(number),
+            )
+            for energy, ours in zip(
+                energies, beam.stopping(energies, "MeV cm2/g").total, strict=True
+            ):
+                projectile.T(energy)
+                ratios.append(ours / pycatima.dedx(projectile, target))
+    yield summary("any ion from 250 MeV/u, stopping", "pycatima", ratios)
+
+
+def tables(folder):
+    """Nothing was fitted to these."""
+    head = "quantity", "against", "cases", "median", "95th percentile", "worst"
+    with (RECORDS / "whole_tables.csv").open("w", newline="", encoding="utf-8") as file:
+        csv.writer(file, lineterminator="\n").writerows(
+            [head, *against_nist(folder), *against_pycatima()]
+        )
+    record_probes("tables", RECORDS)
+
+
+def quantiles():
+    """The quantiles of the depth against 200,000 sampled ions, for seeded random beams.
+
+    The limits of the warning rest on the even cases, and the odd ones are held out.
+    """
+    rng = np.random.default_rng(6)
+    ions = "H He Li B N O Al P Ar Fe As Xe Au".split()
+    targets = "C PMMA water SiO2 Si SiC Ti Fe GaAs Mo W Au".split()
+    for number in range(80):
+        ion, target, tilt = (
+            rng.choice(ions),
+            rng.choice(targets),
+            rng.choice([0, 0, 0, 7, 30, 45, 60, 75]),
+        )
+        beam, energy = Beam(str(ion), str(target)), float(f"{10 ** rng.uniform(0.5, 4.3):.2g}")
+        with collected_warnings() as general:
+            depths = beam.range(energy, tilt)
+        sampled = beam.walk(energy, 200_000, tilt=tilt, rng=number).quantile(FRACTIONS)
+        for fraction, theirs in zip(FRACTIONS, sampled, strict=True):
+            with collected_warnings() as own:
+                ours = depths.quantile(fraction)
+            yield {
+                "number": number,
+                "case": f"{energy:g} keV {ion} in {target} at {tilt}°",
+                "fraction": fraction,
+                "error": ours / theirs - 1,
+                "warned": int(bool(own or general)),
+            }
 
 
 def srims_electrons(beam):
@@ -99,9 +172,9 @@ def wafers():
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    parts = sys.argv[2:] or ["tables", "layers", "wafers"]
+    parts = sys.argv[2:] or ["tables", "quantiles", "layers", "wafers"]
     if "tables" in parts:
         tables(Path(sys.argv[1]))
-    for survey in layers, wafers:
+    for survey in quantiles, layers, wafers:
         if survey.__name__ in parts:
             cases.write(survey.__name__, survey())

@@ -67,6 +67,7 @@ if TYPE_CHECKING:
         plot_loss,
         plot_network,
         plot_range,
+        plot_spectrum,
         plot_stopping,
         read_table,
     )
@@ -136,6 +137,7 @@ __all__ = [
     "plot_loss",
     "plot_network",
     "plot_range",
+    "plot_spectrum",
     "plot_stopping",
     "read_table",
     "single_pass",

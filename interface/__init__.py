@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from .plots.loss import plot_comparison, plot_loss
     from .plots.network import plot_network
     from .plots.ranges import plot_range
+    from .plots.spectrum import plot_spectrum
     from .plots.stopping import plot_stopping
     from .stopping_table import StoppingTable
 
@@ -41,6 +42,7 @@ __getattr__ = lazy_names(
         ".plots.network": "plot_network",
         ".plots.ranges": "plot_range",
         ".plots.stopping": "plot_stopping",
+        ".plots.spectrum": "plot_spectrum",
         ".pair_table": "TabulatedPair",
         ".stopping_table": "StoppingTable",
     },
@@ -66,6 +68,7 @@ __all__ = [
     "plot_loss",
     "plot_network",
     "plot_range",
+    "plot_spectrum",
     "plot_stopping",
     "read_table",
 ]

@@ -2,55 +2,51 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import cache, cached_property
-from typing import TYPE_CHECKING, Any, Self, TypeVar
+from os import PathLike
+from typing import Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..analytics.amorphous.material import Layer, Material, as_material
-from ..analytics.amorphous.stopping import OfBeam, StoppingPower, stopping
+from ..analytics.amorphous.beam_result import OfBeam
+from ..analytics.amorphous.material import Material
+from ..analytics.amorphous.stopping import StoppingCurve, StoppingPower
 from ..analytics.amorphous.system import AmorphousSystem
 from ..analytics.atoms.electrons import Electrons
-from ..analytics.atoms.elements import element
+from ..analytics.atoms.elements import ion_named
 from ..analytics.atoms.empirical import EmpiricalStopping
 from ..analytics.atoms.pairs import ZBL, Potentials, for_each_element
+from ..analytics.atoms.straggling import MODELS
 from ..analytics.crystal import ATOMIC_MASS, BOLTZMANN
 from ..analytics.crystal.drag import Drag
 from ..analytics.crystal.system import CrystalSystem
 from ..analytics.support import limits
-from ..analytics.support.results import in_units, keeps_warnings
-from ..analytics.support.units.beam_units import BeamUnits, stopping_size
-from ..analytics.support.units.quantities import in_unit
-from ..analytics.support.validation import (
-    Array,
-    Values,
-    converted,
-    real,
-    real_array,
-    switch,
-    within,
-)
-from ..analytics.support.warnings import collected_warnings
-from ..random_walk.amorphous.foil import BehindFoil, through
-from ..random_walk.amorphous.ranges import MOST_REFLECTED, RangeSolver, SolvedDepths
+from ..analytics.support.units.beam_units import BeamUnits, stopping_size, stopping_unit
+from ..analytics.support.validation import Array, Values, converted, real, switch, within
+from ..analytics.support.warnings import collected_warnings, in_text, warn_all
+from ..random_walk.amorphous import foil
+from ..random_walk.amorphous.foil import BehindFoil
+from ..random_walk.amorphous.ranges import MOST_REFLECTED, RangeSolver
+from ..random_walk.amorphous.slowing_down import Foils
+from ..random_walk.amorphous.solved_depths import SolvedDepths
 from ..random_walk.parallel import Seed
 from ..random_walk.targets.depths import Depths
 from ..random_walk.targets.stack import Stack
-from .ion_arguments import check_electrons, kelvin_of, mass_of, with_energy_unit
+from .beam_target import BeamTarget, Entry
+from .ion_arguments import kelvin_of, mass_of, with_energy_unit
 from .launching import beam_walk, tilts_of
 
-if TYPE_CHECKING:
-    from ..analytics.crystal.crystal import Crystal
-
-    Target = str | Material | Crystal | Layer
-
 _ZBL, _EMPIRICAL = ZBL(), EmpiricalStopping()
-_ROUND = np.r_[100:180:10, 180, 200:400:25, 400:700:50, 700:1000:100] / 100
+#: The energies of a table in meV, from 10 eV up. They are those of SRIM's tables.
+ROUND_ENERGIES = np.outer(
+    10.0 ** np.arange(2, 13), np.r_[100:190:10, 200:400:25, 400:700:50, 700:1000:100]
+).ravel()
 _TABLE_END = 1e10  # in meV/u
+_NUMBERS = {float, int, np.float64, np.int64}
 Result = TypeVar("Result", bound=OfBeam)
 
 
@@ -58,13 +54,15 @@ class Beam:
     """Fast ions on a target: how strongly they are stopped, and where they come to rest.
 
     Energies are in keV unless another unit is chosen, and run from 10 eV to 1 GeV for each u of the
-    ion. Lengths are in Å, and angles in degrees. Any number may be a quantity of pint or astropy.
+    ion. Lengths are in Å, and angles in degrees. Any number may also be a quantity of pint or
+    astropy, or text with a unit, such as "5.486 MeV", "10 MeV/u" or "2 mg/cm2".
 
     Parameters
     ----------
     ion : str
-        An element from H to U, or an isotope such as ``"11B"``, ``"B-11"`` or ``"D"``. A bare
-        symbol is the most abundant isotope, since a beam is sorted by mass.
+        An element from H to U; an isotope such as ``"11B"``, ``"B-11"``, ``"He4"`` or ``"D"``; or
+        ``"proton"``, ``"deuteron"``, ``"triton"`` or ``"alpha"``. A bare symbol is the most abundant
+        isotope, since a beam is sorted by mass.
     target : str, Material, Crystal, Layer or a list of them
         One material, or a stack from the top down. Only the last entry may be without a thickness,
         and then has no end.
@@ -74,14 +72,19 @@ class Beam:
         The electronic stopping. `None` leaves it out. A stack may have a list, with one for each of
         its entries.
     potential : ZBL, BornMayer, ScreenedCoulomb or TabulatedPair, or a dict of them
-        The pair potential, for all atoms or for each element. Without order, only its repulsive
-        wall counts.
+        The pair potential, for all atoms or for each element. In an amorphous material only its
+        repulsion counts.
     temperature : float
-        In K. It matters only to the walk in a crystal.
+        In K. It matters only to `walk` in a crystal. A gas has its own, in its `Material`.
     classical : bool
         Whether that walk leaves out the zero-point motion of the atoms.
-    energy_unit : {"keV", "MeV", "eV", "meV"}
+    energy_unit : {"keV", "MeV", "GeV", "eV", "meV", "keV/u", "MeV/u", "GeV/u"}
         The unit of every energy that is given and returned.
+    straggling : {"yang", "chu"}
+        The electronic energy-loss straggling. Chu's is from collisions alone, and Yang's adds
+        charge exchange and correlation.
+    displacement_energy : float, str or dict, optional
+        In eV, for a `Crystal` in the target. Any other entry has that of its `Material`.
 
     Examples
     --------
@@ -95,7 +98,7 @@ class Beam:
     def __init__(
         self,
         ion: str,
-        target: Target | Sequence[Target],
+        target: Entry | Sequence[Entry],
         *,
         ion_mass: float | None = None,
         electrons: Electrons | Sequence[Electrons | None] | None = _EMPIRICAL,
@@ -103,42 +106,49 @@ class Beam:
         temperature: float = 300,
         classical: bool = False,
         energy_unit: str = "keV",
+        straggling: str = "yang",
+        displacement_energy: float | str | Mapping[str, float | str] | None = None,
     ) -> None:
-        self._units = BeamUnits(energy_unit=energy_unit)
-        self._ion = element("ion", ion, commonest=True)
+        self._ion = ion_named(ion, commonest=True)
         if ion_mass is not None:
             mass = mass_of(ion_mass)
             self._ion = self._ion._replace(mass=mass, nucleons=round(mass))
+        self._units = BeamUnits(energy_unit=energy_unit, ion_mass=self._ion.mass)
         self._temperature = kelvin_of(temperature)
         classical = switch("classical", classical)
-        entries: list[Any] = list(target) if isinstance(target, list | tuple) else [target]
-        self._materials, self._thicknesses = _stack(entries)
-        self._crystal = None if isinstance(entries[-1], str | Material | Layer) else entries[-1]
+        if straggling not in MODELS:
+            raise ValueError(f"straggling must be 'yang' or 'chu'; got {straggling!r:.60}")
+        self._target = BeamTarget(target, displacement_energy)
 
         # Potentials and tables get their unit now, so that `replace` cannot change their meaning.
-        self._electrons = _for_each_entry(electrons, len(entries), energy_unit)
-        symbols = tuple(s for material in self._materials for s in material._composition.symbols)
-        potentials = for_each_element(potential, symbols, energy_unit)
+        self._electrons = self._target.for_each_entry(electrons, energy_unit)
+        potentials = for_each_element(potential, self._target.symbols, energy_unit)
         self._arguments: dict[str, Any] = {
             "ion": ion,
-            "target": entries,
+            "target": self._target.entries,
             "ion_mass": ion_mass,
             "electrons": self._electrons if isinstance(electrons, Sequence) else self._electrons[0],
             "potential": with_energy_unit(potential, energy_unit),
             "temperature": self._temperature,
             "classical": classical,
             "energy_unit": energy_unit,
+            "straggling": straggling,
+            "displacement_energy": displacement_energy,
         }
         with self._units.in_messages():
             self._pairs = {s: v._between(self._ion, s) for s, v in potentials.items()}
             # Equal layers share one system, and so one set of tables.
             system_of = cache(self._system_of)
-            self._systems = list(map(system_of, self._materials, self._electrons))
+            self._systems = list(map(system_of, self.materials, self._electrons))
+        self._layers = list(zip(self._systems, self._target.thicknesses, strict=True))
+        most = limits.BEAM_ENERGY_PER_U * max(self.ion_mass, self._ion.nucleons)
+        self._bounds = limits.BEAM_ENERGY * (1 - 1e-9), most * (1 + 1e-9)
+        self._in_stopping_unit: dict[str, BeamUnits] = {}
 
     def _system_of(self, material: Material, electrons: Electrons | None) -> AmorphousSystem:
-        target = material._composition
+        target, model = material._composition, self._arguments["straggling"]
         bulk = electrons._bulk(self._ion, target) if electrons else None
-        return AmorphousSystem(self._ion, target, self._pairs, bulk, material._displacement)
+        return AmorphousSystem(self._ion, target, self._pairs, bulk, material._displacement, model)
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some arguments changed.
@@ -176,16 +186,15 @@ class Beam:
     @property
     def materials(self) -> tuple[Material, ...]:
         """What each entry of the target is made of, from the top down."""
-        return tuple(self._materials)
+        return self._target.materials
+
+    @property
+    def thicknesses(self) -> tuple[float, ...]:
+        """The thickness of each entry of the target in Å. The last one may be infinite."""
+        return self._target.thicknesses
 
     def __str__(self) -> str:
-        entries = [
-            f"{self._units.quoted(thickness, 'length', 4)} of {material}"
-            if thickness < np.inf
-            else str(material)
-            for material, thickness in zip(self._materials, self._thicknesses, strict=True)
-        ]
-        return f"{self.ion} ({self.ion_mass:.5g} u) on {', then '.join(entries)}"
+        return f"{self.ion} ({self.ion_mass:.5g} u) on {self._target}"
 
     def __repr__(self) -> str:
         return f"<Beam of {self}>"
@@ -197,15 +206,16 @@ class Beam:
         -------
         ndarray
             In the `energy_unit`. They begin between 100 eV and 10 keV, as low as few ions are
-            reflected. They end at 10 MeV for each u of the ion, or where the electrons' model does.
+            reflected. They end at 10 MeV for each u of the ion, or where the model of the
+            electronic stopping does.
         """
-        energies = np.outer(10.0 ** np.arange(5, 14), _ROUND).ravel()
+        energies = ROUND_ENERGIES[ROUND_ENERGIES >= 1e5]
         top = min(system.trusted_energy for system in self._systems)
         last = max(min(top, _TABLE_END * max(round(self.ion_mass), 1)) * (1 + 1e-9), energies[0])
         energies = energies[energies <= last]
-        if self._thicknesses == [np.inf]:
+        if self.thicknesses == (np.inf,):
             with collected_warnings():
-                reflected = self._ranges.depths(energies, np.zeros(())).reflected_share
+                reflected = self._ranges.depths(energies, 0.0).reflected_share
             doubtful = energies[(reflected > MOST_REFLECTED) & (energies < min(1e7, energies[-1]))]
             energies = energies[energies > doubtful.max(initial=0)]
         return np.asarray(energies * self._units.factor("energy"))
@@ -213,7 +223,7 @@ class Beam:
     def stopping(self, energy: ArrayLike, unit: str = "eV/Å") -> StoppingPower:
         """The electronic, nuclear and total stopping power, with an error bar and the straggling.
 
-        That of a crystal is the one in a random direction.
+        A crystal has the stopping power of a random direction.
 
         Parameters
         ----------
@@ -227,20 +237,62 @@ class Beam:
         -------
         StoppingPower
         """
-        if len(set(self._materials)) > 1:
-            raise ValueError(
-                "a stack of several materials has no one stopping power; ask for each, as with "
-                "beam.replace(target=beam.materials[0])"
-            )
-        system = self._systems[0]
-        size = stopping_size(unit, self._materials[0].density, system.target.atoms_per_volume)
-        units = replace(self._units, stopping_unit=unit, stopping_size=size)
-        return in_units(self._solved(stopping, system, self._energies(energy)), units)
+        curve, units = (
+            self._only_curve,
+            self._in_stopping_unit.get(unit) if isinstance(unit, str) else None,
+        )
+        if not units:
+            units = self._stopping_units(unit, 0)
+            self._in_stopping_unit[units.stopping_unit] = units
+        return self._solved(units, curve, self._launch(energy)[0])
+
+    def at_depth(
+        self, energy: ArrayLike, depth: ArrayLike, tilt: ArrayLike = 0, unit: str = "eV/Å"
+    ) -> StoppingPower:
+        """The mean energy at a depth in the stack, and the stopping power there.
+
+        The result's `energy` is that of the mean ion at the depth, and its `electronic` stopping is
+        the linear energy transfer (LET). A depth on a face belongs to the layer below. All is zero
+        where the mean ion has stopped.
+
+        Parameters
+        ----------
+        energy : array_like
+            Of the beam, in the `energy_unit`.
+        depth : array_like
+            From the top of the stack, in Å or with a unit such as "mg/cm2".
+        tilt : array_like
+            The angle between the beam and the surface's normal, in degrees. All three broadcast.
+        unit : str
+            That of the stopping powers, as in `stopping`.
+
+        Returns
+        -------
+        StoppingPower
+
+        Warns
+        -----
+        ApproximationWarning
+            If the ion stops above the depth, or comes close to it.
+        """
+        energy, tilt, depth = np.broadcast_arrays(
+            *self._launch(energy, tilt), self._target.depths(depth)
+        )
+        within(
+            "the number of depths times that of layers",
+            depth.size * len(self._layers),
+            limits.BEAM_ENERGIES,
+        )
+        entry = self._target.entry_at(depth)
+        curves = [self._curves[system] for system in self._systems]
+        arguments = Foils(self._layers), curves, entry, energy, tilt, depth
+        return self._solved(self._stopping_units(unit, entry), foil.at_depth, *arguments)
 
     def range(self, energy: ArrayLike, tilt: ArrayLike = 0) -> SolvedDepths:
-        """The distribution of the depth at rest in one material, solved without sampling.
+        """The projected range and the depth profile, from the transport equation.
 
-        A crystal is taken to be without order, so nothing is channelled.
+        The target must end in a material without a thickness, and the ion must get through any
+        layers on top of it. A crystal is taken to be amorphous, so nothing is channelled.
 
         Parameters
         ----------
@@ -257,12 +309,12 @@ class Beam:
         Warns
         -----
         ApproximationWarning
-            If so many ions are reflected that the mean may be 4% off, or the ion is below 50 eV.
+            If so many ions are reflected that the mean may be 4% off, the ion is below 50 eV, or it
+            hardly gets through the layers.
         MissingPhysicsWarning
             If nuclear reactions take over 5% of the ions.
         """
-        launch = self._energies(energy), tilts_of(tilt)
-        return in_units(self._solved(self._ranges.depths, *launch), self._units)
+        return self._solved(self._units, self._ranges.depths, *self._launch(energy, tilt))
 
     def energy_for(self, depth: ArrayLike, tilt: float = 0) -> Values:
         """The energy that gives a mean depth: the inverse of `range`.
@@ -270,7 +322,7 @@ class Beam:
         Parameters
         ----------
         depth : array_like
-            In Å.
+            From the top of the stack, in Å or with a unit such as "g/cm2".
         tilt : float
             The angle between the beam and the surface's normal, in degrees.
 
@@ -279,13 +331,13 @@ class Beam:
         float or ndarray
             In the `energy_unit`.
         """
-        depth = real_array("depth in Å", in_unit("depth", depth, "Å"), 1e-30)
+        solver, depths = self._ranges, self._target.depths(depth, least=1e-30)
         with self._units.in_messages():
-            energy = self._ranges.energy_for(depth, real("tilt", tilts_of(tilt)))
+            energy = solver.energy_for(depths, real("tilt", tilts_of(tilt)))
         return energy * self._units.factor("energy")
 
     def through(self, energy: ArrayLike, tilt: ArrayLike = 0) -> BehindFoil:
-        """The energy of the ions behind a foil or a stack of foils, solved without sampling.
+        """The energy and the angle of the ions behind a foil or a stack, without sampling.
 
         Parameters
         ----------
@@ -303,15 +355,67 @@ class Beam:
         -----
         ApproximationWarning
             If the ion stops inside, or comes close to it.
+        MissingPhysicsWarning
+            If nuclear reactions take over 5% of the ions.
         """
-        if self._thicknesses[-1] == np.inf:
-            raise ValueError(
-                f"nothing gets through {self._materials[-1].name} without an end; give it a "
-                "thickness, as in Layer('Au', 1e4)"
-            )
-        layers = list(zip(self._systems, self._thicknesses, strict=True))
-        launch = self._energies(energy), tilts_of(tilt)
-        return in_units(self._solved(through, layers, *launch), self._units)
+        return self._solved(self._units, foil.through, self._foils, *self._launch(energy, tilt))
+
+    def energy_before(self, exit_energy: ArrayLike, tilt: ArrayLike = 0) -> Values:
+        """The energy in front of a stack that gives a mean energy behind it: the inverse of `through`.
+
+        Parameters
+        ----------
+        exit_energy : array_like
+            In the `energy_unit`. Zero gives the punch-through energy, at which about half of the
+            ions get through.
+        tilt : array_like
+            The angle between the beam and the surface's normal, in degrees. It broadcasts with the
+            energy.
+
+        Returns
+        -------
+        float or ndarray
+            In the `energy_unit`.
+
+        Warns
+        -----
+        ValidityWarning
+            As `through` does.
+        """
+        launch = self._launch(exit_energy, tilt, "exit_energy", least=0)
+        with self._units.in_messages():
+            return foil.energy_before(self._foils, *launch) * self._units.factor("energy")
+
+    def srim_table(
+        self,
+        path: str | PathLike[str] | None = None,
+        energy: ArrayLike | None = None,
+        unit: str = "MeV cm²/mg",
+    ) -> str:
+        """The stopping powers and ranges in the layout of SRIM-2013, for programs that read it.
+
+        Parameters
+        ----------
+        path : str or path-like, optional
+            A file to write the table to.
+        energy : array_like, optional
+            In the `energy_unit`. The default is `table_energies`.
+        unit : str
+            Any of SRIM's units of stopping: "eV/Å", "keV/µm", "MeV/mm", "keV cm²/µg", "MeV cm²/mg",
+            "keV cm²/mg", "1e-15 eV cm²" or "LSS".
+
+        Returns
+        -------
+        str
+            The table, whose lines end in CRLF.
+        """
+        from .files.srim.table import srim_table
+        from .files.writing import write_whole
+
+        text = srim_table(self, self.table_energies() if energy is None else energy, unit)
+        if path is not None:
+            write_whole(path, text.encode("ascii"))
+        return text
 
     def walk(
         self,
@@ -378,12 +482,12 @@ class Beam:
         >>> print(f"{depths.mean_depth:.0f} ± {depths.mean_error:.0f} Å")  # doctest: +ELLIPSIS
         4... ± 2 Å
         """
-        layers, crystal = list(zip(self._systems, self._thicknesses, strict=True)), None
-        if self._crystal:
-            structure, model = self._crystal._structure, self._electrons[-1]
+        layers, crystal = list(self._layers), None
+        if wafer := self._target.crystal:
+            structure, model = wafer._structure, self._electrons[-1]
             crystal = CrystalSystem(
                 structure,
-                self._crystal._vibrations,
+                wafer._vibrations,
                 {symbol: self._pairs[symbol] for symbol in structure.elements},
                 ATOMIC_MASS * self.ion_mass,
                 BOLTZMANN * self._temperature,
@@ -393,9 +497,9 @@ class Beam:
             )
         depths = beam_walk(
             Stack(layers, crystal),
-            [material.name for material in self._materials],
+            [material.name for material in self.materials],
             self._units,
-            np.sqrt(2 * real("energy", self._energies(energy)) / (ATOMIC_MASS * self.ion_mass)),
+            np.sqrt(2 * real("energy", self._launch(energy)[0]) / (ATOMIC_MASS * self.ion_mass)),
             (1000 if crystal else 10_000) if particles is None else particles,
             axis=axis,
             tilt=tilt,
@@ -408,57 +512,84 @@ class Beam:
         return replace(depths, note=f"This is {self}. {depths.note}")
 
     @cached_property
-    def _ranges(self) -> RangeSolver:
-        if self._thicknesses != [np.inf]:
+    def _curves(self) -> dict[AmorphousSystem, StoppingCurve]:
+        return {system: StoppingCurve(system) for system in self._systems}
+
+    @cached_property
+    def _only_curve(self) -> StoppingCurve:
+        if len(set(self.materials)) > 1:
             raise ValueError(
-                "the range is solved for one material without an end; for layers use Beam.walk(), "
-                "or Beam.through() for the energy behind them"
+                "a stack of several materials has no one stopping power; ask for it at a depth, "
+                "with Beam.at_depth(), or for each material, with beam.replace(target=...)"
             )
-        return RangeSolver(self._systems[0])
+        return self._curves[self._systems[0]]
 
-    def _energies(self, energy: ArrayLike) -> Array:
-        most = limits.BEAM_ENERGY_PER_U * max(self.ion_mass, self._ion.nucleons)
-        bounds = limits.BEAM_ENERGY * (1 - 1e-9), most * (1 + 1e-9)
-        energies = converted(self._units, "energy", energy, "energy", *bounds)
+    @cached_property
+    def _foils(self) -> Foils:
+        if self.thicknesses[-1] == np.inf:
+            raise ValueError(
+                f"nothing gets through {self.materials[-1].name} without an end; give it a "
+                "thickness, as in Layer('Au', '1 um')"
+            )
+        return Foils(self._layers)
+
+    @cached_property
+    def _ranges(self) -> RangeSolver:
+        if self.thicknesses[-1] < np.inf:
+            raise ValueError(
+                "the range is calculated in a last material without a thickness; for foils use the "
+                "Monte Carlo, Beam.walk(), or Beam.through() for the energy behind them"
+            )
+        return RangeSolver(self._systems[-1], Foils(self._layers[:-1]))
+
+    def _stopping_units(self, unit: str, entry: Values) -> BeamUnits:
+        """The units with this one of stopping, whose size may depend on the entry of the target."""
+        unit = stopping_unit(unit)
+        targets = [system.target for system in self._systems]
+        sizes = np.array([stopping_size(unit, t.mass_density, t.atoms_per_volume) for t in targets])
+        return replace(self._units, stopping_unit=unit, stopping_size=sizes[entry])
+
+    def _launch(
+        self, energy: Any, tilt: Any = 0, name: str = "energy", least: float | None = None
+    ) -> tuple[Values, Values]:
+        """The energy in meV and the tilt. Each is a float, or else an array of the common shape."""
+        low, high = self._bounds if least is None else (least, self._bounds[1])
+        if (
+            {type(energy), type(tilt)} <= _NUMBERS
+            and low <= (one := energy / self._units.factor("energy")) <= high
+            and abs(tilt) < 90
+        ):
+            return float(one), float(tilt)  # One plain number needs none of the work below.
+        energies, tilts = converted(self._units, name, energy, "energy", low, high), tilts_of(tilt)
+        if tilts.ndim:
+            energies, tilts = np.broadcast_arrays(energies, tilts)
         within("the number of energies", energies.size, limits.BEAM_ENERGIES)
-        return np.asarray(energies)
+        return energies if energies.ndim else float(energies), tilts if tilts.ndim else float(tilts)
 
-    def _solved(self, solve: Callable[..., Result], *arguments: Any) -> Result:
-        """A result that keeps its warnings, and names the ion and the target."""
-        with self._units.in_messages():
-            result = keeps_warnings(solve)(*arguments)
-        order = " The crystal is taken to be without order." if self._crystal else ""
-        return replace(
-            result,
-            ion=self.ion,
-            ion_mass=self.ion_mass,
-            target=", ".join(material.name for material in self._materials),
-            density=self._materials[0].density if len(set(self._materials)) == 1 else np.nan,
-            note=f"This is {self}.{order} {result.note}",
-        )
+    @cached_property
+    def _labels(self) -> tuple[dict[str, Any], str]:
+        """The fields that name the ion and the target, and the beginning of every note."""
+        materials = self.materials
+        labels = {
+            "ion": self.ion,
+            "ion_mass": self.ion_mass,
+            "target": ", ".join(material.name for material in materials),
+            "density": materials[0].density if len(set(materials)) == 1 else np.nan,
+        }
+        order = " The crystal is taken to be amorphous." if self._target.crystal else ""
+        return labels, f"This is {self}.{order} "
 
-
-def _stack(entries: Sequence[Target]) -> tuple[list[Material], list[float]]:
-    """The material and the thickness of each entry of a target."""
-    if not entries:
-        raise ValueError("the target is empty; give a material, or a list of layers")
-    within("the number of layers", len(entries), limits.LAYERS)
-    materials = [e.material if isinstance(e, Layer) else as_material(e) for e in entries]
-    thicknesses = [e.thickness if isinstance(e, Layer) else np.inf for e in entries]
-    if np.inf in thicknesses[:-1]:
-        name = materials[thicknesses.index(np.inf)].name
-        raise ValueError(
-            f"only the last entry of a target may be without an end; give {name} a thickness, as "
-            f"in Layer({name!r}, 100)"
-        )
-    return materials, thicknesses
-
-
-def _for_each_entry(electrons: Any, count: int, energy_unit: str) -> list[Electrons | None]:
-    models = list(electrons) if isinstance(electrons, list | tuple) else [electrons] * count
-    for model in models:
-        check_electrons(model)
-    if len(models) != count:
-        raise ValueError(f"the target has {count} entries, but electrons has {len(models)}")
-    in_unit = {id(model): model and model._in_unit(energy_unit) for model in models}
-    return [in_unit[id(model)] for model in models]
+    def _solved(self, units: BeamUnits, solve: Callable[..., Result], *arguments: Any) -> Result:
+        """A new result in the user's units, which keeps its warnings and names what it is for."""
+        with units.in_messages(), collected_warnings() as caveats:
+            result = solve(*arguments)
+        # Nothing else holds the result yet, and a copy would take longer than a look-up.
+        values, (labels, note) = vars(result), self._labels
+        for name, dimension in result._COLUMNS.items():
+            if name in values:
+                values[name] = units.factor(dimension) * values[name]
+        values.update(labels, _units=units, note=note + result.note)
+        if caveats:
+            values["warnings"] = in_text(caveats)
+            warn_all(caveats)
+        return result

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, overload
 
 from numpy.typing import ArrayLike
 
+from ..analytics.amorphous.material import Material
 from ..analytics.atoms.electrons import Electrons
 from ..analytics.atoms.empirical import EmpiricalStopping
 from ..analytics.atoms.pairs import ZBL, Potentials
@@ -75,6 +76,8 @@ class Guest(IonInCrystal):
         Whether `walk` leaves out the zero-point motion of the atoms. All else is classical anyway.
     energy_unit : {"meV", "eV", "keV"}
         The unit of every energy that is given and returned.
+    displacement_energy : float, str or dict, optional
+        For the damage of `walk`, always in eV, as in `Material`.
 
     Examples
     --------
@@ -98,6 +101,7 @@ class Guest(IonInCrystal):
         well_energies: Mapping[int, float] | None = None,
         classical: bool = False,
         energy_unit: str = "meV",
+        displacement_energy: float | str | Mapping[str, float | str] | None = None,
     ) -> None:
         super().__init__(
             crystal,
@@ -110,6 +114,9 @@ class Guest(IonInCrystal):
             classical,
             energy_unit,
         )
+        if displacement_energy is not None:
+            self._arguments["displacement_energy"] = displacement_energy
+            Material(crystal, displacement_energy=displacement_energy)  # to refuse a bad one now
         self._known = KnownEnergies(
             self._by_row("barriers", barriers), self._by_row("well_energies", well_energies)
         )

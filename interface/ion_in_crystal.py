@@ -7,10 +7,10 @@ from typing import Any, Self
 
 from numpy.typing import ArrayLike
 
-from ..analytics.amorphous.material import displacement_in
+from ..analytics.amorphous.material import Material
 from ..analytics.amorphous.system import AmorphousSystem
 from ..analytics.atoms.electrons import Electrons
-from ..analytics.atoms.elements import NO_ELEMENT, element
+from ..analytics.atoms.elements import NO_ELEMENT, ion_named
 from ..analytics.atoms.pairs import ZBL, Potentials, for_each_element
 from ..analytics.crystal import ATOMIC_MASS, BOLTZMANN
 from ..analytics.crystal.crystal import Crystal
@@ -62,7 +62,7 @@ class IonInCrystal(Subject):
             check_electrons(electrons)
         classical = switch("classical", classical)
         self._crystal, self._unit_system = crystal, UnitSystem(LABORATORY_SCALES, energy_unit)
-        self._element = None if ion is None else element("ion", ion)
+        self._element = None if ion is None else ion_named(ion)
         if ion_mass is not None:
             self._ion_mass = mass_of(ion_mass)
             self._element = self._element and self._element._replace(mass=self._ion_mass)
@@ -175,7 +175,12 @@ class IonInCrystal(Subject):
         structure, drag = self._crystal._structure, self._drag if electrons else None
         disordered = None
         if self._element and NO_ELEMENT not in structure.elements:
-            bulk, displacement = drag.bulk if drag else None, displacement_in(self._crystal)
+            bulk, displacement = (
+                drag.bulk if drag else None,
+                Material(
+                    self._crystal, displacement_energy=self._arguments.get("displacement_energy")
+                )._displacement,
+            )
             disordered = AmorphousSystem(
                 self._element, structure.composition, self._pairs, bulk, displacement
             )

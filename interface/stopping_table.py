@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator, Sequence
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ..analytics.atoms.composition import Composition
@@ -15,7 +16,7 @@ from ..analytics.atoms.electrons import (
     given_split,
 )
 from ..analytics.atoms.elements import Element
-from ..analytics.atoms.plain_formula import cross_section
+from ..analytics.atoms.stopping_formulas import slow_branch
 from ..analytics.atoms.tables import InterpolatedStopping
 from ..analytics.crystal import ATOMIC_MASS
 from ..analytics.support.units.beam_units import per_length
@@ -26,7 +27,9 @@ from .files.tables.stopping import Origin, read_stopping
 from .files.tables.tabular import about
 from .pair_table import sorted_points
 
-_PLAUSIBLE = 8.0  # the factor by which a stopping power may differ from the plain formula
+_PLAUSIBLE = 8.0  # the factor by which a stopping power may differ from the theory
+_NO_UNITS = ". It names no units, and was read in meV and meV/Å"
+_SAME_FRACTION = 0.03  # Two targets are the same if all atomic fractions agree to this.
 
 
 class StoppingTable(Electrons):
@@ -52,6 +55,8 @@ class StoppingTable(Electrons):
     <StoppingTable of 3 points>
     """
 
+    _for_one_target = True
+
     def __init__(
         self,
         energy: ArrayLike,
@@ -65,8 +70,10 @@ class StoppingTable(Electrons):
         energy = real_array("energy", in_unit("energy", energy, "meV"), 0)
         stopping = real_array("stopping", in_unit("stopping", stopping, "meV/Å"), 0)
         energy, stopping = sorted_points("energy", energy, stopping, fewest=2)
-        self._energy, self._stopping = energy[energy > 0], stopping[energy > 0]
-        if not self._stopping.all():
+        # A table of LAMMPS's may begin with zeros, below the energy at which its friction starts.
+        kept = (energy > 0) & (stopping.cumsum() > 0)
+        self._energy, self._stopping = energy[kept], stopping[kept]
+        if not (kept.any() and self._stopping.all()):
             raise ValueError(
                 "the stopping must be positive; leave electrons out with electrons=None"
             )
@@ -84,7 +91,7 @@ class StoppingTable(Electrons):
         columns: Sequence[str | int] | None = None,
         units: Sequence[str] | None = None,
     ) -> "StoppingTable":
-        """Read a table of SRIM, PSTAR, ASTAR, LAMMPS, MDRANGE or ``chaindrag stopping``, or any.
+        """Read a table of SRIM, NIST, LISE++, NPTool, LAMMPS, MDRANGE or this package, or any.
 
         A table that names its ion is refused for any other. Another isotope gets the stopping at
         the same speed. Another target, or another density, gets a warning.
@@ -127,7 +134,7 @@ class StoppingTable(Electrons):
             )
         if abscissa == "speed":  # in m/s, of which 100 are one Å/ps
             energy = ATOMIC_MASS * ion.mass / 2 * (energy / 100) ** 2
-        elif abscissa == "energy per u" or origin.ion_mass:
+        elif abscissa == "energy per u" or origin.ion_mass or str(self._energy_unit).endswith("/u"):
             energy = energy * ion.mass / (origin.ion_mass or 1)
         stopping = stopping * per_length(ordinate, target.mass_density, target.atoms_per_volume)
         remarks = (
@@ -135,18 +142,22 @@ class StoppingTable(Electrons):
             if origin.ion
             else _implausible(energy, stopping, ion, target, self._has_units)
         )
-        return InterpolatedStopping(energy, stopping, friction_limit(ion), tuple(remarks))
+        hint = "" if self._has_units else _NO_UNITS
+        return InterpolatedStopping(energy, stopping, friction_limit(ion), tuple(remarks), hint)
 
     def _split(self, ion: Element, target: Composition) -> Split:
         return given_split(self.uniform_share, self.decay)
 
 
 def _other_target(origin: Origin, target: Composition) -> Iterator[Caveat]:
-    if origin.target and set(origin.target) != set(target.symbols):
+    theirs, ours = origin.target, target.atomic_fractions
+    if theirs and any(
+        abs(theirs.get(s, 0) - ours.get(s, 0)) > _SAME_FRACTION for s in {*theirs, *ours}
+    ):
+        named = [" and ".join(f"{x:.0%} {s}" for s, x in own.items()) for own in (theirs, ours)]
         yield Caveat(
             InputWarning,
-            f"the stopping table is for a target of {' and '.join(origin.target)}, but this one is "
-            f"of {' and '.join(sorted(target.symbols))}",
+            f"the stopping table is for a target of {named[0]}, but this one is of {named[1]}",
             "Make a table for this target.",
         )
     elif origin.density and abs((ratio := origin.density / target.mass_density) - 1) > 0.05:
@@ -161,13 +172,14 @@ def _other_target(origin: Origin, target: Composition) -> Iterator[Caveat]:
 def _implausible(
     energy: Array, stopping: Array, ion: Element, target: Composition, has_units: bool
 ) -> Iterator[Caveat]:
-    sections = cross_section(ion.number, target.numbers, energy[0] / ion.mass)
-    ratio = stopping[0] / (target.densities @ sections)
+    # Units that are wrong in the right ratio show only in the shape, so all points count then.
+    checked = slice(1 if has_units else None)
+    sections = slow_branch(ion.number, target.numbers[:, None], energy[checked] / ion.mass)
+    ratio = max(stopping[checked] / (target.densities @ sections), key=lambda x: abs(np.log(x)))
     if not 1 / _PLAUSIBLE < ratio < _PLAUSIBLE:
-        guess = "" if has_units else ". It names no units, and was read in meV and meV/Å"
         yield Caveat(
             InputWarning,
-            f"the table of the electrons' stopping starts at {ratio:.2g} times the value of "
-            f"Lindhard and Scharff, or of Bethe{guess}",
+            f"the table of the electronic stopping has {ratio:.2g} times the value of Lindhard and "
+            f"Scharff, or of Bethe{'' if has_units else _NO_UNITS}",
             "Check its units, and whether it is against the speed.",
         )

@@ -6,7 +6,7 @@ from ..lazy import lazy_names
 
 if TYPE_CHECKING:
     from .amorphous.foil import BehindFoil
-    from .amorphous.ranges import SolvedDepths
+    from .amorphous.solved_depths import SolvedDepths
     from .arrhenius_fit import Arrhenius
     from .barrier_fit import BarrierFit
     from .in_energy.adapter import (
@@ -32,7 +32,7 @@ __getattr__ = lazy_names(
     __name__,
     {
         ".amorphous.foil": "BehindFoil",
-        ".amorphous.ranges": "SolvedDepths",
+        ".amorphous.solved_depths": "SolvedDepths",
         ".arrhenius_fit": "Arrhenius",
         ".barrier_fit": "BarrierFit",
         ".in_energy.adapter": "arrhenius csda_range diffusion fit_barrier launch_speed "

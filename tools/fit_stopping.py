@@ -2,11 +2,9 @@
 
     python tools/fit_stopping.py FOLDER [tune] [validate] [tabulate]
 
-In the folder, ``electronic.csv.xz`` has one row for each measurement, with the columns ion, target,
-gas, series, year, energy_keV_per_u, cross_section (in eV Å² for each atom) and srim. ``ranges.csv``
-has measured ranges, with the columns ion, mass, target, density, energy_keV, depth, std_depth and
-with_srim. SRIM's numbers are only compared with. Without a step all three are taken, in about an
-hour on two cores:
+``docs/contributing.md`` says where the folder's two files come from, and what columns they have.
+SRIM's numbers in them are only compared with. Without a step all three are taken, in about an hour
+on two cores:
 
 ``tune``
     finds the covariance of greatest likelihood, on the first five of ten folds of the pairs.
@@ -36,7 +34,8 @@ from scipy import optimize
 from chaindrag.analytics.atoms import EV, fitted
 from chaindrag.analytics.atoms.composition import Composition
 from chaindrag.analytics.atoms.elements import Element
-from chaindrag.analytics.atoms.empirical import FittedStopping
+from chaindrag.analytics.atoms.empirical import THEORY_ERROR, FittedStopping
+from chaindrag.verify.checks.beam_systems import record_probes
 
 Places = Callable[[int, Sequence[int], np.ndarray], gp.Points]
 
@@ -54,6 +53,7 @@ BANDS = {
 # Nine rows in ten must lie within two errors. The share on other pairs differs from that on the
 # tuning folds by about 0.02, so that much more is asked for there.
 COVERAGE = 0.92
+NEGLIGIBLE = 1e-3  # The error of the fit levels off here, which keeps its logarithm smooth.
 
 
 def observations(bins: pd.DataFrame, materials: Sequence[Composition]) -> gp.Observations:
@@ -92,7 +92,7 @@ def tables_of(
     def rows(ion: int, *kinds: int) -> tuple[np.ndarray, np.ndarray]:
         mean = posterior.mean(points(ion, kinds, fitted.MEAN_NODES)).reshape(len(kinds), -1)
         error = posterior.error(points(ion, kinds, fitted.ERROR_NODES)).reshape(len(kinds), -1)
-        return fitted.unpacked(fitted.packed(mean, np.log(widening * error)))
+        return fitted.unpacked(fitted.packed(mean, np.log(np.hypot(widening * error, NEGLIGIBLE))))
 
     shares = np.array([fitted.atom_shares(materials[i]) for i in compounds], np.float32)
     gases = [materials[i].gas for i in compounds]
@@ -158,19 +158,23 @@ def left_out(
         for (ion, material), own in rows[rows[column] == fold].groupby(["number", "material"]):
             stopping = FittedStopping(Element("", ion, 1.0), materials[material], tables)
             energy = own.energy_per_u.to_numpy()
-            parts.append(
-                own.assign(ours=stopping(energy) / EV, error=stopping.relative_error(energy))
-            )
+            ours = stopping(energy) / (EV * materials[material].atoms_per_volume)
+            parts.append(own.assign(ours=ours, error=stopping.error_of_fit(energy)))
         print(f"left out {column} {fold}", flush=True)
     rows = pd.concat(parts)
     own_error = gp.series_error(settings, rows.x) * np.hypot(1, settings["series"]["row"])
     return rows.assign(own_error=own_error, tuning=rows[column] < TUNING_FOLDS)
 
 
+def error_bar(rows: pd.DataFrame, widening: float) -> pd.Series:
+    """The relative error that users get for each row."""
+    return np.hypot(widening * rows.error, THEORY_ERROR)
+
+
 def covered(rows: pd.DataFrame, widening: float) -> float:
     """The share of the rows within two errors, counting that of their series."""
     miss = np.abs(np.log(rows.cross_section / rows.ours))
-    return float(np.mean(miss < 2 * np.hypot(widening * rows.error, rows.own_error)))
+    return float(np.mean(miss < 2 * np.hypot(error_bar(rows, widening), rows.own_error)))
 
 
 def validate(
@@ -201,7 +205,7 @@ def validate(
                 for name in ("ours", "srim")
             },
             "covered": covered(own, widening),
-            "error_bar": widening * own.error.median(),
+            "error_bar": error_bar(own, widening).median(),
         }
         for kind, band, own in groups
     ]
@@ -248,6 +252,8 @@ def main(folder: str, *steps: str) -> None:
         report.to_csv(REPORT.with_name("left_out_ranges.csv"), index=False)
         print(report.to_string(index=False))
         write(tables)
+        fitted.shipped_tables.cache_clear()
+        record_probes("fit", REPORT.parent)
 
 
 if __name__ == "__main__":

@@ -24,8 +24,12 @@ NODES = fitted.MEAN_NODES
 NUMBERS = np.arange(1, fitted.HEAVIEST + 1)
 node_weights = EvenSpline(0, fitted.LAST, np.eye(NODES.size))
 
+#: Every term fades out where Bethe's formula is good: above 15 MeV/u times the cube root of Z₁,
+#: where the ion is bare and faster than most of the target's electrons. The axes are (ion, node).
+FADE = 1 / (1 + np.exp((NODES - np.log(1.5e4 * np.cbrt(NUMBERS))[:, None]) / 0.7))
+
 #: Where the tuning starts. Each amplitude is tapered by floor + 1/(1 + exp((x − knee)/1.2)), since
-#: the plain formula is nearly exact for a fast ion. The other entries are lengths of Matérn-3/2
+#: the theory improves for a fast ion. The other entries are lengths of Matérn-3/2
 #: factors: in the abscissa x, in the atomic numbers, or in their logarithms.
 START: Settings = {
     "trend": dict(amplitude=0.15, knee=7.5, floor=0.1, x=2.5, log_ion=2, log_atom=4),
@@ -103,7 +107,7 @@ def _between_numbers(term: Mapping[str, float], name: str) -> np.ndarray:
 def _tapered(name: str, term: Mapping[str, float], points: Points) -> np.ndarray:
     """The features in the energy, with the amplitude. A heavy ion's trend fades out later."""
     x = NODES - np.log(NUMBERS)[:, None] * (name == "trend")
-    return points.nodes * _amplitude(term, x)[points.ion - 1]
+    return points.nodes * (_amplitude(term, x) * FADE)[points.ion - 1]
 
 
 def _target_factor(
@@ -238,7 +242,7 @@ class Posterior:
         cross = np.asfortranarray(covariance(self.settings, points, self.data.points).T, np.float32)
         white = linalg.blas.strmm(1.0, self._whitening, cross, lower=True, overwrite_b=True)
         explained = np.einsum("ij,ij->j", white, white, dtype=float)
-        return np.sqrt(variance(self.settings, points) - explained)
+        return np.sqrt(np.maximum(variance(self.settings, points) - explained, 0))
 
 
 def tuned(data: Observations, settings: Settings, steps: int) -> Settings:

@@ -4,19 +4,20 @@ import numpy as np
 import pandas as pd
 import periodictable
 
-from chaindrag.analytics.atoms import EV, fitted, plain_formula
+from chaindrag.analytics.atoms import EV, fitted, stopping_formulas
 from chaindrag.analytics.atoms.composition import Composition
 from chaindrag.analytics.atoms.elements import of_periodic_table
 
 BIN_WIDTH = 0.9  # in ln e; a dense series then counts no more than a sparse one
 FOLDS = 10
+ATOMIC_VOLUME = {False: 12.0, True: 2e4}  # in Å³, of a solid and of a gas
 
 
 def composition(formula: str, gas: bool) -> Composition:
-    """The atoms of a formula, one in each Å³."""
+    """The atoms of a formula at a typical density, which matters only to the density effect."""
     atoms = periodictable.formula(formula).atoms
     counts = [(of_periodic_table(atom), count) for atom, count in atoms.items()]
-    return Composition.of(counts, sum(atoms.values()), bool(gas))
+    return Composition.of(counts, sum(atoms.values()) * ATOMIC_VOLUME[bool(gas)], bool(gas))
 
 
 def read(path: str, seed: int) -> tuple[pd.DataFrame, list[Composition]]:
@@ -36,13 +37,14 @@ def read(path: str, seed: int) -> tuple[pd.DataFrame, list[Composition]]:
         if key not in known:
             known[key] = len(materials)
             materials.append(target)
-        plain = target.densities @ plain_formula.cross_section(
-            own.number.to_numpy(), target.numbers[:, None], own.energy_per_u.to_numpy()
-        )
-        rows.loc[own.index, ["material", "plain"]] = np.c_[[known[key]] * len(own), plain / EV]
+        rows.loc[own.index, "material"] = known[key]
+    for (ion, index), own in rows.groupby(["number", "material"]):
+        target = materials[int(index)]
+        stopping = stopping_formulas.theory(ion, target, own.energy_per_u.to_numpy())
+        rows.loc[own.index, "theory"] = stopping / (EV * target.atoms_per_volume)
     rows["material"] = rows.material.astype(int)
     rows["x"] = fitted.abscissa(rows.energy_per_u.to_numpy())
-    rows["correction"] = np.log(rows.cross_section / rows.plain)
+    rows["correction"] = np.log(rows.cross_section / rows.theory)
     rows["pair"] = rows.groupby(["number", "material"]).ngroup()
     rows["series"] = rows.groupby(["pair", "series"]).ngroup()
     generator = np.random.default_rng(seed)

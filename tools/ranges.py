@@ -19,7 +19,8 @@ from chaindrag.analytics.atoms.composition import Composition
 from chaindrag.analytics.atoms.elements import element
 from chaindrag.analytics.atoms.empirical import FittedStopping
 from chaindrag.analytics.support.warnings import collected_warnings
-from chaindrag.random_walk.amorphous.ranges import RangeSolver, SolvedDepths
+from chaindrag.random_walk.amorphous.ranges import RangeSolver
+from chaindrag.random_walk.amorphous.solved_depths import SolvedDepths
 
 ROW_ERROR = 0.05  # the relative error of one range
 # A range counts only if the electrons have this share in it. Otherwise they would have to change
@@ -46,7 +47,7 @@ def depths_of(row: Any, tables: fitted.Tables) -> tuple[AmorphousSystem, SolvedD
     pairs = {symbol: ZBL()._between(ion, symbol) for symbol in target.symbols}
     system = AmorphousSystem(ion, target, pairs, FittedStopping(ion, target, tables), {})
     with collected_warnings():
-        return system, RangeSolver(system).depths(np.array(energy), np.zeros(()))
+        return system, RangeSolver(system).depths(np.array(energy), 0.0)
 
 
 def linearised(
@@ -57,7 +58,8 @@ def linearised(
     for row in rows.itertuples():
         system, depths = depths_of(row, tables)
         ion, target, energy = system.ion, system.target, depths.energy
-        solution, nodes = depths._solution, depths._solution.panels.energy
+        solution = depths._solver.solution(energy)
+        nodes = solution.panels.energy
         changes = gp.node_weights(fitted.abscissa(nodes / ion.mass)) * system.electronic(nodes)
         weights = [-solution.shortening(change, np.array(energy)) for change in changes]
 

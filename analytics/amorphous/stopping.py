@@ -1,57 +1,32 @@
-"""The stopping power of a material without order."""
+"""The stopping power of an amorphous material."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
-from ..support.numerics.many import at_many
-from ..support.results import Tabular
-from ..support.units.unit_system import quoted
-from ..support.validation import Array, Values
+from ..support import limits
+from ..support.numerics.many import Tabulated
+from ..support.validation import Array, Indices, Values, largest
 from ..support.warnings import warn_all
-from .system import AmorphousSystem
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class OfBeam(Tabular):
-    """The base class of a beam's solved results, which name what they were calculated for.
-
-    Attributes
-    ----------
-    energy : float or ndarray
-        That of the beam, in its `energy_unit`.
-    ion : str
-        The isotope, such as "11B".
-    ion_mass : float
-        In u.
-    target : str
-        The name of the material.
-    density : float
-        That of the material, in g/cm³. A stack of several has none, and gives NaN.
-    """
-
-    energy: Values
-    ion: str = ""
-    ion_mass: float = np.nan
-    target: str = ""
-    density: float = np.nan
-    note: str = field(default="", repr=False)
+from .beam_result import OfBeam, about
+from .system import CUTOFF_ENERGY, AmorphousSystem
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class StoppingPower(OfBeam):
-    """The mean loss of energy along the ion's path, in the unit that was asked for.
+    """The mean energy loss for each length of path, in the unit that was asked for.
 
     Attributes
     ----------
     electronic, nuclear : float or ndarray
-        The loss to electrons, and that to the recoil of atoms.
+        The loss to electrons, and the loss to the recoil of atoms. The first is also called the
+        linear energy transfer (LET).
     electronic_error : float or ndarray
         One standard deviation of `electronic`. Only `EmpiricalStopping` has one; else it is NaN.
     straggling : float or ndarray
-        The variance of the loss to electrons for each length of path. Its unit is that of the
+        The variance of the electronic loss for each length of path. Its unit is that of the
         stopping with the energy squared, such as eV²/Å.
     """
 
@@ -77,30 +52,38 @@ class StoppingPower(OfBeam):
         return self._units.unit("force")
 
 
-def stopping(system: AmorphousSystem, energy: Array) -> StoppingPower:
-    """The stopping powers at these energies."""
+class StoppingCurve:
+    """The stopping powers of one system, at one energy in meV or at an array of them."""
 
-    def log_nuclear(energy: Array) -> list[Array]:
-        passes = system.passes(energy)
-        return [np.log(passes.mean(passes.loss))]
+    def __init__(self, system: AmorphousSystem) -> None:
+        self.system, self._log_nuclear = system, Tabulated(self._calculated, CUTOFF_ENERGY)
 
-    top = float(energy.max(initial=0))
-    warn_all(system.check(top))
-    electronic = system.electronic(energy)
-    return StoppingPower(
-        energy=energy[()],
-        electronic=electronic[()],
-        electronic_error=system.electronic_error(energy, electronic)[()],
-        nuclear=np.exp(at_many(log_nuclear, energy)[0]),
-        straggling=system.straggling(energy, electronic)[()],
-        note=about(system, top),
-    )
+    def _calculated(self, energy: Array) -> list[Array]:
+        collisions = self.system.collisions(energy)
+        return [np.log(collisions.per_length(collisions.recoil_energy))]
+
+    def columns(self, energy: Values) -> dict[str, Values]:
+        """The stopping powers and the straggling, by the names of their fields."""
+        electronic = self.system.electronic(energy)
+        return {
+            "electronic": electronic,
+            "electronic_error": self.system.electronic_error(energy, electronic),
+            "nuclear": np.exp(self._log_nuclear(energy)[0]),
+            "straggling": self.system.straggling(energy),
+        }
+
+    def __call__(self, energy: Values) -> StoppingPower:
+        warn_all(self.system.check(top := largest(energy)))
+        return StoppingPower(energy=energy, **self.columns(energy), note=about([self.system], top))
 
 
-def about(system: AmorphousSystem, energy: float) -> str:
-    """What a result up to this energy says of the electrons and of nuclear reactions."""
-    note = system.electrons.note if system.electrons else "The loss to electrons is left out."
-    if energy > system.coulomb_barrier:
-        barrier = quoted(system.coulomb_barrier, "energy", 2)
-        note += f" Nuclear reactions, which are left out, begin near {barrier}."
-    return note
+def in_materials(
+    curves: Sequence[StoppingCurve], index: Indices, energy: Array, note: str
+) -> StoppingPower:
+    """The stopping at each energy on the curve with that index. A stopped ion has none."""
+    columns = {name: np.zeros(energy.shape) for name in curves[0].columns(limits.BEAM_ENERGY)}
+    for number in np.unique(index):
+        own = (index == number) & (energy > 0)
+        for name, values in curves[number].columns(energy[own]).items():
+            columns[name][own] = values
+    return StoppingPower(energy=energy, **columns, note=note)

@@ -13,3 +13,7 @@ UNIT_REST_ENERGY = 931.49410372e9
 ELECTRON_REST_ENERGY = 510.99895069e6
 #: One u/Å³, in g/cm³ (CODATA).
 UNIT_DENSITY = 1.66053906892
+#: The fine-structure constant α (CODATA).
+FINE_STRUCTURE = 1 / 137.035999
+#: In g/cm³. No liquid or solid is lighter than this, except for foams.
+DENSEST_GAS = 0.03

@@ -19,7 +19,7 @@ from . import EV
 from .composition import Composition
 from .elements import Element
 from .pairs import Unitful
-from .plain_formula import slow_cross_section
+from .stopping_formulas import lindhard_scharff
 
 DECAY = 0.3  #: Oen and Robinson's rate at which the electrons thin out, per screening length.
 DECAYS = 0.05, 2.0  #: The rates that a user may give.
@@ -66,6 +66,7 @@ class Electrons(Unitful, ABC):
     """The base class of `EmpiricalStopping`, `LindhardScharff` and `StoppingTable`."""
 
     _ion: str | None = None  #: The only ion that it is for, if it is for one.
+    _for_one_target = False  #: Whether it is the curve of a single material.
 
     @abstractmethod
     def _bulk(self, ion: Element, target: Composition) -> Stopping:
@@ -120,7 +121,7 @@ class LindhardScharff(Electrons):
         set_real(self, "decay", *DECAYS)
 
     def _bulk(self, ion: Element, target: Composition) -> Stopping:
-        sections = slow_cross_section(ion.number, target.numbers, 1 / ion.mass)
+        sections = lindhard_scharff(ion.number, target.numbers, 1 / ion.mass)
         # As a NumPy number it keeps the walk's drag in double precision.
         strength = np.float64(self.factor * (target.densities @ sections))
         return _Friction(strength, friction_limit(ion))
@@ -143,7 +144,7 @@ def friction_limit(ion: Element) -> float:
 class _Friction(Stopping):
     strength: float
     limit: float
-    note = "The electrons' stopping is Lindhard and Scharff's, which is often a third off."
+    note = "The electronic stopping is Lindhard and Scharff's, which is often a third off."
 
     @property
     def trusted_energy(self) -> float:

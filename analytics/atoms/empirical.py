@@ -1,17 +1,19 @@
 """The electronic stopping of any ion in any material, as it was fitted to measurements."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache, partial
 
 import numpy as np
 
 from ..support import limits
 from ..support.numerics.splines import EvenSpline
-from ..support.validation import Array, set_real
+from ..support.validation import Array, Values, set_real
 from . import fitted
 from .composition import Composition
 from .electrons import DECAY, DECAYS, Electrons, Split, Stopping
 from .elements import Element
-from .plain_formula import cross_section
+from .stopping_formulas import theory
 
 # Slow ions from Na to Si lie in the first minimum of the stopping's oscillation with the atomic
 # number, and lose very little in a channel. M. S. Janson fitted their split for Al in SiC. That of
@@ -22,17 +24,20 @@ _CALIBRATED = [("Al", {"Si", "C"}), ("B", {"Si"}), ("P", {"Si"})]
 # The curve is a spline on this many points of ln(E/M), from 1 eV/u to beyond the solver's last
 # node.
 _SLOWEST, _POINTS = 1e3, 224
+#: The relative error of Bethe's formula for a fast bare ion, as measurements above 400 MeV/u show.
+THEORY_ERROR = 0.01
 
 
 @dataclass(frozen=True)
 class EmpiricalStopping(Electrons):
     r"""The electronic stopping of any ion from H to U in any material, with an error bar.
 
-    It is :math:`S = S_0 e^r`. The plain formula :math:`S_0` joins Lindhard and Scharff's to Bethe
-    and Bloch's. The correction :math:`r` is a Gaussian process in the energy, the ion and the
-    target, fitted to the IAEA's database of measurements and to measured ranges. Its standard
-    deviation is the error bar, which is large where little has been measured. It holds up to 1
-    GeV/u.
+    It is :math:`S = S_0 e^r`. The theory :math:`S_0` joins Lindhard and Scharff's formula to
+    Bethe's, which has the Lindhard–Sørensen correction, the mean charge and the density effect. The
+    correction :math:`r` is a Gaussian process in the energy, the ion and the target, fitted to the
+    IAEA's database of measurements and to measured ranges. Its standard deviation gives the error
+    bar, which is large where little has been measured. For a fast ion the correction fades out,
+    and the error bar tends to 1%. The model holds up to 1 GeV/u.
 
     Parameters
     ----------
@@ -92,7 +97,7 @@ class EmpiricalStopping(Electrons):
 class FittedStopping(Stopping):
     """The curve of one pair. It is a spline of S/√E, which is level for a slow ion."""
 
-    note = "The electrons' stopping is fitted to the IAEA's database of measurements."
+    note = "The electronic stopping is fitted to the IAEA's database of measurements."
 
     def __init__(
         self, ion: Element, target: Composition, tables: fitted.Tables, factor: float = 1
@@ -100,14 +105,26 @@ class FittedStopping(Stopping):
         self._mass, self._correction = ion.mass, tables.correction(ion.number, target)
         low, high = np.log([_SLOWEST, 5 * limits.BEAM_ENERGY_PER_U])
         per_u = np.exp(np.linspace(low, high, _POINTS))
-        plain = target.densities @ cross_section(ion.number, target.numbers[:, None], per_u)
-        stopping = factor * plain * np.exp(self._correction.mean(fitted.abscissa(per_u)))
+        correction = self._correction.mean(fitted.abscissa(per_u))
+        stopping = factor * theory(ion.number, target, per_u) * np.exp(correction)
         logs, shift = np.log(stopping / np.sqrt(per_u * ion.mass)), np.log(ion.mass)
         self._logs = EvenSpline(low + shift, high + shift, logs)
 
-    def __call__(self, energy: Array) -> Array:
+    def __call__(self, energy: Values) -> Values:
         logs = np.log(energy + 1e-30)
-        return np.asarray(np.exp(self._logs(logs) + logs / 2))
+        return np.exp(self._logs(logs) + logs / 2)
 
-    def relative_error(self, energy: Array) -> Array:
-        return np.asarray(np.exp(self._correction.log_error(fitted.abscissa(energy / self._mass))))
+    def relative_error(self, energy: Values) -> Values:
+        return (self.error_of_fit(energy) ** 2 + THEORY_ERROR**2) ** 0.5
+
+    def error_of_fit(self, energy: Values) -> Values:
+        """The standard deviation of the fitted correction, which fades out for a fast ion."""
+        return np.exp(self._correction.log_error(fitted.abscissa(energy / self._mass)))
+
+
+@lru_cache(64)
+def proton_stopping(target: Composition) -> Callable[[Array], Array]:
+    """A proton's electronic stopping against its energy per u. Beyond uranium it is unfitted."""
+    if target.numbers.max() > fitted.HEAVIEST:
+        return partial(theory, 1, target)
+    return FittedStopping(Element("H", 1, 1.0), target, fitted.shipped_tables())

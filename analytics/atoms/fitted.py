@@ -1,4 +1,4 @@
-"""The correction ln(S/S₀) of the plain formula S₀, as it was fitted to measurements.
+"""The correction ln(S/S₀) of the theoretical stopping S₀, as it was fitted to measurements.
 
 ``tools/fit_stopping.py`` makes the tables, from the IAEA's database of electronic stopping powers.
 They hold the fitted curves and their errors, and no measurement. Each ion has one row for each
@@ -19,7 +19,7 @@ from ..support.numerics.splines import EvenSpline
 from ..support.validation import Array, Indices, Values
 from . import EV
 from .composition import Composition
-from .plain_formula import cross_section
+from .stopping_formulas import slow_branch
 
 HEAVIEST = 92  #: The last atomic number in the tables, of ions and of atoms.
 LAST = 14.0  #: The last `abscissa`, which lies above 1 GeV/u.
@@ -29,15 +29,15 @@ _SAME_SHARE = 0.005  # compounds whose shares of the atoms all agree to this are
 PATH = Path(__file__).with_name("stopping.npz")
 
 
-def abscissa(energy_per_u: Values) -> Array:
+def abscissa(energy_per_u: Values) -> Values:
     """ln(1 + e), for e in keV/u. The 1 keeps a slow ion's stopping proportional to its speed."""
-    return np.asarray(np.log1p(energy_per_u / (1e3 * EV)))
+    return np.log1p(energy_per_u / (1e3 * EV))
 
 
 def shares_of_stopping(ion: int, numbers: Array | Indices, counts: Array, x: Array) -> Array:
     """What each element gives of a compound's S₀, with the axes (element, abscissa)."""
     energy_per_u = np.maximum(np.expm1(x), 1e-3) * 1e3 * EV
-    parts = counts[:, None] * cross_section(ion, numbers[:, None].astype(float), energy_per_u)
+    parts = counts[:, None] * slow_branch(ion, numbers[:, None].astype(float), energy_per_u)
     return np.asarray(parts / parts.sum(axis=0))
 
 

@@ -70,9 +70,14 @@ def fade(r: Array, reach: float, width: float) -> Array:
     return np.asarray(x**3 * (10 + x * (6 * x - 15)))
 
 
+def core_height(pair: PairFunction) -> float:
+    """The potential at the shortest distance for which it was given."""
+    return float(pair(np.array(max(pair.shortest, 1e-14))))
+
+
 def core_warnings(symbol: str, pair: PairFunction, energy: float) -> Iterator[Caveat]:
     """Whether a collision of this energy, in the centre of mass, gets inside what was given."""
-    if energy <= (top := float(pair(np.array(max(pair.shortest, 1e-14))))):
+    if energy <= (top := core_height(pair)):
         return
     if pair.shortest:
         yield Caveat(

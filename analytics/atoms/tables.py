@@ -89,7 +89,8 @@ class InterpolatedStopping(Stopping):
     stopping: Array
     friction_limit: float  #: The energy up to which the stopping is proportional to the speed.
     remarks: tuple[Caveat, ...] = ()  #: The warnings that hold at every energy.
-    note = "The electrons' stopping is that of the given table."
+    hint: str = ""  #: What to add if the table ends too early.
+    note = "The electronic stopping is that of the given table."
 
     @property
     def highest_energy(self) -> float:
@@ -97,23 +98,28 @@ class InterpolatedStopping(Stopping):
 
     def __call__(self, energy: Array) -> Array:
         logs = np.log(np.maximum(energy, 1e-30))
-        inside = np.interp(logs, np.log(self.energy), np.log(self.stopping))
-        return np.asarray(np.exp(inside + np.minimum(logs - np.log(self.energy[0]), 0) / 2))
+        energies, stopping = self._logs
+        inside = np.interp(logs, energies, stopping)
+        return np.asarray(np.exp(inside + np.minimum(logs - energies[0], 0) / 2))
+
+    @cached_property
+    def _logs(self) -> tuple[Array, Array]:
+        return np.log(self.energy), np.log(self.stopping)
 
     def check(self, energy: float) -> Iterator[Caveat]:
         """Refuse a launch above the table, and warn of one that the table says little about."""
-        first, last = (quoted(self.energy[i], "energy") for i in (0, -1))
         if energy > self.energy[-1] * (1 + 1e-9):
             raise ValueError(
-                f"the table of the electrons' stopping ends at {last}, below the ion's "
-                f"{quoted(energy, 'energy')}; extend it"
-                + "".join(f". {remark}" for remark in self.remarks)
+                f"the table of the electronic stopping ends at {quoted(self.energy[-1], 'energy')}, "
+                f"below the ion's {quoted(energy, 'energy')}; extend it"
+                + ("".join(f". {remark}" for remark in self.remarks) or self.hint)
             )
         yield from self.remarks
         if energy < self.energy[0] * (1 - 1e-9) or self.energy[0] > self.friction_limit:
             yield Caveat(
                 ExtrapolationWarning,
-                f"the table of the electrons' stopping starts only at {first}. Below that the "
-                "stopping is taken to be proportional to the speed, which is a guess here",
+                f"the table of the electronic stopping starts only at "
+                f"{quoted(self.energy[0], 'energy')}. Below that the stopping is taken to be "
+                "proportional to the speed, which is a guess here",
                 "Extend the table downwards.",
             )

@@ -8,7 +8,7 @@ from ..atoms import EV
 from ..atoms.electrons import Electrons, Split, Stopping
 from ..atoms.elements import NO_ELEMENT, Element, element
 from ..atoms.pairs import screening_length
-from ..atoms.plain_formula import slow_cross_section
+from ..atoms.stopping_formulas import lindhard_scharff
 from ..support.validation import Array, Indices, Values
 from .structure import Structure
 
@@ -40,7 +40,7 @@ class Drag:
                 "them, or leave the electrons out with electrons=None"
             )
         numbers = np.array([element("an element", s).number for s in structure.elements], float)
-        sections = slow_cross_section(ion.number, numbers, 1)
+        sections = lindhard_scharff(ion.number, numbers, 1)
         split = electrons._split(ion, structure.composition)
         weights = (1 - split.uniform_share) * structure.volume * sections / sections.sum()
         lengths = screening_length(ion.number, numbers) / split.decay

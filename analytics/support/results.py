@@ -45,6 +45,7 @@ class Tabular(metaclass=_NumbersFirst):
     #: The errors that were measured on results without a warning, and are NaN under one.
     _MODEL_ERRORS: ClassVar[tuple[str, ...]] = ()
     _SHOWN_ROWS: ClassVar[int] = 10  #: Of a longer table, the first and the last few are shown.
+    _DIGITS: ClassVar[int] = 5  #: The significant digits that are shown.
     note = ""
 
     warnings: tuple[str, ...] = field(default=(), repr=False, compare=False)
@@ -70,20 +71,19 @@ class Tabular(metaclass=_NumbersFirst):
         return getattr(self, name)
 
     def __str__(self) -> str:
-        lines = self._lines()
+        lines, remarks, _ = self._printed()
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
         table = ["  ".join(map(str.ljust, line, widths)).rstrip() for line in lines]
-        remarks = [textwrap.fill(text, 100) for text in self._remarks()]
-        return "\n".join([self._caption(), *table, *remarks])
+        return "\n".join([self._caption(), *table, *(textwrap.fill(text, 100) for text in remarks)])
 
     def _repr_html_(self) -> str:
-        heads, *rows = lines = self._lines()
-        if len(next(iter(self.to_dict().values()))) == 1:
+        lines, remarks, on_its_side = self._printed()
+        if on_its_side:
             cells = [_cells("th", line[:1]) + _cells("td", line[1:]) for line in lines]
         else:
-            cells = [_cells("th", heads), *(_cells("td", row) for row in rows)]
+            cells = [_cells("th", lines[0]), *(_cells("td", row) for row in lines[1:])]
         body = "".join(f"<tr>{line}</tr>" for line in cells)
-        below = "".join(f"<p>{html.escape(text)}</p>" for text in self._remarks())
+        below = "".join(f"<p>{html.escape(text)}</p>" for text in remarks)
         return f"<table><caption>{html.escape(self._caption())}</caption>{body}</table>{below}"
 
     def _caption(self) -> str:
@@ -92,24 +92,56 @@ class Tabular(metaclass=_NumbersFirst):
         axis = in_words(self.conventional_axis)
         return f"{type(self).__name__} along [{axis}] of the conventional cell"
 
-    def _lines(self) -> list[list[str]]:
-        """The cells of a short table, the headings first."""
-        columns = self.to_dict()
+    def _count(self) -> int:
+        """The number of rows."""
+        return len(next(iter(self.to_dict().values())))
+
+    def _excerpt(self, rows: list[int]) -> tuple[dict[str, Any], list[str]]:
+        """The printed columns at these rows, and the remarks below them."""
+        return {name: column[rows] for name, column in self.to_dict().items()}, self._remarks()
+
+    def _printed(self) -> tuple[list[list[str]], list[str], bool]:
+        """The cells of a short table, its remarks, and whether its headings are at the left."""
+        count, half = self._count(), self._SHOWN_ROWS // 2
+        shown = range(count) if count <= 2 * half else [*range(half), *range(count - half, count)]
+        columns, remarks = self._excerpt(list(shown))
+        kinds = {**self._COLUMNS, **self._ARRAYS}
         heads = [
-            f"{name} [{self._units.unit_in_words(kind)}]" if (kind := self._COLUMNS[name]) else name
+            f"{name} [{self._units.unit_in_words(kind)}]" if (kind := kinds[name]) else name
             for name in columns
         ]
-        count, half = len(next(iter(columns.values()))), self._SHOWN_ROWS // 2
-        shown = range(count) if count <= 2 * half else [*range(half), *range(count - half, count)]
-        rows = [[_cell(column[i]) for column in columns.values()] for i in shown]
+        rows = [
+            [_cell(x, self._DIGITS) for x in row] for row in zip(*columns.values(), strict=True)
+        ]
         if count > 2 * half:
             rows.insert(half, ["…"] * len(heads))
         if count == 1:  # one row reads better on its side
-            return [list(line) for line in zip(heads, rows[0], strict=True)]
-        return [heads, *rows]
+            return [list(line) for line in zip(heads, rows[0], strict=True)], remarks, True
+        return [heads, *rows], remarks, False
 
     def _remarks(self) -> list[str]:
         return [*filter(None, [self.note]), *(f"Warning: {text}" for text in self.warnings)]
+
+
+class Deferred:
+    """A field of a result that a method calculates when it is first read, unless it was given."""
+
+    def __init__(self, method: str) -> None:
+        self._method = method
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, result: Any, owner: type | None = None) -> Any:
+        if result is None:
+            return None  # the field's default
+        if self._name not in vars(result):
+            vars(result)[self._name] = getattr(result, self._method)()
+        return vars(result)[self._name]
+
+    def __set__(self, result: Any, value: Any) -> None:
+        if value is not None:
+            vars(result)[self._name] = value
 
 
 Result = TypeVar("Result", bound=Tabular)
@@ -154,8 +186,8 @@ def in_units(result: Result, units: UnitSystem) -> Result:
     return replace(result, _units=units, **scaled)
 
 
-def _cell(value: Any) -> str:
-    return f"{value:.5g}" if isinstance(value, float) else str(value)
+def _cell(value: Any, digits: int) -> str:
+    return f"{value:.{digits}g}" if isinstance(value, float) else str(value)
 
 
 def _cells(tag: str, texts: list[str]) -> str:

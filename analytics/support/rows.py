@@ -11,6 +11,7 @@ from .units.unit_system import quoted
 from .validation import Array
 
 _MOST_NAMED = 10  # stretches of rows in one sentence
+_MOST_SORTED = 10_000  # Of more energies than this, only the number and the ends are named.
 
 
 @dataclass(frozen=True)
@@ -23,8 +24,11 @@ class Rows:
     @classmethod
     def of_energies(cls, energy: Array, where: NDArray[np.bool_]) -> "Rows":
         """Some energies of a beam, as in "At 2 keV to 30 keV"."""
-        distinct, first = np.unique(energy, return_index=True)
-        runs = stretches(where.ravel()[first])[True]
+        if energy.size > _MOST_SORTED:
+            ends = " to ".join(quoted(end(energy[where]), "energy") for end in (np.min, np.max))
+            return cls(f"At {np.count_nonzero(where):,} energies from {ends}", energy[where])
+        distinct = np.unique(energy)
+        runs = stretches(np.isin(distinct, energy[where]))[True]
         return cls(f"At {listed(runs, lambda row: quoted(distinct[row], 'energy'))}", energy[where])
 
     def among(self, values: Array) -> NDArray[np.bool_]:

@@ -1,7 +1,8 @@
 """Reading files: text however it was saved, and a record of what has been read."""
 
-import codecs
+import math
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -9,13 +10,9 @@ from pathlib import Path
 
 from . import limits
 
-# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+# Which legacy code page a file has cannot matter, since numbers are ASCII in all of them.
+_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "latin_1"]
+_PLAIN = re.compile(r"[\t-~]+")
 
 _read: ContextVar[list[Path] | None] = ContextVar("read", default=None)
 
@@ -44,21 +41,16 @@ def was_read(path: Path) -> bool:
 
 def read_text(path: str | os.PathLike[str], most_bytes: float | None = None) -> str:
     """The text of a file, without byte-order marks and with plain newlines."""
+    from charset_normalizer import from_bytes
+
     most_bytes = most_bytes or limits.FILE_BYTES
     with open(noted(path), "rb") as file:
         data = file.read(int(most_bytes) + 1)
     if len(data) > most_bytes:
         raise ValueError(f"{path}: the file is past the limit of {most_bytes:,.0f} bytes")
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and data.count(0) > len(data) / 4:  # UTF-16 without its mark
-        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        if encoding != "utf-8":
-            raise ValueError(f"{path}: not a text file (it is not valid {encoding})") from None
-        # Some legacy code page. Which one cannot matter: numbers are ASCII in all of them.
-        text = data.decode("cp1252", errors="replace")
+    # The library ranks its readings as prose, which a table of numbers is not.
+    readings = from_bytes(data, threshold=math.inf, cp_isolation=_ENCODINGS)
+    text = max(map(str, readings), key=lambda text: len(_PLAIN.sub("", text)) / (-1 - len(text)))
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text:
         raise ValueError(f"{path}: not a text file; export it as CSV")

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import limits
-from .units.quantities import in_unit, is_masked, refuse_units
+from .units.quantities import is_masked, refuse_units
 from .units.unit_system import UnitSystem, quoted
 
 Array: TypeAlias = NDArray[np.float64]
@@ -22,6 +22,11 @@ Values: TypeAlias = Any
 def single(value: ArrayLike) -> Single:
     """An array in single precision, for the inner loops that are sampled anyway."""
     return np.asarray(value, np.float32)
+
+
+def largest(values: Values) -> float:
+    """One number, or the largest of an array of positive ones. An empty array gives zero."""
+    return values if isinstance(values, float) else float(values.max(initial=0))
 
 
 def as_floats(name: str, value: ArrayLike) -> Array:
@@ -69,8 +74,8 @@ def converted(
     units: UnitSystem, name: str, value: Any, dimension: str, low: float, high: float = np.inf
 ) -> Array:
     """A value in the user's `units`, converted to those of the calculation and of the bounds."""
-    magnitude = as_floats(name, in_unit(name, value, units.unit(dimension)))
     with units.in_messages():
+        magnitude = as_floats(name, units.magnitude(name, value, dimension))
         return real_array(name, magnitude / units.factor(dimension), low, high, dimension)
 
 
@@ -127,7 +132,8 @@ def within(
 ) -> None:
     """Refuse work whose size is past a limit, before it starts."""
     if not needed <= limit:
-        size, most = quoted(needed, dimension), quoted(limit, dimension)
+        digits = next((n for n in (3, 6) if f"{needed:.{n}g}" != f"{limit:.{n}g}"), 9)
+        size, most = quoted(needed, dimension, digits), quoted(limit, dimension, digits)
         advice = f"; {remedy}" if remedy else ""
         raise ValueError(f"{what} would be {size}, past the limit of {most}{advice}")
 

@@ -2,8 +2,7 @@
 
 import sys
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -11,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .context import Setting
 from .rows import Rows, listed, rows_in_words, stretches
 from .units.unit_system import spoken_units
 from .validation import Array
@@ -72,15 +72,9 @@ class Caveat:
 _collector: ContextVar[list[Caveat] | None] = ContextVar("collector", default=None)
 
 
-@contextmanager
-def collected_warnings() -> Iterator[list[Caveat]]:
+def collected_warnings() -> Setting[list[Caveat]]:
     """Gather this package's warnings instead of issuing them. It is safe across threads."""
-    caveats: list[Caveat] = []
-    token = _collector.set(caveats)
-    try:
-        yield caveats
-    finally:
-        _collector.reset(token)
+    return Setting(_collector, [])
 
 
 def warn_all(caveats: Iterable[Caveat]) -> None:

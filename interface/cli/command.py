@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from ...analytics.support.progress import showing_progress
+from ...analytics.support.units.table import find_unit
 from ...analytics.support.warnings import collected_warnings, in_text, note, warn_all
 from ..files.output import Row, render
 from ..plots.style import new_figure, save
@@ -53,6 +54,8 @@ class Results(NamedTuple):
     settings: Mapping[str, Any] | None = None  #: of the system, if they are not the request's
     unshown: Sequence[str] = ()  #: the columns that only CSV and JSON have
     title: str = ""  #: of a table
+    digits: int = 6  #: the significant ones of a table, after its first column
+    text: str | None = None  #: what to print in place of the rows, in a format of the command's own
 
 
 def symbols(request: Request, dimensions: Mapping[str, str]) -> dict[str, str]:
@@ -85,6 +88,8 @@ def _run_on_system(
         results = calculate(request)
     warn_all(messages)
     check_files(args)  # again, now that every file has been read
+    if getattr(args, "length_unit", None):
+        results = _in_length_unit(results, request)
     if args.plot:
         figure = new_figure()
         with collected_warnings():  # the rows have given them already
@@ -102,6 +107,8 @@ def _run_on_system(
             note(text)
         model = {"model": results.method or request.model} if has_model else {}
         rows = [{n: x for n, x in row.items() if n not in newer} | model | row for row in rows]
+    if results.text is not None:
+        return Printout(results.text)
     title = ""
     if args.format == "table":
         rows = [{n: x for n, x in row.items() if n not in results.unshown} for row in rows]
@@ -113,7 +120,32 @@ def _run_on_system(
         settings,
         request.model if "model" in args else None,
         spell=args.spell,
+        digits=results.digits,
         notes=list(map(as_flags, results.notes)),
         warnings=map(as_flags, in_text(messages)),
     )
     return Printout(title + text)
+
+
+def _in_length_unit(results: Results, request: Request) -> Results:
+    """The results with every length in the unit of ``--length-unit``."""
+    unit, materials = request.args.length_unit, set(getattr(request.ion, "materials", ()))
+    found = find_unit(unit, ["length", "mass per area", "number per area"], large=True)
+    if not (found and found.dimension and request.units.scales):
+        raise ValueError(
+            f"--length-unit needs a real material, and a unit such as nm, um or mm; got {unit!r}"
+        )
+    size = found.size
+    if found.dimension != "length":
+        if len(materials) != 1:
+            raise ValueError(f"--length-unit {unit} needs a target of one material")
+        size = request.built.magnitude("length-unit", "length", f"1e-9 {unit}") * 1e9
+
+    def scaled(value: Any) -> Any:
+        return {k: x / size for k, x in value.items()} if isinstance(value, dict) else value / size
+
+    lengths = {name for name, symbol in results.units.items() if symbol == "Å"}
+    rows = [
+        row | {name: scaled(row[name]) for name in lengths & row.keys()} for row in results.rows
+    ]
+    return results._replace(rows=rows, units={**results.units, **dict.fromkeys(lengths, unit)})

@@ -10,7 +10,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from ...analytics.support import limits
 from ...analytics.support.text import recording_reads
 from ...analytics.support.validation import whole
-from ...analytics.support.warnings import ValidityWarning, collected_warnings
+from ...analytics.support.warnings import ValidityWarning, collected_warnings, note
 from ..files.examples import located
 from ..files.writing import write_whole
 from .arguments.destinations import FILE_FLAGS, check_files
@@ -22,8 +22,9 @@ from .spelling import as_flags, spelling_for
 def run(argv: Sequence[str] | None) -> int:
     """Run the command line and return its exit status."""
     try:
-        parser = make_parser(next(iter(sys.argv[1:] if argv is None else argv), ""))
-        args = parser.parse_args(argv)
+        words = sys.argv[1:] if argv is None else argv
+        parser = make_parser(next(iter(words), ""))
+        args = parser.parse_words(words)
         if args.version:
             from importlib.metadata import version
 
@@ -42,6 +43,11 @@ def run(argv: Sequence[str] | None) -> int:
             _pool(getattr(args, "workers", 1)) as executor,
         ):
             text, passed = args.run(args, executor)
+            suffix = os.path.splitext(args.output or "")[1][1:].lower()
+            if suffix in ("csv", "json") and args.format == "table":
+                note(
+                    f"{args.output} holds a plain table; for {suffix.upper()}, add --format {suffix}."
+                )
         for message in dict.fromkeys(messages):
             if not message.told:
                 _tell(f"{'warning' if message.kind else 'note'}: {message}")
@@ -81,7 +87,8 @@ def _emit(text: str, output: str | None) -> None:
     if output:
         write_whole(output, text.encode())
         return
-    sys.stdout.write(spelling_for(sys.stdout)(text))
+    # Windows puts a carriage return before each newline itself.
+    sys.stdout.write(spelling_for(sys.stdout)(text.replace(os.linesep, "\n")))
     sys.stdout.flush()
 
 

@@ -44,12 +44,14 @@ def render(
     model: str | None = None,
     *,
     spell: Callable[[str], str] = str,
+    digits: int = 6,
     notes: Iterable[str] = (),
     warnings: Iterable[str] = (),
 ) -> str:
     """The rows as text. The columns that have `units` are headed by them.
 
-    Each cell of a table goes through `spell` before the columns are lined up.
+    Each cell of a table goes through `spell` before the columns are lined up, and has so many
+    `digits` unless it is in the first column.
     """
     units = {name: unit for name in (rows[0] if rows else ()) if (unit := (units or {}).get(name))}
     if units:
@@ -80,7 +82,10 @@ def render(
         cells = (_strict(row).values() for row in flat)
         csv.writer(text, lineterminator="\n").writerows([heads, *cells] if heads else [])
         return text.getvalue()
-    lines = [heads, *([_cell(value) for value in row.values()] for row in flat)]
+    lines = [
+        heads,
+        *([_cell(x, digits if i else 6) for i, x in enumerate(row.values())] for row in flat),
+    ]
     lines = [[spell(cell) for cell in line] for line in lines]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     wordy = [all(isinstance(row[name], str) for row in flat) for name in (flat[0] if flat else ())]
@@ -122,7 +127,11 @@ def _strict(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _cell(value: Any) -> str:
+def _cell(value: Any, digits: int) -> str:
     if value is None or value != value:
         return "undefined"
-    return f"{value:.6g}" if isinstance(value, float) else str(value)
+    return (
+        f"{float(f'{value:.{digits}g}'):.{max(digits, 6)}g}"
+        if isinstance(value, float)
+        else str(value)
+    )

@@ -6,15 +6,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...random_walk.amorphous.ranges import ANGSTROMS_PER_CM, SolvedDepths
+from ...analytics.amorphous.layer import ANGSTROMS_PER_CM
+from ...analytics.support.units.beam_units import BeamUnits
+from ...analytics.support.warnings import collected_warnings
+from ...random_walk.amorphous.solved_depths import SolvedDepths
 from ...random_walk.targets.depths import Depths, Profile
-from .drawing import labelled
+from .drawing import MOST_CURVES, labelled, readable_axis
 from .style import RED, axes_or_new
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_NAMED = 12  # layers
+_METHODS = {"walk": "Monte Carlo", "simulation": "simulation"}
 
 
 def plot_depths(
@@ -57,27 +60,28 @@ def plot_depths(
     else:
         ax = _sampled(depths, bins, dose, label, color, ax)
     ax.set_yscale("log")
-    quantity = "share of the ions per Å" if dose is None else "concentration [cm⁻³]"
-    return labelled(ax, "depth [Å]", quantity)
+    quantity = "fraction of the ions per Å" if dose is None else "concentration [cm⁻³]"
+    return labelled(ax, readable_axis(ax.xaxis, "depth", "Å"), quantity)
 
 
 def _length(angstroms: float) -> str:
-    return f"{angstroms:.4g} Å" if angstroms < 9999 else f"{angstroms / 1e4:.4g} µm"
+    return f"{angstroms:.4g} Å" if angstroms < 9999 else BeamUnits().quoted(angstroms, "length", 4)
 
 
 def _solved(
     depths: SolvedDepths, dose: float | None, label: str | None, color: Any, ax: Axes | None
 ) -> Axes:
-    ends, means = np.ravel(depths.quantile(1 - 1e-4)), np.ravel(depths.mean_depth)
-    if not 0 < means.size <= _MOST_NAMED:
-        raise ValueError(f"a plot takes the profiles of 1 to {_MOST_NAMED} energies")
-    depth = np.unique(np.linspace(0, ends, 400))
+    if not 0 < (means := np.ravel(depths.mean_depth)).size <= MOST_CURVES:
+        raise ValueError(f"a plot takes the profiles of 1 to {MOST_CURVES} energies")
+    with collected_warnings():  # These quantiles only say where the curves need their points.
+        ends = depths.quantile(1 - 1e-5)
+    depth = np.unique(np.linspace(0, ends, 2000))
     curves = depths.concentration(depth, 1 / ANGSTROMS_PER_CM if dose is None else dose)
     ax, unit = axes_or_new(ax), depths.units["energy"]
     for curve, energy, mean in zip(
         curves.reshape(means.size, -1), np.ravel(depths.energy), means, strict=True
     ):
-        name = label or f"{energy:g} {unit}, solved: mean {_length(mean)}"
+        name = label or f"{energy:g} {unit}, transport equation: mean {_length(mean)}"
         ax.plot(depth, np.where(curve > 1e-4 * curve.max(), curve, np.nan), color=color, label=name)
     return ax
 
@@ -92,7 +96,8 @@ def _sampled(
     edges, heights = (profile.edges, profile.concentration) if profile else depths.profile(bins)
     ax = axes_or_new(ax)
     label = (
-        label or f"{depths.model} of {depths.particles:,} ions: mean {_length(depths.mean_depth)}"
+        label
+        or f"{_METHODS[depths.model]} of {depths.particles:,} ions: mean {_length(depths.mean_depth)}"
     )
     if depths.depth.size:
         ax.plot(edges.repeat(2), [0, *heights.repeat(2), 0], color=color, label=label)
@@ -123,7 +128,7 @@ def _mark_layers(ax: Axes, layers: list[tuple[str, float]], end: float) -> None:
     for number, ((name, top), bottom) in enumerate(zip(layers, bottoms, strict=True)):
         if number % 2 == 0 and len(layers) > 1:
             ax.axvspan(top, bottom, color="0.9", zorder=0, gid="layer")
-        if len(layers) <= _MOST_NAMED:
+        if len(layers) <= MOST_CURVES:
             place = (top + bottom) / 2, 1.01
             ax.text(
                 *place,

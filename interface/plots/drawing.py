@@ -10,6 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...analytics.hops import Hops
+from ...analytics.support.units.beam_units import readable_unit
+from ...analytics.support.units.table import size_of
 from ...analytics.support.units.unit_system import UnitSystem
 from ...analytics.support.validation import Array, Values
 from ...analytics.support.warnings import collected_warnings, warn_all, warned_rows
@@ -19,6 +21,7 @@ from .style import BLUE, RED
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+MOST_CURVES = 12  #: Of one result, and of the layers that are named.
 _WARNED = "with a warning"
 _WIDE = 30  # values that span a larger ratio are shown on a logarithmic axis
 
@@ -87,6 +90,25 @@ def plain_ticks(axis: Any, span: float) -> None:
         axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if span > 5 else range(1, 10)))
         axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
         axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def readable_axis(axis: Any, name: str, unit: str) -> str:
+    """Show the ticks of a linear axis in a unit that suits its data, and return its label.
+
+    The data keep their `unit`, so that a user can go on drawing in it.
+    """
+    from matplotlib import ticker
+
+    dimension = "length" if unit == "Å" else "energy"
+    top = np.abs(axis.get_data_interval()).max() * size_of(unit)
+    keeps = unit.endswith("/u") or not np.isfinite(top) or (unit == "Å" and top < size_of("µm"))
+    shown = unit if keeps else readable_unit(top, dimension)
+    scale = size_of(unit) / size_of(shown)
+    axis.set_major_formatter(
+        ticker.FuncFormatter(lambda x, _: f"{x * scale:.9g}".replace("-", "−"))
+    )
+    axis.set_major_locator(ticker.MaxNLocator(7, steps=[1, 2, 5, 10]))
+    return f"{name} [{shown}]"
 
 
 def band(ax: Axes, x: Array, mean: Array, std: Array, colour: str, label: str) -> None:

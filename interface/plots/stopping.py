@@ -39,9 +39,8 @@ def plot_stopping(
     if not isinstance(beam, Beam):
         raise TypeError(f"this plot takes a Beam, not a {type(beam).__name__}")
     if energy is None:
-        energy = np.geomspace(
-            size_of("eV") * 100 / size_of(beam.energy_unit), beam.table_energies()[-1], 300
-        )
+        least = size_of("eV") * 100 * beam._units.factor("energy")
+        energy = np.geomspace(least, beam.table_energies()[-1], 300)
     columns = beam.stopping(energy, unit).to_dict()
     if not columns["energy"].size:
         raise ValueError("there are no energies to plot")

@@ -1,4 +1,4 @@
-"""The walk through layers without order, which samples only the close passes.
+"""The walk through layers without order, which samples only the close collisions.
 
 ``verify/simulation/amorphous.py`` is the same walk in its plainest form, and is the one to read
 first. All layers share one set of tables, end to end, so that all ions step together.
@@ -8,14 +8,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...analytics.amorphous.system import AmorphousSystem
+from ...analytics.amorphous.system import CUTOFF_ENERGY, AmorphousSystem
 from ...analytics.crystal import ATOMIC_MASS
 from ...analytics.support.validation import Array, Indices, Single, single
 from ..targets import seam
-from .moments import STOPPED
 from .steps import CELLS, COARSE, DEEPEST, FINE, Steps, nodes, steps_of
 
-# A thin layer is crossed in at least this many steps. With fewer, its few distant passes would not
+# A thin layer is crossed in at least this many steps. With fewer, its few distant collisions would not
 # add up to a Gaussian.
 _FEWEST_STEPS = 4
 _FLATTEST = 0.02  # the least cosine with which an ion is handed on, so that it does not skim
@@ -52,11 +51,11 @@ class Layers:
         layer = np.where(position[2] < self._faces[-1] / 2, 0, count - 1)
         ends = seam.Outcome(position.copy(), 0 * velocity, np.zeros(speed.size, np.intp))
         while True:
-            done = (energy <= STOPPED) | (layer < 0) | (layer == count)
+            done = (energy <= CUTOFF_ENERGY) | (layer < 0) | (layer == count)
             if done.any():
                 ions, going = np.flatnonzero(done), np.flatnonzero(~done)
                 fate = (layer[ions] + count) // count - 1
-                fate[energy[ions] <= STOPPED] = seam.STOPPED
+                fate[energy[ions] <= CUTOFF_ENERGY] = seam.STOPPED
                 out = heading[:, ions]
                 out[2] = fate * np.maximum(np.abs(out[2]), _FLATTEST)
                 out = out / (np.linalg.norm(out, axis=0) + 1e-30)
@@ -78,7 +77,7 @@ class Layers:
         damage: seam.Damage,
         rng: np.random.Generator,
     ) -> None:
-        """Fly to the next close pass and take it, unless a face comes first."""
+        """Fly to the next close collision and take it, unless a face comes first."""
         steps, table, size = self._steps, self._table.take(layer), energy.size
         waiting, area, spread = rng.standard_exponential((3, size), np.float32)
         rounding, between, azimuth = rng.random((3, size), np.float32)
@@ -88,7 +87,7 @@ class Layers:
 
         # The tables are read at the middle of the step, which a first guess finds.
         before = energy.astype(np.float32)
-        place, first = FINE * np.log(before / np.float32(STOPPED)), table * self._fine
+        place, first = FINE * np.log(before / np.float32(CUTOFF_ENERGY)), table * self._fine
         node = first + _index(place, self._fine)
         guess = np.minimum(waiting * steps.path.take(node), to_face, dtype=np.float32)
         place -= FINE / 2 * guess * steps.stopping.take(node) / before
@@ -97,17 +96,20 @@ class Layers:
         crossing, path = to_face < free, np.minimum(free, to_face)
         position += path * heading
         path = path.astype(np.float32)
-        noise = np.sqrt(path * steps.variance.take(node)) * rng.standard_normal(size, np.float32)
-        energy -= path * steps.stopping.take(node) + noise
+        energy -= self._continuous_loss(node, path, rng)
         distant = np.minimum(path * steps.turning.take(node) * spread, 2)
 
         # Rounding the energy at random interpolates between the nodes.
-        place = COARSE * np.log(np.maximum(energy.astype(np.float32) / np.float32(STOPPED), 1))
+        place = COARSE * np.log(
+            np.maximum(energy.astype(np.float32) / np.float32(CUTOFF_ENERGY), 1)
+        )
         if self._kinds.size > self._table.max() + 1:
             table = self._kinds[:-1].searchsorted(table + 1e-9 + rng.random(size) * (1 - 2e-9))
         cell = (table * self._coarse + _index(place + rounding, self._coarse)) * CELLS
         cell += _index(np.sqrt(area * np.float32(CELLS**2 / DEEPEST)), CELLS)
-        share, close, vacancies = (x.take(cell) for x in (steps.share, steps.turn, steps.vacancies))
+        share, close, vacancies = (
+            x.take(cell) for x in (steps.recoil_fraction, steps.deflection, steps.vacancies)
+        )
         ions = np.flatnonzero(crossing)
         share[ions] = close[ions] = vacancies[ions] = 0
         damage.add(layer, position[2], vacancies)
@@ -118,6 +120,20 @@ class Layers:
         sines = np.sqrt(close * (2 - close) * distant * (2 - distant))
         turn = close + distant * (1 - close) - sines * np.cos(np.float32(np.pi) * between)
         _deflect(heading, np.clip(turn, 0, 2), np.float32(2 * np.pi) * azimuth)
+
+    def _continuous_loss(self, node: Indices, path: Single, rng: np.random.Generator) -> Single:
+        """The loss to electrons and to distant collisions along a step, which is never negative."""
+        steps = self._steps
+        loss = rng.standard_gamma(path * steps.soft_rate.take(node), dtype=np.float32)
+        loss *= steps.soft_scale.take(node)
+        expected = path * steps.hard_rate.take(node)
+        if (fast := np.flatnonzero(expected)).size:
+            ions = fast.repeat(rng.poisson(expected.take(fast)))
+            own, (size, chance) = node.take(ions), rng.random((2, ions.size))
+            transfer = steps.hard_cut.take(own) / (1 - size * steps.hard_span.take(own))
+            transfer *= chance > transfer * steps.hard_thinning.take(own)
+            loss += np.bincount(ions, transfer, loss.size)
+        return loss
 
 
 def _index(place: Single, count: int) -> Indices:

@@ -7,8 +7,8 @@ is
     L_l F = S F′ − ½ Ω² F″ + Σ rate [F(E) − P_l(cos ψ) F(E − T)].
 
 The mean depth is m(E) η, with L₁ m = 1. The higher moments Mₙ are taken about that mean, since a
-fast ion's spread would be a small difference of its raw moments. A pass shifts the mean that is
-still to come by Δ = m(E − T) η′ − m(E) η, and the source of Mₙ is the sum over passes of
+fast ion's spread would be a small difference of its raw moments. A collision shifts the mean that is
+still to come by Δ = m(E − T) η′ − m(E) η, and the source of Mₙ is the sum over collisions of
 Σₖ C(n, k) Δᵏ Mₙ₋ₖ(E − T, η′) − n Δ Mₙ₋₁(E, η), for k from 1 to n. The electrons' straggling is the
 same sum for very many, very small losses.
 """
@@ -19,11 +19,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
-from ...analytics.amorphous.system import AmorphousSystem, Passes
+from ...analytics.amorphous.system import CUTOFF_ENERGY, AmorphousSystem, Collisions
 from ...analytics.atoms import EV
 from ...analytics.support.validation import Array, Indices, Values
+from .pearson import PearsonCurve
 
-STOPPED = 5 * EV  #: An ion with less energy has come to rest.
 # A function is a polynomial in E of this order on each panel, and a panel spans this factor.
 _ORDER, _SPAN = 10, 4.0
 _POINTS = chebyshev.chebpts2(_ORDER + 1)
@@ -48,14 +48,18 @@ class DepthMoments(NamedTuple):
     skewness: Array
     kurtosis: Array
     lateral: Array  #: The standard deviation of one coordinate across the depth's axis.
-    relative_error: Array  #: Of the mean, from the error of the electrons.
+    relative_error: Array  #: Of the mean, from the error of the electronic stopping.
+
+    def curve(self, surface: float) -> PearsonCurve:
+        """Pearson's curve through these moments, cut off at the depth `surface`."""
+        return PearsonCurve(self.skewness, self.kurtosis, (surface - self.mean) / self.std)
 
 
 class Panels:
     """Functions of the energy that vanish for a stopped ion, given by their values at nodes."""
 
     def __init__(self, count: int) -> None:
-        self.starts = STOPPED * _SPAN ** np.arange(count)
+        self.starts = CUTOFF_ENERGY * _SPAN ** np.arange(count)
         halves = self.starts * (_SPAN - 1) / 2
         self.energy = (self.starts[:, None] + halves[:, None] * (1 + _POINTS[1:])).ravel()
         # A panel's first point is the last node of the one before.
@@ -67,11 +71,11 @@ class Panels:
     @staticmethod
     def needed(energy: float) -> int:
         """The number of panels that reach this energy."""
-        return max(math.ceil(math.log(energy / STOPPED, _SPAN)), 1)
+        return max(math.ceil(math.log(energy / CUTOFF_ENERGY, _SPAN)), 1)
 
     def weights(self, energy: Array) -> tuple[Indices, Array]:
         """The nodes about each energy, counted from 1, and their weights on a new first axis."""
-        energy = np.maximum(energy, STOPPED)
+        energy = np.maximum(energy, CUTOFF_ENERGY)
         panel = np.maximum(self.starts.searchsorted(energy) - 1, 0)
         place = (energy / self.starts[panel] - 1) * (2 / (_SPAN - 1)) - 1
         nodes = np.add.outer(np.arange(_ORDER + 1), _ORDER * panel)
@@ -85,18 +89,20 @@ class Panels:
 
 
 def _inverse_operators(
-    grid: Panels, stopping: Array, passes: Passes, left: tuple[Indices, Array]
+    grid: Panels, stopping: Array, collisions: Collisions, left: tuple[Indices, Array]
 ) -> Array:
     """The inverses of L₀ to L₄ without their term in Ω², as matrices on the nodes.
 
-    `left` holds the `Panels.weights` of the energy that each pass leaves.
+    `left` holds the `Panels.weights` of the energy that each collision leaves.
     """
     (nodes, weights), size = left, grid.energy.size
-    local = stopping[:, None] * grid.derivative + np.diag(passes.rate.sum(axis=1))
+    local = stopping[:, None] * grid.derivative + np.diag(collisions.rate.sum(axis=1))
     cells = (nodes + (size + 1) * np.arange(size)[:, None]).ravel()
     matrices = np.empty((5, size, size))
-    for degree, turned in enumerate(np.moveaxis(legendre.legvander(1 - passes.turn, 4), -1, 0)):
-        gains = (weights * (passes.rate * turned)).ravel()
+    for degree, turned in enumerate(
+        np.moveaxis(legendre.legvander(1 - collisions.deflection, 4), -1, 0)
+    ):
+        gains = (weights * (collisions.rate * turned)).ravel()
         arrivals = np.bincount(cells, gains, size * (size + 1)).reshape(size, -1)[:, 1:]
         matrices[degree] = local - arrivals
     # An ion only loses energy, so they can be inverted in place, from the lowest panel up.
@@ -113,14 +119,19 @@ class Solution:
     def __init__(self, system: AmorphousSystem, panels: int) -> None:
         self.panels = grid = Panels(panels)
         energy = grid.energy
-        passes = system.passes(energy)
-        left = grid.weights(energy[:, None] - passes.loss)
+        collisions = system.transport_collisions(energy)
+        left = grid.weights(energy[:, None] - collisions.recoil_energy)
         stopping = system.electronic(energy)
-        self._straggling = system.straggling(energy, stopping) / (1 + (_FADING / energy) ** 2)
-        self._inverses = _inverse_operators(grid, stopping, passes, left)
+        self._straggling = system.straggling(energy) / (1 + (_FADING / energy) ** 2)
+        self._inverses = _inverse_operators(grid, stopping, collisions, left)
         self._mean = self._solved(1, np.ones(energy.size))
         self._error = self._shortened(system.electronic_error(energy, stopping))
-        self._central = self._higher_moments(passes, left)
+        self._central = self._higher_moments(collisions, left)
+
+    def mean_and_slope(self, energy: Array) -> tuple[Array, Array]:
+        """The mean depth m(E) at normal incidence, and its derivative."""
+        around, at = self.panels.weights(energy), self.panels.at
+        return at(*around, self._mean), at(*around, self.panels.derivative @ self._mean)
 
     def shortening(self, stopping: Array, energy: Array) -> Array:
         """The share of the mean depth that this much more stopping at each node takes away."""
@@ -135,12 +146,14 @@ class Solution:
         perturbation = self._straggling / 2 * (slopes @ (slopes @ (inverse @ source)))
         return np.asarray(inverse @ (source + perturbation))
 
-    def _higher_moments(self, passes: Passes, left: tuple[Indices, Array]) -> dict[int, Array]:
+    def _higher_moments(
+        self, collisions: Collisions, left: tuple[Indices, Array]
+    ) -> dict[int, Array]:
         """For n from 2 to 4, the coefficients of the powers of η in Mₙ, with axes (power, node)."""
         grid, eta = self.panels, _COSINES[:, None]
-        sideways = np.sqrt(passes.turn * (2 - passes.turn))
-        # The arrays over passes have the axes (azimuth, cosine, energy, node).
-        turned = eta[..., None] * (1 - passes.turn) + np.multiply.outer(
+        sideways = np.sqrt(collisions.deflection * (2 - collisions.deflection))
+        # The arrays over collisions have the axes (azimuth, cosine, energy, node).
+        turned = eta[..., None] * (1 - collisions.deflection) + np.multiply.outer(
             np.outer(_AZIMUTHS, np.sqrt(1 - _COSINES**2)), sideways
         )
         shift = grid.at(*left, self._mean) * turned - (eta * self._mean)[..., None]
@@ -156,7 +169,7 @@ class Solution:
             if n > 2:
                 terms = (terms + n * (after[n - 1] - now[n - 1][..., None])) * shift
                 source += n * self._straggling * drift * (now[n - 1] @ grid.derivative.T)
-            source = source + np.einsum("aces,es->ce", terms, passes.rate) / _AZIMUTHS.size
+            source = source + np.einsum("aces,es->ce", terms, collisions.rate) / _AZIMUTHS.size
             degrees = range(n % 2, n + 1, 2)
             parts = [self._solved(degree, _PROJECTION[degree] @ source) for degree in degrees]
             central[n], now[n] = _POWERS[degrees].T @ parts, _LEGENDRE[degrees].T @ parts

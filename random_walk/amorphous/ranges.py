@@ -1,231 +1,192 @@
-"""Where a beam stops in one material: the solved moments, cut off at the surface."""
+"""Where a beam stops, from the moments of the transport equation, cut off at the surface.
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+Layers on top are crossed by the mean ion, and their fluctuations add to the cumulants of the depth.
+"""
+
+from collections.abc import Iterator
 from functools import partial
-from typing import ClassVar
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
-from ...analytics.amorphous.stopping import OfBeam, about
-from ...analytics.amorphous.system import AmorphousSystem
+from ...analytics.amorphous.beam_result import about, at_energies, reaction_warnings
+from ...analytics.amorphous.system import CUTOFF_ENERGY, AmorphousSystem
 from ...analytics.atoms import EV
 from ...analytics.support import limits
-from ...analytics.support.numerics.many import at_many
-from ...analytics.support.rows import Rows
-from ...analytics.support.units.quantities import in_unit
+from ...analytics.support.numerics.many import Tabulated
 from ...analytics.support.units.unit_system import quoted
-from ...analytics.support.validation import Array, Values, real, real_array, within
-from ...analytics.support.warnings import (
-    ApproximationWarning,
-    Caveat,
-    MissingPhysicsWarning,
-    warn_all,
-)
+from ...analytics.support.validation import Array, Values, largest, within
+from ...analytics.support.warnings import ApproximationWarning, Caveat, warn_all
+from .fluctuations import Crossing, Jumps, Stretch
+from .foil import USE_MONTE_CARLO, crossing_warnings
 from .moments import DepthMoments, Panels, Solution
-from .pearson import PearsonCurve
+from .slowing_down import Foils, cosine_of, slowing_down
+from .solved_depths import SolvedDepths
 
 #: Cutting off the ions that would rest outside misses those that leave and would have come back.
-#: For a light ion that makes the mean too small by up to half of the reflected share.
+#: For a light ion the mean is then too small by up to half of the reflected fraction.
 MOST_REFLECTED = 0.08
 #: Below this energy the ion meets several atoms at once, and their bonds matter.
 LEAST_BINARY = 50 * EV
-_MOST_SKEWNESS = 2.0  # beyond it the moments describe a few stray ions, and not the peak
-_MOST_REACTING = 0.05  # the share of the ions that may undergo a nuclear reaction
-_MOST_IMPLANTED = 0.1  # ions for each atom
-ANGSTROMS_PER_CM = 1e8
-_WALK = "Use Beam.walk()."
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class SolvedDepths(OfBeam):
-    """Where the ions of a beam come to rest in one material. All lengths are in Å.
-
-    The moments are those of the ions that stay inside. The methods put the axes of the energy
-    first.
-
-    Attributes
-    ----------
-    mean_depth, std_depth : float or ndarray
-        The projected range, and the straggle about it.
-    depth_error : float or ndarray
-        What one standard deviation of the electrons' stopping does to `mean_depth`.
-    lateral_spread : float or ndarray
-        The standard deviation of one coordinate along the surface, averaged over the two.
-    skewness, kurtosis : float or ndarray
-        Those of the depth. A normal distribution has 0 and 3.
-    reflected_share : float or ndarray
-        The share of the beam that would rest outside the surface. The true share is larger.
-    tilt : float or ndarray
-        In degrees.
-    """
-
-    tilt: Values
-    mean_depth: Values
-    depth_error: Values
-    std_depth: Values
-    lateral_spread: Values
-    skewness: Values
-    kurtosis: Values
-    reflected_share: Values
-    _solution: Solution = field(repr=False)
-    _atoms_per_volume: float = field(repr=False)
-
-    _COLUMNS: ClassVar[Mapping[str, str | None]] = {
-        "energy": "energy",
-        **dict.fromkeys(["mean_depth", "depth_error", "std_depth", "lateral_spread"], "length"),
-        **dict.fromkeys(["skewness", "kurtosis", "reflected_share"]),
-    }
-
-    def quantile(self, share: ArrayLike) -> Values:
-        """The depth above which a given share of the stopped ions lie.
-
-        Parameters
-        ----------
-        share : array_like
-            From 10⁻⁶ to 1 − 10⁻⁶.
-
-        Returns
-        -------
-        float or ndarray
-            In Å.
-
-        Warns
-        -----
-        ApproximationWarning
-            If four moments cannot describe the profile.
-        """
-        share = real_array("share", share, 1e-6, 1 - 1e-6)
-        moments, curve = self._curve(share, limits.GRID_POINTS / 10)
-        return (moments.mean + moments.std * curve.quantile(share))[()]
-
-    def concentration(self, depth: ArrayLike, dose: float) -> Values:
-        """The concentration of the stopped ions, from Pearson's curve through the four moments.
-
-        Parameters
-        ----------
-        depth : array_like
-            In Å.
-        dose : float
-            The ions that arrive on each cm² of the surface.
-
-        Returns
-        -------
-        float or ndarray
-            In cm⁻³.
-
-        Warns
-        -----
-        ApproximationWarning
-            If four moments cannot describe the profile.
-        """
-        depth = real_array("depth in Å", in_unit("depth", depth, "Å"))
-        moments, curve = self._curve(depth, 10 * limits.GRID_POINTS)
-        density = curve.density((depth - moments.mean) / moments.std) / moments.std
-        arrived = dose_of(dose) * ANGSTROMS_PER_CM * (1 - curve.share_below)
-        peak = np.max(arrived / (np.sqrt(2 * np.pi) * moments.std), initial=0)
-        warn_all(crowding(peak / (self._atoms_per_volume * ANGSTROMS_PER_CM**3)))
-        return (arrived * density)[()]
-
-    def _curve(self, argument: Array, most: float) -> tuple[DepthMoments, PearsonCurve]:
-        """The endless material's moments and their curve, with room for the argument's axes."""
-        energy = np.asarray(self.energy) / self._units.factor("energy")
-        within("the number of energies", energy.size, limits.LAUNCHES)
-        within("the number of values", energy.size * argument.size, most)
-        shape = (*energy.shape, *[1] * argument.ndim)
-        moments = self._solution(
-            energy.reshape(shape), np.cos(np.radians(self.tilt)).reshape(shape)
-        )
-        curve = _curve_of(moments)
-        shapeless = ~curve.has_peak | (np.abs(moments.skewness) > _MOST_SKEWNESS)
-        cause = (
-            "the profile is a narrow peak with a thin tail of ions that were scattered far back, "
-            "and no curve through four moments describes it. Its mean and its spread hold"
-        )
-        with self._units.in_messages():
-            warn_all(at_energies(Caveat(ApproximationWarning, cause, _WALK), energy, shapeless))
-        return moments, curve
-
-
-def dose_of(dose: float) -> float:
-    """A dose in cm⁻², as the user has given it."""
-    return real("dose in 1/cm²", in_unit("dose", dose, "1/cm²"), 0, 1e30)
-
-
-def crowding(share: float) -> Iterator[Caveat]:
-    """The warning for a dose that leaves so many ions for each atom at the peak."""
-    if share > _MOST_IMPLANTED:
-        yield Caveat(
-            MissingPhysicsWarning,
-            f"this dose leaves about {share:.2g} ions for each atom at the peak. The target then "
-            "swells and is sputtered, which is left out",
-            "Use a smaller dose, or a code that changes the target as it goes.",
-        )
-
-
-def at_energies(caveat: Caveat, energy: Array, where: NDArray[np.bool_]) -> Iterator[Caveat]:
-    """The warning for some energies of a beam, if there are any."""
-    if where.any():
-        rows = Rows.of_energies(energy, where.reshape(energy.shape))
-        yield replace(caveat, rows=rows)
+_KEPT_TILTS = 100  # whose tables are kept
+_SLOW = Caveat(
+    ApproximationWarning,
+    "the ion is so slow that it meets several atoms at once and feels their bonds, which the "
+    "binary collision approximation leaves out",
+    "Take the depth as a rough guide.",
+)
+_REFLECTED = Caveat(
+    ApproximationWarning,
+    f"over {MOST_REFLECTED:.0%} of the beam is reflected. The transport equation is solved without "
+    "a surface, so the mean depth and the reflected fraction come out too small",
+    "Use the Monte Carlo, Beam.walk().",
+)
+_BACK_IN_LAYERS = Caveat(
+    ApproximationWarning,
+    f"over {MOST_REFLECTED:.0%} of the ions come to rest above the last material, where their "
+    "depth is calculated as if they were still in it",
+    USE_MONTE_CARLO,
+)
 
 
 class RangeSolver:
-    """The ranges of one system. A solution serves all lower energies, so the last one is kept."""
+    """The ranges in one material, which may lie below some foils.
 
-    def __init__(self, system: AmorphousSystem) -> None:
-        self._system = system
+    The *arrival energy* is the one with which the mean ion enters that material.
+    """
+
+    def __init__(self, system: AmorphousSystem, foils: Foils | None = None) -> None:
+        self.system, self.foils = system, foils or Foils([])
+        self._systems = [*self.foils.systems, system]
         self._last: Solution | None = None
+        self._tables: dict[float, Tabulated] = {}
 
-    def _solution(self, energy: float) -> Solution:
+    def solution(self, energy: float) -> Solution:
+        """The moments up to this energy. They serve all lower ones, so the last are kept."""
         panels, last = Panels.needed(max(energy, limits.BEAM_ENERGY)), self._last
         if last is None or last.panels.starts.size < panels:
-            self._last = last = Solution(self._system, panels)
+            self._last = last = Solution(self.system, panels)
         return last
 
-    def depths(self, energy: Array, tilt: Array) -> SolvedDepths:
-        """The depths at these energies and tilts in degrees, which broadcast."""
-        top, cosine = float(energy.max(initial=0)), np.cos(np.radians(tilt))
-        warn_all(self._system.check(top))
-        solution = self._solution(top)
-        energy, tilt = np.broadcast_arrays(energy, tilt)
-        if cosine.size == 1:
-            columns = at_many(partial(_inside, solution, cosine=cosine.item()), energy)
-        else:
-            within("the number of tilts", tilt.size, limits.LAUNCHES)
-            columns = np.array(_inside(solution, energy, np.broadcast_to(cosine, energy.shape)))
-        mean, std, lateral = np.exp(columns[:3])
-        error, skewness, kurtosis, reflected = columns[3:]
-        warn_all(launch_warnings(self._system, energy))
-        cause = (
-            f"over {MOST_REFLECTED:.0%} of the beam is reflected. The solved moments know no "
-            "surface, so the mean depth and the reflected share come out too small"
+    def depths(self, energy: Values, tilt: Values) -> SolvedDepths:
+        """The depths at these energies. The tilt is one number, or has the shape of the energy."""
+        top, cosine = largest(energy), cosine_of(tilt)
+        for system in self._systems:
+            warn_all(system.check(top))
+        arrival, reactions = self._arrival(energy, cosine)
+        mean, std, lateral, error, skewness, kurtosis, reflected, above = self._columns(
+            arrival, cosine
         )
-        caveat = Caveat(ApproximationWarning, cause, _WALK)
-        warn_all(at_energies(caveat, energy, np.asarray(reflected > MOST_REFLECTED)))
+        warn_all(launch_warnings(self.system, energy, arrival, reactions))
+        caveat = _BACK_IN_LAYERS if self.foils.layers else _REFLECTED
+        warn_all(at_energies(caveat, energy, above > MOST_REFLECTED))
+        mean = np.exp(mean)
         return SolvedDepths(
-            energy=energy[()],
-            tilt=tilt[()],
-            mean_depth=mean,
-            depth_error=mean * error,
-            std_depth=std,
-            lateral_spread=lateral,
+            energy=energy,
+            tilt=tilt,
+            mean_depth=self.foils.thickness + mean,
+            depth_error=mean * abs(error),
+            std_depth=np.exp(std),
+            lateral_spread=np.exp(lateral),
             skewness=skewness,
             kurtosis=kurtosis,
-            reflected_share=np.maximum(reflected, 0),
-            _solution=solution,
-            _atoms_per_volume=self._system.target.atoms_per_volume,
-            note=about(self._system, top),
+            reflected_share=reflected * (reflected > 0),
+            note=about(self._systems, top),
+            _solver=self,
+        )
+
+    def _arrival(self, energy: Values, cosine: Values) -> tuple[Values, Values]:
+        """The arrival energy, and the nuclear reactions before it."""
+        if not self.foils.layers:
+            return energy, 0.0
+        ion = self.foils.behind_many(energy, cosine)
+        if np.count_nonzero(stopped := ion.energy < limits.BEAM_ENERGY):
+            raise ValueError(
+                f"at {quoted(np.max(energy * stopped), 'energy')} the ion stops inside the layers, "
+                "where the transport equation is not solved; use the Monte Carlo, Beam.walk()"
+            )
+        warn_all(crossing_warnings(energy, cosine, ion))
+        return ion.energy, ion.reactions
+
+    def _columns(self, arrival: Values, cosine: Values) -> Values:
+        if not isinstance(cosine, float):
+            within("the number of tilts", cosine.size, limits.LAUNCHES)
+            return np.reshape(self._inside(arrival.ravel(), cosine.ravel()), (-1, *arrival.shape))
+        if cosine not in self._tables:
+            if len(self._tables) > _KEPT_TILTS:
+                self._tables.clear()
+            many = (40, 80) if self.foils.layers else ()  # Each launch through layers takes long.
+            self._tables[cosine] = Tabulated(
+                partial(self._inside, cosine=cosine), CUTOFF_ENERGY, *many
+            )
+        return self._tables[cosine](arrival)
+
+    def _inside(self, arrival: Array, cosine: Values) -> list[Array]:
+        """The columns for the ions that stay inside. The three lengths come as their logarithms."""
+        endless, top = self.endless(arrival, cosine), self.foils.thickness
+        curve = endless.curve(0)
+        shift, narrowing, skewness, kurtosis = curve.moments()
+        mean = endless.mean - top + endless.std * shift
+        above = endless.curve(top).share_below if top else curve.share_below
+        error = endless.relative_error * endless.mean / (endless.mean - top)
+        lengths = np.log([mean, endless.std * narrowing, endless.lateral])
+        return [*lengths, error, skewness, kurtosis, curve.share_below, above]
+
+    def endless(self, arrival: Array, cosine: Values) -> DepthMoments:
+        """The moments of the depth at a flat array of arrival energies, if there is no surface."""
+        solution = self.solution(largest(arrival))
+        own = solution(arrival, cosine)
+        if not (self.foils.layers and arrival.size):
+            return own
+        energy, cosine = np.broadcast_arrays(self.foils.before(arrival, cosine), cosine)
+        ion, (further, slope) = self.foils.behind(energy, cosine), solution.mean_and_slope(arrival)
+        added = []
+        for *launch, mean, rise in zip(energy, cosine, further, slope, strict=True):
+            way = Crossing(self.foils, *launch)
+            jumps = way.jumps(rise * way.cosine, mean)
+            added.append(
+                [
+                    *map(jumps.cumulant, (2, 3, 4)),
+                    way.lateral_variance(mean, rise),
+                    way.energy_error,
+                ]
+            )
+        second, third, fourth, lateral, error = np.transpose(added)
+        variance, mean = own.std**2 + second, self.foils.thickness + further * ion.cosine
+        return DepthMoments(
+            mean,
+            np.sqrt(variance),
+            (own.skewness * own.std**3 + third) / variance**1.5,
+            ((own.kurtosis - 3) * own.std**4 + fourth) / variance**2 + 3,
+            np.sqrt(own.lateral**2 + lateral + ion.variance * slope**2 * (1 - cosine**2) / 2),
+            (own.relative_error * own.mean + error * slope * cosine) / mean,
+        )
+
+    def jumps(self, energy: float, cosine: float) -> Jumps:
+        """What single collisions do to the depth at rest, for one launch."""
+        way = Crossing(self.foils, energy, cosine)
+        solution = self.solution(arrival := way.exit_energy)
+        rest = Stretch.between(slowing_down(self.system), arrival, CUTOFF_ENERGY, 8)
+        mean, slope = solution.mean_and_slope(np.array(arrival))
+        return Jumps.joined(
+            [way.jumps(float(slope) * cosine, float(mean)), rest.depth_jumps(solution, cosine)]
         )
 
     def energy_for(self, depth: Array, tilt: float) -> Values:
         """The energies that have these mean depths."""
-        least, most = limits.BEAM_ENERGY, self._system.highest_energy
-        cosine, top, aim = np.cos(np.radians(tilt)), min(1e6 * EV, most), np.log(depth)
+        cosine, foils = cosine_of(tilt), self.foils
+        if (depth <= foils.thickness).any():
+            raise ValueError(
+                f"a depth of {quoted(depth.min(), 'length')} is inside the layers, where the "
+                "transport equation is not solved; use the Monte Carlo, Beam.walk()"
+            )
+        most = foils.behind(min(system.highest_energy for system in self._systems), cosine).energy
+        least, aim = limits.BEAM_ENERGY * (1 + 1e-6), np.log(depth - foils.thickness)
+        if most < least:
+            raise ValueError("no allowed energy gets through the layers")
+        top = min(1e6 * EV, most)
         while True:
-            energy = np.geomspace(least, top, 1500)
-            means = _inside(self._solution(top), energy, cosine)[0]
+            arrival = np.geomspace(least, top, 1500)
+            means = self._columns(arrival, cosine)[0]
             if top == most or means[-1] >= aim.max(initial=0):
                 break
             top = min(100 * top, most)
@@ -234,41 +195,18 @@ class RangeSolver:
             raise ValueError(
                 f"no energy reaches a mean depth of {quoted(depth[missed][0], 'length')}: the "
                 f"{'highest' if end else 'lowest'} that is allowed, "
-                f"{quoted(energy[end], 'energy')}, gives {quoted(np.exp(means[end]), 'length')}"
+                f"{quoted(foils.before(arrival[end], cosine), 'energy')}, gives "
+                f"{quoted(foils.thickness + np.exp(means[end]), 'length')}"
             )
-        found = np.exp(np.interp(aim, means, np.log(energy)))
-        return self.depths(np.asarray(found), np.array(tilt)).energy  # with its warnings
+        found = foils.before(np.exp(np.interp(aim, means, np.log(arrival))), cosine)
+        return self.depths(found, tilt).energy  # with its warnings
 
 
-def _curve_of(moments: DepthMoments) -> PearsonCurve:
-    return PearsonCurve(moments.skewness, moments.kurtosis, -moments.mean / moments.std)
-
-
-def _inside(solution: Solution, energy: Array, cosine: Values) -> list[Array]:
-    """The columns for the ions that stay inside. The three lengths come as their logarithms."""
-    endless = solution(energy, cosine)
-    curve = _curve_of(endless)
-    shift, narrowing, skewness, kurtosis = curve.moments()
-    lengths = endless.mean + endless.std * shift, endless.std * narrowing, endless.lateral
-    return [*np.log(lengths), endless.relative_error, skewness, kurtosis, curve.share_below]
-
-
-def launch_warnings(system: AmorphousSystem, energy: Array) -> Iterator[Caveat]:
-    """What the passes of single atoms leave out, for ions that go on until they stop."""
-    cause = (
-        "the ion is so slow that it meets several atoms at once and feels their bonds, which "
-        "passes of single atoms leave out"
-    )
-    caveat = Caveat(ApproximationWarning, cause, "Take the depth as a rough guide.")
-    yield from at_energies(caveat, energy, energy < LEAST_BINARY)
-    if system.electrons and (top := energy.max(initial=0)) > system.coulomb_barrier:
-        way = np.geomspace(system.coulomb_barrier, top, 100)
-        reactions = np.cumsum(system.reactions(way) / system.electronic(way) * np.gradient(way))
-        if reactions[-1] > _MOST_REACTING:
-            cause = (
-                f"nuclear reactions, which are left out, take over {_MOST_REACTING:.0%} of the "
-                f"ions before they stop, and up to about {-np.expm1(-reactions[-1]):.0%}"
-            )
-            way_out = "The result is for the others; use a code with nuclear physics for the rest."
-            many = energy >= way[np.argmax(reactions > _MOST_REACTING)]
-            yield from at_energies(Caveat(MissingPhysicsWarning, cause, way_out), energy, many)
+def launch_warnings(
+    system: AmorphousSystem, energy: Values, arrival: Values, reactions: Values = 0.0
+) -> Iterator[Caveat]:
+    """What binary collisions leave out, for ions that arrive in a material and stop there."""
+    yield from at_energies(_SLOW, energy, arrival < LEAST_BINARY)
+    if system.electrons and largest(arrival) > system.coulomb_barrier:
+        reactions = reactions + slowing_down(system).reactions(arrival)
+    yield from reaction_warnings(energy, reactions)

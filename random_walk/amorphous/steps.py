@@ -1,68 +1,100 @@
-"""The tables of the walk through one material: its close passes, and the sums of its distant ones.
+"""The tables of the Monte Carlo in one material: its close collisions, and sums over the rest.
 
-At each energy the mean free path is that over which the ion loses a small share of its energy or
-of its direction. It has one *close* pass in that path. All wider passes are *distant*, and are
-treated as the paper treats all: as a mean and a Gaussian.
+At each energy the mean free path is that over which the ion loses a small fraction of its energy or
+of its direction. The ion has one *close* collision with an atom in that path. All wider collisions
+are *distant*, and only their mean and their variance are kept. Collisions with electrons are split
+in the same way, into *hard* ones that are sampled and *soft* ones that are summed.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ...analytics.amorphous.system import AmorphousSystem
+from ...analytics.amorphous.system import CUTOFF_ENERGY, AmorphousSystem
 from ...analytics.support.validation import Array, Single, single
-from .moments import STOPPED
 
-_STEP = 0.03  # that share
-#: The nodes in one unit of ln E: of the passes, and of the sums. The second is a multiple.
+_STEP_FRACTION = 0.03  # The fraction of its energy or direction that an ion loses in a free path.
+#: The nodes in one unit of ln E: of the collisions, and of the sums. The second is a multiple.
 COARSE, FINE = 8, 256
-#: A close pass has the area exp(−x) of the widest one. The cells are even in √x, up to this x.
+#: A close collision has the area exp(−x) of the widest one. The cells are even in √x, up to this x.
 CELLS, DEEPEST = 96, 18.0
 _DISTANT = np.polynomial.legendre.leggauss(24)
+_MOST_HARD = 0.75  # The hard collisions take at most this fraction of the electronic stopping.
 
 
 class Steps(NamedTuple):
     """The sums have one axis, of fine nodes. The rest have the axes (atom, coarse node, cell)."""
 
     path: Single  #: The mean free path.
-    stopping: Single  #: The mean loss in one Å, to electrons and to distant passes.
-    variance: Single  #: Its variance in one Å.
-    turning: Single  #: The sum of 1 − cos ψ over the distant passes in one Å.
-    share: Single  #: T/E of a close pass.
-    turn: Single  #: Its 1 − cos ψ.
-    vacancies: Single  #: Its vacancies, with those of the distant passes in one mean free path.
+    stopping: Single  #: The mean loss in one Å, apart from the close collisions.
+    soft_rate: Single  #: The shape of the gamma distribution of the soft and distant loss in one Å.
+    soft_scale: Single  #: The scale of that distribution.
+    hard_rate: Single  #: The hard collisions in one Å, before the factor 1 − β²T/T_max thins them.
+    hard_cut: Single  #: Their least energy.
+    hard_span: Single  #: One less the ratio of the least energy to T_max.
+    hard_thinning: Single  #: β²/T_max.
+    turning: Single  #: The sum of 1 − cos ψ over electrons and distant collisions in one Å.
+    recoil_fraction: Single  #: T/E of a close collision.
+    deflection: Single  #: Its 1 − cos ψ.
+    vacancies: Single  #: Its vacancies, with those of the distant collisions in one free path.
 
 
 def nodes(top: float, per_unit: int) -> Array:
-    """Energies from that of a stopped ion to well above `top`, since an ion may gain some."""
-    count = int(COARSE * (np.log(top / STOPPED) + 0.5)) * per_unit // COARSE
-    return np.asarray(STOPPED * np.exp(np.arange(count + 1) / per_unit))
+    """Energies from the cutoff to above `top`."""
+    count = int(COARSE * (np.log(top / CUTOFF_ENERGY) + 0.5)) * per_unit // COARSE
+    return np.asarray(CUTOFF_ENERGY * np.exp(np.arange(count + 1) / per_unit))
 
 
 def steps_of(system: AmorphousSystem, top: float, longest: float) -> Steps:
     """The tables up to the energy `top`, with mean free paths of no more than about `longest`."""
     energy, fine = nodes(top, COARSE), nodes(top, FINE)
-    passes = system.passes(energy)
-    slowing = (system.electronic(energy) + passes.mean(passes.loss)) / energy
+    collisions = system.transport_collisions(energy)
+    slowing = (system.electronic(energy) + collisions.per_length(collisions.recoil_energy)) / energy
+    turning = collisions.per_length(collisions.deflection)
     # The bounds are joined smoothly, so that the tables can be interpolated.
-    rate = ((slowing / _STEP) ** 4 + (passes.mean(passes.turn) / _STEP) ** 4 + longest**-4) ** 0.25
+    rate = ((slowing**4 + turning**4) / _STEP_FRACTION**4 + longest**-4) ** 0.25
     path = (rate**-4 + system.free_path**4) ** 0.25
-    close = system.widest_pass * np.sqrt(system.free_path / path)[:, None]
+    close = system.max_impact_parameter * np.sqrt(system.free_path / path)[:, None]
 
-    half = np.log(system.widest_pass / close) / 2
+    half = np.log(system.max_impact_parameter / close) / 2
     distant = close * np.exp(half * (1 + _DISTANT[0]))
     areas = 2 * np.pi * distant**2 * half * _DISTANT[1]
     impact = close * np.exp(-DEEPEST / 2 * ((np.arange(CELLS) + 0.5) / CELLS) ** 2)
     sums, near = np.zeros((4, energy.size)), []
     for kind, density in enumerate(system.target.densities):
-        loss, turn = system.pass_at(kind, energy[:, None], distant)
-        sums += density * np.sum(areas * [loss, loss**2, turn, system.vacancies(kind, loss)], -1)
-        loss, turn = system.pass_at(kind, energy[:, None], impact)
-        near.append([loss / energy[:, None], turn, system.vacancies(kind, loss)])
-    share, turn, vacancies = np.swapaxes(near, 0, 1)
+        (recoil, deflection), _ = system.binary_collision(kind, energy[:, None], distant)
+        vacancies = system.vacancies(kind, recoil)
+        sums += density * np.sum(areas * [recoil, recoil**2, deflection, vacancies], -1)
+        (recoil, deflection), closest = system.binary_collision(kind, energy[:, None], impact)
+        # An ion whose nucleus touches another reacts. The others go on as if it had not happened.
+        apart = closest > system.touching_radii[kind]
+        near.append(
+            [apart * recoil / energy[:, None], apart * deflection, system.vacancies(kind, recoil)]
+        )
+    fraction, deflection, vacancies = np.swapaxes(near, 0, 1)
 
     logs = np.log(np.maximum([path, *sums[:3]], 1e-30))
     free, loss, noise, turning = (np.exp(np.interp(np.log(fine), np.log(energy), x)) for x in logs)
-    electronic = system.electronic(fine)
-    along = free, electronic + loss, system.straggling(fine, electronic) + noise, turning
-    return Steps(*map(single, (*along, share, turn, vacancies + (path * sums[3])[:, None])))
+    stopping = system.electronic(fine) + loss
+    hard, hard_mean, hard_variance = _hard_collisions(system, fine, free)
+    scale = (system.straggling(fine) - hard_variance + noise) / (stopping - hard_mean)
+    along = free, stopping, (stopping - hard_mean) / scale, scale, *hard
+    turning = turning + system.electronic_deflection(fine)
+    vacancies = vacancies + (path * sums[3])[:, None]
+    return Steps(*map(single, (*along, turning, fraction, deflection, vacancies)))
+
+
+def _hard_collisions(
+    system: AmorphousSystem, energy: Array, path: Array
+) -> tuple[list[Array], Array, Array]:
+    """The tables of the hard collisions with electrons, and their mean and variance in one Å.
+
+    The cut is Landau's ξ of one free path, so there is at most one hard collision in it.
+    """
+    xi, largest, beta_squared = system.delta_rays(energy)
+    floor = np.exp(-np.minimum(_MOST_HARD * system.electronic(energy) / (xi + 1e-30), 30))
+    ratio = np.clip(xi * path / largest, floor, 1)
+    cut, span = ratio * largest, 1 - ratio
+    mean = xi * (-np.log(ratio) - beta_squared * span)
+    variance = xi * largest * (span - beta_squared * (1 - ratio**2) / 2)
+    return [xi * span / cut, cut, span, beta_squared / largest], mean, variance

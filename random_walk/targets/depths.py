@@ -8,12 +8,13 @@ from typing import Any, ClassVar, NamedTuple, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...analytics.amorphous.layer import ANGSTROMS_PER_CM
 from ...analytics.support import limits
 from ...analytics.support.results import Tabular, keeps_warnings
 from ...analytics.support.units.quantities import in_unit
 from ...analytics.support.validation import Array, Values, real_array, whole
 from ...analytics.support.warnings import Caveat, MissingPhysicsWarning, warn_all
-from ..amorphous.ranges import ANGSTROMS_PER_CM, crowding, dose_of
+from ..amorphous.solved_depths import crowding, fluence_of
 
 # From about this many displacements for each atom, a semiconductor at room temperature has enough
 # disorder to take ions out of its channels. It is amorphous at several times as many.
@@ -240,7 +241,9 @@ class Depths(Tabular):
             return self._shares(self._edges(bins, 0))
         if not self._damage:
             raise ValueError("a dose needs a beam of a known element, on known elements")
-        return keeps_warnings(self._for_dose)(self._damage, bins, dose_of(dose) * ANGSTROMS_PER_CM)
+        return keeps_warnings(self._for_dose)(
+            self._damage, bins, fluence_of(dose) * ANGSTROMS_PER_CM
+        )
 
     def _edges(self, bins: Any, deepest: float) -> Array:
         if np.ndim(bins) == 0:

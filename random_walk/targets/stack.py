@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...analytics.amorphous.stopping import about
+from ...analytics.amorphous.beam_result import about
 from ...analytics.amorphous.system import AmorphousSystem
 from ...analytics.atoms import EV
 from ...analytics.crystal import ATOMIC_MASS
@@ -105,7 +105,7 @@ class _Plan:
             for system in dict.fromkeys(system for system, _ in stack.layers):
                 warn_all(system.check(energy))
             if stack.faces[-1] == math.inf:
-                warn_all(launch_warnings(stack.layers[-1][0], np.array(energy)))
+                warn_all(launch_warnings(stack.layers[-1][0], energy, energy))
             self._targets.append(Layers(stack.layers, energy))
         if crystal:
             entering, share = self._entering()
@@ -149,7 +149,12 @@ class _Plan:
             depths = checks.checked_outcome(crystal, launch, block, "walk")
             warn_all(self._uncalibrated(crystal, depths))
         else:
-            depths = joined(block, energy / launch.speed**2, "walk", about(layers[-1][0], energy))
+            depths = joined(
+                block,
+                energy / launch.speed**2,
+                "walk",
+                about([system for system, _ in layers], energy),
+            )
         systems = [system for system, _ in layers]
         if crystal:
             if not crystal.disordered or launch.well is not None:

@@ -191,7 +191,7 @@ def test_unequal_wells_are_named(stretched):
         ({"potential": chaindrag.ZBL()}, "needs the ion's element"),
         ({"potential": chaindrag.Gaussian(1, 1)}, "potential must be"),
         ({"ion_mass": None}, "give the ion's element"),
-        ({"ion": "Lithium"}, "chemical symbol"),
+        ({"ion": "Lithum"}, "chemical symbol"),
         ({"temperature": -1}, "temperature in K"),
         ({"migration_barrier": 0}, "migration_barrier"),
         ({"crystal": "silicon.yaml"}, "must be a Crystal"),

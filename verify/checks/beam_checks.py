@@ -1,66 +1,67 @@
-"""A beam in a material without order: against measurement, the plain walk and the channel."""
+"""A beam in an amorphous material: against measurement, the plain Monte Carlo and the channel."""
 
 from collections.abc import Iterator
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
 
-from ...analytics import ZBL, Crystal, EmpiricalStopping, LindhardScharff, Material
-from ...analytics.amorphous.stopping import stopping
+from ...analytics import Crystal, LindhardScharff, Material
+from ...analytics.amorphous.stopping import StoppingCurve
 from ...analytics.amorphous.system import AmorphousSystem
-from ...analytics.atoms import EV
-from ...analytics.atoms.electrons import Electrons
-from ...analytics.atoms.elements import element
+from ...analytics.atoms import EV, bethe
+from ...analytics.atoms.stopping_formulas import smooth_excitation
 from ...analytics.crystal import ATOMIC_MASS
 from ...analytics.crystal.channel.column import Column, Line
 from ...analytics.crystal.channel.hops import ChannelHops, Environment
 from ...analytics.crystal.channel.response import Resolution
+from ...analytics.support.validation import Array
 from ...random_walk.amorphous.foil import through
 from ...random_walk.amorphous.moments import Panels, Solution
 from ...random_walk.amorphous.ranges import RangeSolver
-from ...random_walk.in_space.launch import Launch
-from ...random_walk.targets.depths import Depths
-from ...random_walk.targets.stack import Stack, walk_stack
+from ...random_walk.amorphous.slowing_down import Foils
+from .beam_systems import KEV, drift, system_of, walked
 from .check import SIGMAS, Check, worst
 from .published import rows_of
 
-KEV = 1e3 * EV
 # The package's aims: for the median error of the electrons' stopping and of a range against
 # measurement, for any error against NIST's tables, and for the share within two error bars.
 _STOPPING_AIM, _RANGE_AIM, _NIST_AIM, _COVERED_AIM = 0.04, 0.07, 0.05, 0.9
+_TABLE_AIMS = {
+    "NIST": {"worst": _NIST_AIM},
+    "PSTAR": {"95th percentile": 0.02},
+    "pycatima": {"median": 0.012, "worst": 0.04},
+}
 #: What the warnings promise: the largest error of a solved mean depth that goes without one.
 DEPTH_PROMISE = 0.04
 
 
-def system_of(
-    ion: str, material: Material, electrons: Electrons | None = None, mass: float | None = None
-) -> AmorphousSystem:
-    """An ion with the ZBL potential, and by default with the fitted electrons."""
-    found, target = element("ion", ion, commonest=True), material._composition
-    found = found._replace(mass=mass or found.mass)
-    pairs = {symbol: ZBL()._between(found, symbol) for symbol in target.symbols}
-    bulk = (electrons or EmpiricalStopping())._bulk(found, target)
-    return AmorphousSystem(found, target, pairs, bulk, material._displacement)
-
-
 def _solved(system: AmorphousSystem, energy: float) -> Any:
-    return RangeSolver(system).depths(np.array(energy), np.array(0.0))
+    return RangeSolver(system).depths(float(energy), 0.0)
 
 
 def recorded_measurements() -> Iterator[Check]:
-    """The records of the comparisons with whole databases, which the package does not hold."""
+    """The records of the comparisons with whole databases, which the package does not hold.
+
+    Each recorded error is raised by the `drift` of the calculator since the record was made.
+    """
+    since = drift("fit")
     for row in rows_of("left_out_stopping"):
-        name = f"recorded, stopping of left-out {row['left_out']}, {row['band']}"
-        yield Check(f"{name}: median error, below SRIM's", row["ours"], 0, row["srim"])
+        name = f"recorded, stopping of held-out {row['left_out']}, {row['band']}"
+        yield Check(f"{name}: median error, below SRIM's", row["ours"] + since, 0, row["srim"])
         if row["band"] == "all":
-            yield Check(f"{name}: median error", row["ours"], 0, _STOPPING_AIM)
-            yield Check(f"{name}: within two errors", row["covered"], 1, 1 - _COVERED_AIM)
-    for row in rows_of("whole_nist") + rows_of("left_out_ranges"):
+            yield Check(f"{name}: median error", row["ours"] + since, 0, _STOPPING_AIM)
+            covered = row["covered"] * np.exp(-since / row["error_bar"])
+            yield Check(f"{name}: within two errors", covered, 1, 1 - _COVERED_AIM)
+    for row in rows_of("left_out_ranges"):
+        if row["quantity"].endswith("left out"):
+            name = f"recorded, {row['cases']:.0f} {row['against']}, {row['quantity']}"
+            yield Check(f"{name}: median error", row["median"] + since, 0, _RANGE_AIM)
+    since = drift("tables")
+    for row in rows_of("whole_tables"):
         name = f"recorded, {row['cases']:.0f} rows of {row['against']}, {row['quantity']}"
-        if row["against"] == "NIST":
-            yield Check(f"{name}: worst", row["worst"], 0, _NIST_AIM)
-        elif row["quantity"].endswith("left out"):
-            yield Check(f"{name}: median error", row["median"], 0, _RANGE_AIM)
+        for statistic, aim in _TABLE_AIMS[row["against"]].items():
+            yield Check(f"{name}: {statistic}", row[statistic] + since, 0, aim)
 
 
 def quoted_tables() -> Iterator[Check]:
@@ -69,9 +70,27 @@ def quoted_tables() -> Iterator[Check]:
         system = system_of(row["ion"], Material(row["target"], row["density"]))
         energy = row["energy_keV"] * KEV
         name = f"NIST, {row['energy_keV'] / 1000:g} MeV {row['ion']} in {row['target']}"
-        ours = stopping(system, np.array(energy)).electronic / EV
+        ours = StoppingCurve(system)(energy).electronic / EV
         yield worst(f"{name}: stopping", ours, row["electronic"], _NIST_AIM)
         yield worst(f"{name}: range", _solved(system, energy).mean_depth, row["depth"], _NIST_AIM)
+
+
+class _AsStored(AmorphousSystem):
+    """A system with the simpler electrons that the stored moments were calculated with."""
+
+    def electronic_deflection(self, energy: Array) -> Array:
+        """They do not deflect the ion."""
+        return 0 * energy
+
+    def straggling(self, energy: Array) -> Array:
+        """S w/ln(1 + 2w/I) × √(w/(w + 27.2 eV)) for w = mv², which tends to Bohr's variance."""
+        w = bethe.Speed.at(energy / self.ion.mass).largest_transfer / 2
+        numbers = self.target.numbers
+        logs = np.average(
+            np.log(smooth_excitation(numbers)), weights=numbers * self.target.densities
+        )
+        transfer = w / np.log1p(2 * w / np.exp(logs))
+        return np.asarray(self.electronic(energy) * transfer * np.sqrt(w / (w + 27.2 * EV)))
 
 
 def stored_moments() -> Iterator[Check]:
@@ -81,7 +100,8 @@ def stored_moments() -> Iterator[Check]:
     for row in rows:
         material, energy = Material(row["target"], row["density"]), row["energy_keV"] * KEV
         system = system_of(row["ion"], material, LindhardScharff(), row["mass"])
-        loss = stopping(system, np.array(energy))
+        system = _AsStored(*(getattr(system, one.name) for one in fields(system)))
+        loss = StoppingCurve(system)(energy)
         m = Solution(system, Panels.needed(energy))(np.array(energy), 1.0)
         moments = m.mean, m.std, m.lateral, m.skewness, m.kurtosis
         ours.append([loss.electronic / EV, loss.nuclear / EV, *moments])
@@ -111,7 +131,7 @@ def plain_walks(full: bool) -> Iterator[Check]:
     foil = [(system_of("He", Material("C")), 200.0), (system_of("He", Material("Al")), 100.0)]
     ends, out = (
         plain_walk(foil, 300 * KEV, count, rng),
-        through(foil, np.array(300 * KEV), np.array(0.0)),
+        through(Foils(foil), 300 * KEV, 0.0),
     )
     loss = 300 * KEV - ends.energy[ends.position[2] > 100]
     tolerance = SIGMAS * loss.std() / count**0.5 / KEV
@@ -122,18 +142,14 @@ def layers(full: bool) -> Iterator[Check]:
     """The walk through layers: against TRIM, the solved moments and the plain walk."""
     from ..simulation.amorphous import plain_walk
 
-    def walked(stack: Any, energy: float, tilt: float = 0, count: int = 20_000) -> Depths:
-        speed = np.sqrt(2 * energy * KEV / (ATOMIC_MASS * stack[0][0].ion.mass))
-        launch = Launch.beam(None, speed, np.zeros(3), tilt, 0)
-        return walk_stack(Stack(stack), launch, 5 * count if full else count, 1)
-
+    count = 100_000 if full else 20_000
     depth_errors, reflected = [], []
     for row in rows_of("layers"):
         stack = [
             (system_of(row["ion"], Material(name, float(density)), mass=row["mass"]), float(size))
             for name, density, size in map(str.split, row["layers"].split("|"))
         ]
-        ours = walked(stack, row["energy_keV"], row["tilt"])
+        ours = walked(stack, row["energy_keV"] * KEV, row["tilt"], count)
         depth_errors += [abs(ours.mean_depth / row["depth"] - 1)] if row["depth"] else []
         reflected.append(abs(ours.reflected_share - row["reflected"]))
     yield Check("TRIM, depth in layers: median error", float(np.median(depth_errors)), 0, 0.05)
@@ -145,18 +161,18 @@ def layers(full: bool) -> Iterator[Check]:
 
     for ion, target, energy in ("As", "Si", 50), ("Fe", "Fe", 5000), ("He", "Kapton", 2000):
         system = system_of(ion, Material(target))
-        ours, solved = walked([(system, np.inf)], energy), _solved(system, energy * KEV)
+        ours, solved = (
+            walked([(system, np.inf)], energy * KEV, 0, count),
+            _solved(system, energy * KEV),
+        )
         name = f"walk against solved moments, {energy} keV {ion} in {target}"
         yield worst(name, ours.mean_depth, solved.mean_depth, 0.015)
 
     stack = [
         (system_of("N", Material(name)), size) for name, size in (("SiO2", 40.0), ("Au", 40.0))
     ]
-    count = 100_000 if full else 4000
-    ours, ends = (
-        walked(stack, 4, 30),
-        plain_walk(stack, 4 * KEV, count, np.random.default_rng(1), 30),
-    )
+    ours, count = walked(stack, 4 * KEV, 30, count), 100_000 if full else 4000
+    ends = plain_walk(stack, 4 * KEV, count, np.random.default_rng(1), 30)
     name, left = "plain walk, 4 keV N through SiO2 and Au", ends.energy > 0
     for what, share, theirs in (
         ("reflected", ours.reflected_share, np.mean(left & (ends.position[2] < 40))),
@@ -177,7 +193,8 @@ def channel_limit() -> Iterator[Check]:
     column = Column.of(line, system.pairs)
     hops = ChannelHops(Environment(column, Resolution()), ATOMIC_MASS * system.ion.mass, 0)
     for energy in KEV, 100 * KEV:
-        passes = system.pass_at(0, np.array(energy), column.distances)[0].sum() / column.wells
+        scattered, _ = system.binary_collision(0, np.array(energy), column.distances)
+        passes = scattered.recoil_energy.sum() / column.wells
         recoil = hops.moments(hops.speed(np.array([energy]))).recoil
         # The channel's interpolation between its motions is good to about this.
         yield worst(

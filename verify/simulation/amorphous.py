@@ -42,7 +42,7 @@ def scattering_angle(pair: PairFunction, energy: Array, impact: Array) -> Array:
 def _angles(system: AmorphousSystem, top: float) -> list[RectBivariateSpline]:
     """For each kind of atom, ln θ against the logarithms of the ion's energy and of p."""
     energy = np.geomspace(_STOPPED, 2 * top, 60)
-    impact = np.geomspace(1e-7, system.widest_pass, 120)
+    impact = np.geomspace(1e-7, system.max_impact_parameter, 120)
     tables = []
     for atom in system.target.elements:
         in_centre = energy[:, None] * atom.mass / (atom.mass + system.ion.mass)
@@ -69,7 +69,7 @@ def plain_walk(
         for index, (system, _) in enumerate(layers):
             ions = np.flatnonzero((left > _STOPPED) & (layer == index))
             # Fly to the next pass, or to a face if that comes first.
-            rate = np.pi * system.widest_pass**2 * system.target.atoms_per_volume
+            rate = np.pi * system.max_impact_parameter**2 * system.target.atoms_per_volume
             free, down = rng.exponential(1 / rate, ions.size), heading[2, ions] > 0
             to_face = (faces[index + down] - position[2, ions]) / heading[2, ions]
             path = np.clip(to_face, 0, free)
@@ -77,7 +77,7 @@ def plain_walk(
             layer[ions] += np.where(down, 1, -1) * (to_face < free)
             middle = np.maximum(left[ions] - path / 2 * system.electronic(left[ions]), _STOPPED)
             stopping = system.electronic(middle)
-            noise = np.sqrt(path * system.straggling(middle, stopping))
+            noise = np.sqrt(path * system.straggling(middle))
             left[ions] -= path * stopping + noise * rng.standard_normal(ions.size)
 
             # Pass one atom, at a random place.
@@ -86,7 +86,7 @@ def plain_walk(
             kinds = rng.choice(shares.size, passing.size, p=shares)
             for kind, mass in enumerate(system.target.masses):
                 ions, ratio = passing[kinds == kind], system.ion.mass / mass
-                impact = system.widest_pass * np.sqrt(1 - rng.random(ions.size))
+                impact = system.max_impact_parameter * np.sqrt(1 - rng.random(ions.size))
                 theta = np.exp(angles[index][kind].ev(np.log(left[ions]), np.log(impact)))
                 left[ions] -= 4 * ratio / (1 + ratio) ** 2 * left[ions] * np.sin(theta / 2) ** 2
                 psi = np.arctan2(np.sin(theta), np.cos(theta) + ratio)

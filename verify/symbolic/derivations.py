@@ -14,6 +14,7 @@ from .topics import (
     chain,
     crystal,
     diffusion,
+    distributions,
     lattice,
     network,
     refined,
@@ -165,7 +166,22 @@ _DERIVATIONS: dict[str, tuple[str, Callable[[], Steps]]] = {
     "two_hop_diffusion": ("Network: D by taking out a well", network.two_hop_diffusion),
     "barrier_scaling": ("Network: the scaling with a known barrier", network.barrier_scaling),
     "rutherford_angle": ("Beam: Rutherford's angle", amorphous.rutherford_angle),
-    "impulse_angle": ("Beam: the impulse limit of a distant pass", amorphous.impulse_angle),
+    "impulse_angle": ("Beam: the impulse limit of a distant collision", amorphous.impulse_angle),
     "moment_recursion": ("Beam: the recursion of the depth's moments", amorphous.moment_recursion),
     "bohr_straggling": ("Beam: Bohr's limit of the straggling", amorphous.bohr_straggling),
+    "relativistic_bohr": ("Beam: Bohr's variance at any speed", amorphous.relativistic_bohr),
+    "poisson_cumulants": (
+        "Foil: the cumulants of the compound Poisson sum",
+        distributions.poisson_cumulants,
+    ),
+    "poisson_gaussian": (
+        "Foil: the paper's Gaussian as its second order",
+        distributions.poisson_gaussian,
+    ),
+    "tschalar_factor": ("Foil: Tschalär's factor", distributions.tschalar_factor),
+    "ambartsumian": (
+        "Sputtering: the solution of Ambartsumian's equation",
+        distributions.ambartsumian,
+    ),
+    "two_stream_albedo": ("Sputtering: the albedo of two streams", distributions.two_stream_albedo),
 }

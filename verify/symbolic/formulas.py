@@ -42,6 +42,9 @@ impact, electron_density = sp.symbols("p n_e", positive=True)
 #: The order of a moment of the depth, and two Legendre terms of the moment before it.
 order = sp.Symbol("n", integer=True, positive=True)
 f_down, f_up = sp.symbols("F_down F_up", real=True)
+momentum = sp.Symbol("p_r", positive=True)  #: βγ
+#: Two energy transfers, and the stopping powers on the way and at the exit.
+jump_1, jump_2, stopping_in, stopping_out = sp.symbols("T_1 T_2 S_1 S_2", positive=True)
 
 _occupation = sp.coth(omega / (2 * temperature)) / (2 * omega)
 _s = width**2 + broadening
@@ -122,6 +125,14 @@ FORMULAS = {
     * (separation * f_down + (separation + 1) * f_up)
     / (2 * separation + 1),
     "bohr_straggling": 4 * sp.pi * electron_density * curvature**2,
+    "relativistic_bohr": 4 * sp.pi * electron_density * curvature**2 * (1 + momentum**2 / 2),
+    "poisson_cumulants": sum(
+        (rate_1 * jump_1**n + rate_2 * jump_2**n) * q**n / sp.factorial(n) for n in (2, 3, 4)
+    ),
+    "poisson_gaussian": sp.exp(-(rate_1 * jump_1**2 + rate_2 * jump_2**2) * q**2 / 2),
+    "tschalar_factor": stopping_out / stopping_in,
+    "ambartsumian": free_sin,
+    "two_stream_albedo": (j_1 + j_2 - sp.sqrt(j_1**2 + 2 * j_1 * j_2)) / j_2,
 }
 FORMULAS["constant_speed_limit"] = FORMULAS["variance_integrand"]
 
@@ -167,6 +178,12 @@ QUANTITIES = {
         "impulse_angle": theta,
         "moment_recursion": "G_l",
         "bohr_straggling": "Var_e",
+        "relativistic_bohr": "Var_e",
+        "poisson_cumulants": "K_4",
+        "poisson_gaussian": "phi_q",
+        "tschalar_factor": "g_T",
+        "ambartsumian": "B_R",
+        "two_stream_albedo": "R_z",
     }.items()
 }
 

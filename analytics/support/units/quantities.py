@@ -1,15 +1,19 @@
 """Numbers that carry units or a mask. They are converted or refused, and never stripped.
 
 Quantities of pint and astropy are known by their attributes, so neither library is imported. An
-array of xarray or pandas may instead carry a label, ``attrs["units"]``, from the table of units.
+array of xarray or pandas may instead carry a label, ``attrs["units"]``, from the table of units, and
+text such as "30 keV" may end in a unit of that table.
 """
 
 import re
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from .table import REDUCED, find_unit, size_of
+from .typed import WrongKindError, split_unit, typed_quantity
 
 _ELEMENTARY_CHARGE = 1.602176634e-19  # in coulombs, exactly
 # The spellings that both libraries understand.
@@ -56,7 +60,7 @@ def _unwrapped(value: Any) -> Any:
 
 def _entries(value: Any) -> list[Any] | None:
     """Those entries of a list or an array of objects that could be more than a plain number."""
-    if getattr(value, "dtype", None) == np.dtype(object) and not _is_quantity(value):
+    if getattr(getattr(value, "dtype", None), "kind", "") in ("O", "U") and not _is_quantity(value):
         value = np.ravel(value).tolist()
     if isinstance(value, list | tuple):
         return [entry for entry in value if not isinstance(entry, int | float)]
@@ -67,6 +71,8 @@ def has_units(value: Any) -> bool:
     """Whether this is a quantity, or a container with one in it."""
     if isinstance(value, int | float):
         return False
+    if isinstance(value, str):
+        return bool(split_unit(value)[1])
     if _label(value):
         return True
     entries = _entries(value)
@@ -101,10 +107,16 @@ def in_unit(name: str, value: Any, unit: str) -> Any:
         return value
     if is_masked(value):
         raise ValueError(f"{name} has masked entries; leave them out first, as .compressed() does")
+    if isinstance(value, str):
+        (number, old), new = typed_quantity(name, value), find_unit(unit, None, large=True)
+        if not old or not new or old.dimension != new.dimension:
+            wanted = f"a unit of {new.dimension}, such as {unit}" if new else f"no unit, for {unit}"
+            raise WrongKindError(f"{name} must be a number with {wanted}; got {value!r:.60}")
+        return float(f"{old.to_laboratory(number) / new.size:.15g}")
     if label := _label(value):
         old, new = (find_unit(text, None, large=True) for text in (label, unit))
         if not old or not new or old.dimension != new.dimension:
-            raise TypeError(f"{name} is given in {label}, which cannot be converted to {unit}")
+            raise WrongKindError(f"{name} is given in {label}, which cannot be converted to {unit}")
         return (old.to_laboratory(np.asarray(value)) / new.size)[()]
     if not _is_quantity(value := _unwrapped(value)):
         return [in_unit(name, entry, unit) for entry in value]
@@ -121,9 +133,30 @@ def in_unit(name: str, value: Any, unit: str) -> Any:
         return value.to(spelt).value
     except (TypeError, ValueError) as error:
         given = _unit_text(value) or "no unit"
-        raise TypeError(
+        raise WrongKindError(
             f"{name} is given in {given}, which cannot be converted to {unit}"
         ) from error
+
+
+def in_any_unit(name: str, value: Any, converters: Mapping[str, Callable[[Any], Any]]) -> Any:
+    """A value that may have any of several dimensions, each given by a unit with its converter.
+
+    A plain number is in the first unit, and is not converted.
+    """
+    if not has_units(value):
+        return value
+    if _entries(value) is not None:
+        return [in_any_unit(name, entry, converters) for entry in value]
+    for unit, convert in converters.items():
+        with suppress(WrongKindError):
+            return convert(np.asarray(in_unit(name, value, unit), float))
+    *first, last = converters
+    given = value if isinstance(value, str) else _unit_text(value)
+    dimension = getattr(find_unit(first[0], None, large=True), "dimension", "")
+    raise WrongKindError(
+        f"{name} must have a unit of {dimension} such as {first[0]}, or one such as "
+        f"{' or '.join([*first[1:], last])}; got {given!r:.60}"
+    )
 
 
 def as_quantum(name: str, value: Any, unit: str) -> Any:

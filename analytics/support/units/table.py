@@ -3,10 +3,11 @@
 Sizes are in the laboratory units: Å, meV, u, K, ps and m/s.
 """
 
+import math
 import re
 import unicodedata
 from collections.abc import Collection
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 
@@ -135,8 +136,30 @@ def _of_beams(angstrom: str) -> dict[str, Unit]:
     # In Å × g/cm³, so that a stopping power over the density in g/cm³ is in meV/Å.
     masses = {"g": 1e8, "mg": 1e5, "ug": 1e2, "μg": 1e2}
     sizes: dict[str, dict[str, float]] = {"length": lengths, "energy": energies}
-    sizes["mass density"] = {"g/cm3": 1, "kg/m3": 1e-3}
-    sizes["dose"] = {"1/cm2": 1, "cm-2": 1, "1/m2": 1e-4, "m-2": 1e-4}
+    sizes["length"] = lengths | {"km": 1e13, "mil": 2.54e5, "in": 2.54e8, "inch": 2.54e8}
+    grams = {"kg": 1e3, "g": 1, "mg": 1e-3, "ug": 1e-6, "μg": 1e-6}
+    areas = {"/cm2": 1, "cm-2": 1, "/m2": 1e-4, "m-2": 1e-4}
+    volumes = dict.fromkeys(["/cm3", "cm-3", "/cc", "/ml"], 1.0) | {
+        "/l": 1e-3,
+        "/m3": 1e-6,
+        "m-3": 1e-6,
+    }
+    counts = dict.fromkeys(["", "1", "atoms", "atom", "at", "at.", "ions"], 1.0)
+    counts |= {f"{scale}{name}": 1e15 for scale in ("1e15", "x1015", "×1015") for name in counts}
+    for dimension, tops, bottoms in (
+        ("mass density", grams, volumes),
+        ("mass per area", grams, areas),
+        ("number per area", counts, areas),
+    ):
+        sizes[dimension] = {a + b: x * y for a, x in tops.items() for b, y in bottoms.items()}
+    sizes["number per area"]["tfu"] = 1e15
+    torr = 1013.25 / 760
+    sizes["pressure"] = {"mbar": 1, "hpa": 1, "pa": 0.01, "kpa": 10, "bar": 1e3, "atm": 1013.25}
+    sizes["pressure"] |= {"torr": torr, "mmhg": torr, "mtorr": torr / 1e3, "psi": 68.94757}
+    sizes["angle"] = dict.fromkeys(["deg", "°", "degree", "degrees"], 1.0)
+    sizes["angle"] |= {"rad": math.degrees(1), "mrad": math.degrees(1e-3)}
+    sizes["energy per u"] = {f"a{energy}": size for energy, size in energies.items()}
+    sizes["energy per u"] |= {f"{energy}a": size for energy, size in energies.items()}
     for energy, size in energies.items():
         endings: dict[str, dict[str, float]] = {
             "energy per u": {f"/{u}": 1 for u in ("u", "amu", "n", "nucleon", "nucl", "a")},
@@ -161,9 +184,10 @@ def _of_beams(angstrom: str) -> dict[str, Unit]:
     }
 
 
+@lru_cache(1024)
 def _normal(text: str) -> str:
     """One spelling for both code points of Å, for any case, and for mol⁻¹ and /mol."""
-    text = re.sub("M[eE]V", "megaeV", unicodedata.normalize("NFKC", text))
+    text = re.sub("M[eE][vV]", "megaeV", unicodedata.normalize("NFKC", text))
     text = text.lower().replace("−", "-")
     text = re.sub(r"(?<![a-z])sec(onds?)?\b", "s", text.replace("–", "-"))
     text = re.sub(r"[\s·⋅*./]*(mol|ns|ps|fs|s)\^?[{(]?-1[})]?", r"/\1", text)

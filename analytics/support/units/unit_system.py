@@ -1,11 +1,11 @@
 """The units in which a user gives and receives numbers, and in which messages quote them."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from ..context import Setting
+from .quantities import in_unit
 from .table import size_of
 
 #: The units in which a user may choose to give and receive energies.
@@ -69,6 +69,7 @@ _DIMENSIONS = {
     "conductivity": _Dimension("mS/cm", ""),
     "concentration": _Dimension("1/cm³", ""),
     "mass": _Dimension("u", ""),
+    "angle": _Dimension("deg", ""),
     "mass density": _Dimension("g/cm³", ""),
 }
 
@@ -99,6 +100,10 @@ class UnitSystem:
             return 1
         return self.scales.size(dimension) / size_of(self.unit(dimension))
 
+    def magnitude(self, name: str, value: Any, dimension: str) -> Any:
+        """A number, a quantity or text with a unit, as a number in these units."""
+        return in_unit(name, value, self.unit(dimension))
+
     def unit_in_words(self, dimension: str) -> str:
         """The unit's symbol, or a name for the reduced unit."""
         return self.unit(dimension) or _DIMENSIONS[dimension].reduced
@@ -115,14 +120,9 @@ class UnitSystem:
             number = f"{float(number):.{max(digits, 6)}g}"
         return f"{number} {self.unit(dimension)}".rstrip()
 
-    @contextmanager
-    def in_messages(self) -> Iterator[None]:
+    def in_messages(self) -> "Setting[UnitSystem]":
         """Let the errors and warnings of a calculation in reduced units speak in these."""
-        token = _spoken.set(self)
-        try:
-            yield
-        finally:
-            _spoken.reset(token)
+        return Setting(_spoken, self)
 
 
 REDUCED_UNITS = UnitSystem()

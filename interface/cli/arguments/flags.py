@@ -4,9 +4,10 @@ import argparse
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from ....analytics.atoms.straggling import MODELS as STRAGGLING
 from ....analytics.chain.models.registry import MODELS
 from ....analytics.support.units.beam_units import BEAM_ENERGY_UNITS
-from ...files.numerals import typed_number
+from ....analytics.support.units.typed import split_unit, typed_number
 from ...files.systems.keys import (
     CRYSTAL_LISTS,
     CRYSTAL_MODELS,
@@ -24,7 +25,7 @@ from ...files.systems.keys import (
 )
 from .parser import Parser
 
-ASKED, ION, TARGET = "what is asked", "the ion and the solid", "a target without order"
+ASKED, ION, TARGET = "what is asked", "the ion and the solid", "an amorphous target"
 SAMPLING, OUTPUT, ON_A_CHAIN = "sampling", "output", "on a chain"
 _RUNNING = "several systems and processes"
 _ELECTRONS, _POTENTIAL, _CRYSTAL = "the electrons", "the potential", "more about a crystal"
@@ -42,7 +43,15 @@ _EVERYDAY = (
     "migration_barrier_eV",
 )
 _OF_A_POTENTIAL = "amplitude_meV", "amplitude_eV", "decay_angstrom", "screening_angstrom"
-_OF_ANY_BEAM = "ion", "crystal", "ion_mass_u", "electrons", "electron_factor", *_OF_A_POTENTIAL
+_OF_ANY_BEAM = (
+    "ion",
+    "crystal",
+    "ion_mass_u",
+    "electrons",
+    "electron_factor",
+    "temperature_K",
+    *_OF_A_POTENTIAL,
+)
 
 
 def group(parser: argparse.ArgumentParser, title: str) -> Any:
@@ -64,6 +73,11 @@ def number(text: str) -> float:
         return typed_number("it", text)
     except ValueError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def number_with_unit(text: str) -> float | str:
+    """The type of a flag whose number may end in a unit."""
+    return text if split_unit(text)[1] else number(text)
 
 
 def number_or_none(text: str) -> float | str:
@@ -159,19 +173,30 @@ def material(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         action="append",
         metavar=("MATERIAL THICKNESS", "DENSITY"),
-        help="a film or a foil, such as 'Au 1um'; a bare thickness is in Å. Repeat it from the top",
+        help="a film, a foil or a gas, such as 'Au 1um', 'C 50ug/cm2' or 'P10 5cm 100Torr'; a "
+        "bare thickness is in Å. Repeat it from the top down",
     )
     for key, meaning in MATERIAL_NUMBERS.items():
-        flags.add_argument(f"--{key.replace('_', '-')}", type=number, metavar="X", help=meaning)
+        flags.add_argument(
+            f"--{key.replace('_', '-')}", type=number_with_unit, metavar="X", help=meaning
+        )
     flags.add_argument(
         "--gas", action=argparse.BooleanOptionalAction, help="(default: below 0.03 g/cm³)"
     )
+    group(parser, _ELECTRONS).add_argument(
+        "--straggling", choices=STRAGGLING, help="chu leaves out charge exchange (default: yang)"
+    )
+    group(parser, OUTPUT).add_argument(
+        "--length-unit",
+        metavar="UNIT",
+        help="of the results, such as nm, um, mm or, in one material, mg/cm2 (default: Å)",
+    )
 
 
-def calculation(parser: argparse.ArgumentParser, chain: bool = True) -> None:
+def calculation(parser: argparse.ArgumentParser, chain: bool = True, *forms: str) -> None:
     """What every calculation on a system takes: the system, the output and a plot."""
     _system(parser, chain)
-    output(parser)
+    output(parser, ("table", "csv", "json", *forms))
     group(parser, OUTPUT).add_argument(
         "--plot", metavar="FILE", help="draw a picture: .png, .pdf or .svg"
     )
@@ -213,7 +238,9 @@ def _system(parser: argparse.ArgumentParser, chain: bool) -> None:
                 spellings = dict.fromkeys([flag, flag.replace("migration-", "")])
                 group(parser, home).add_argument(*spellings, help=text, **own)
     group(parser, ION).add_argument(
-        "--system", metavar="FILE", help="a TOML file with such flags as keys; flags override it"
+        "--system",
+        metavar="FILE",
+        help="a TOML file with such flags as keys, or SRIM's SR.IN or TRIM.IN; flags override it",
     )
     group(parser, OUTPUT).add_argument(
         "--energy-unit",
@@ -236,7 +263,7 @@ def _system(parser: argparse.ArgumentParser, chain: bool) -> None:
         "--columns",
         nargs="+",
         metavar="COLUMN",
-        help="the two columns of that file, by name or by number from 1",
+        help="the two columns of that file or of --electrons, by name or by number from 1",
     )
     flags.add_argument(
         "--units", nargs="+", metavar="UNIT", help="of those two columns, such as 'angstrom eV'"

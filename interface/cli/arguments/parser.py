@@ -5,11 +5,16 @@ import importlib
 import pkgutil
 import re
 import sys
+from collections.abc import Sequence
 from typing import Any, NoReturn
 
+from ....analytics.support.units.table import find_unit
+from ....analytics.support.units.typed import to_number
 from .. import commands
 from ..command import Command
 from ..spelling import spelling_for
+
+_WITH_UNITS = "--energy", "--exit-energy", "--depth", "--layer", "--density", "--pressure"
 
 
 class Parser(argparse.ArgumentParser):
@@ -31,6 +36,20 @@ class Parser(argparse.ArgumentParser):
             self.add_argument_group(title)
             self._action_groups.sort(key=lambda group: self._places.get(group.title, -99))
         return next(group for group in self._action_groups if group.title == title)
+
+    def parse_words(self, words: Sequence[str]) -> argparse.Namespace:
+        """Parse a command line, on which a blank may stand between a number and its unit."""
+        joined: list[str] = []
+        flag = ""
+        for word in words:
+            flag = word if word.startswith("--") else flag
+            is_unit = flag in _WITH_UNITS and getattr(
+                find_unit(word, None, large=True), "dimension", 0
+            )
+            if is_unit and to_number(joined[-1].rpartition(":")[2]) is not None:
+                word = f"{joined.pop()} {word}"
+            joined.append(word)
+        return self.parse_args(joined)
 
     def format_help(self) -> str:
         return spelling_for(sys.stdout)(super().format_help())

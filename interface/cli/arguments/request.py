@@ -7,7 +7,7 @@ import itertools
 import math
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -19,7 +19,8 @@ from ....analytics.support.validation import Array, within
 from ...files.numerals import parse_grid
 from ...files.systems import keys
 from ...files.systems.building import Built, build
-from ...files.systems.settings import Settings, overridden, read_settings
+from ...files.systems.settings import Settings, is_beam, overridden, read_settings
+from ...files.systems.values import Values
 from ...files.tables.target import Target
 from .destinations import check_files
 
@@ -48,7 +49,10 @@ class Request:
         """Combine the system's file with its flags. An ion in a crystal is in a channel."""
         names = *keys.KEYS, *keys.BEAM, *keys.MATERIAL
         flags = {key: value for key in names if (value := getattr(args, key, None)) is not None}
-        settings = overridden(read_settings(args.system) if args.system else {}, flags)
+        stored = read_settings(args.system) if args.system else {}
+        args = _with_defaults(args, {key: stored.pop(key) for key in keys.RUN if key in stored})
+        flags |= {key: x for key in keys.BEAM if (x := getattr(args, key, None)) is not None}
+        settings = overridden(stored, flags)
         check_files(args, settings)
         named = settings.pop("model", None)
         if not settings.keys() & {"crystal", "target", "layer"}:
@@ -60,7 +64,7 @@ class Request:
             raise ValueError(
                 f"the network of wells gives diffusion, and does not apply to {args.command}"
             )
-        kind = "beam" if settings.keys() & {"target", "layer"} else "channel"
+        kind = "beam" if is_beam(settings) else "channel"
         return cls(args, settings, kind, kind, named, executor)
 
     def with_defaults(self, **defaults: Any) -> Request:
@@ -134,8 +138,10 @@ class Request:
 
     def grid(self, flag: str, dimension: str | None = None) -> Array:
         """The numbers of a flag. Energies and lengths may end in a unit."""
-        unit, mass = self.units.unit(dimension), getattr(self.ion, "ion_mass", None)
-        return parse_grid(flag, getattr(self.args, flag), unit, mass)
+        convert = (
+            partial(self.built.magnitude, flag, dimension) if self.units.unit(dimension) else None
+        )
+        return parse_grid(flag.replace("_", "-"), getattr(self.args, flag), convert)
 
     @cached_property
     def launches(self) -> tuple[str, Array]:
@@ -183,3 +189,14 @@ class Request:
     @cached_property
     def _generator(self) -> np.random.Generator:
         return np.random.default_rng(self.args.seed)
+
+
+def _with_defaults(args: argparse.Namespace, stored: Settings) -> argparse.Namespace:
+    """The arguments, with what a beam's file says of the run wherever no flag says otherwise."""
+    values, given = Values(stored, Target(True, "keV")), vars(args).copy()
+    asked = any(given.get(flag) for flag in ("speed", "speed_file", "depth", "exit_energy"))
+    for key in stored.keys() & given.keys() - ({"energy"} if asked else set()):
+        if given[key] is None:
+            read = {"energy": values.words, "unit": values.text}.get(key, values.number)
+            given[key] = read(key)
+    return argparse.Namespace(**given)

@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from ....analytics.support.units.typed import split_unit
+from ....analytics.support.warnings import note
 from ....random_walk import Depths, Walk
 from ...files.output import rows_of
 from ...files.systems.crystals import vector
@@ -74,6 +76,9 @@ def _calculate(request: Request) -> Results:
     flags.refuse(request.args, of_a_chain, "a walk in a crystal or through layers")
     if request.args.from_well:
         flags.refuse(request.args, ("dose", "target", "layer"), "a walk from a well")
+    bare = any(not split_unit(word.partition(":")[0])[1] for word in request.args.energy or ())
+    if bare and "crystal" in request.settings and not request.args.energy_unit:
+        note(f"An energy without a unit was taken to be in {request.energy_unit}.")
     return depth_results(request, _in_space)
 
 

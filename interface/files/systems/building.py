@@ -11,6 +11,8 @@ import numpy as np
 from ....analytics import Chain, Gaussian, HopFit, Potential, SymbolicPotential, System, Yukawa
 from ....analytics.chain.potentials.lattice_sum import amplitude_for
 from ....analytics.support.results import in_words
+from ....analytics.support.units.beam_units import BeamUnits
+from ....analytics.support.units.quantities import in_unit
 from ....analytics.support.units.table import size_of
 from ....analytics.support.units.unit_system import UnitSystem
 from ....analytics.support.validation import Array, converted, real
@@ -27,10 +29,11 @@ from .keys import (
     LABORATORY,
     MATERIAL,
     REDUCED,
+    RUN,
     SHAPES,
     quantity_of,
 )
-from .settings import Settings, read_settings
+from .settings import Settings, is_beam, read_settings
 from .values import Values, at_rest
 
 if TYPE_CHECKING:
@@ -75,6 +78,15 @@ class Built(NamedTuple):
         converted(self.units, "energy", values, "energy", *bounds)
         return np.asarray(self.ion.speed(values))
 
+    def magnitude(self, name: str, dimension: str | None, text: str) -> float:
+        """An energy or a length that ends in a unit, in the system's units."""
+        if dimension == "length" and hasattr(self.ion, "_target"):
+            return float(self.ion._target.depths(text))
+        if dimension != "energy":
+            return float(in_unit(name, text, self.units.unit(dimension)))
+        units = BeamUnits(energy_unit=self.units.energy_unit, ion_mass=self.ion.ion_mass)
+        return float(f"{units.magnitude(name, text, dimension):.15g}")
+
     def axes(self, axis: Any) -> dict[str, str]:
         """A direction in the given and in the conventional cell, in words."""
         assert self.crystal
@@ -86,7 +98,8 @@ class Built(NamedTuple):
 def load_system(path: str | os.PathLike[str]) -> Any:
     """Read a TOML file: a `Laboratory` if its keys carry units, otherwise a `System`.
 
-    With the key ``crystal`` it is a `Channel`, or the `Crystal` if the file names no ion. With the
+    With the key ``target`` or ``layer`` it is a `Beam`, and so it is for SRIM's SR.IN or TRIM.IN.
+    Otherwise, with the key ``crystal`` it is a `Channel`, or the `Crystal` if the file names no ion. With the
     network as its model, or with known barriers, it is a `Guest`. A `Laboratory` keeps the file's
     ``model`` as its default. A `System` has no model of its own, so name the model in each call.
 
@@ -97,9 +110,13 @@ def load_system(path: str | os.PathLike[str]) -> Any:
 
     Returns
     -------
-    System, Laboratory, Channel, Guest or Crystal
+    System, Laboratory, Beam, Channel, Guest or Crystal
     """
     settings = read_settings(path)
+    if is_beam(settings):
+        return build(
+            {k: x for k, x in settings.items() if k not in RUN}, "keV", kind="beam"
+        ).subject
     if "crystal" in settings and settings.get("model", "channel") in CRYSTAL_MODELS:
         is_free = settings.pop("model", "") == "network" or settings.keys() & KNOWN_ENERGIES
         return build(settings, kind="guest" if is_free else "").subject
@@ -123,6 +140,8 @@ def build(
     if kind == "beam":
         return Built(crystals.beam_from(values, crystal), settings, crystal=crystal)
     assert crystal
+    unused = {*map(quantity_of, MATERIAL)} - ({"displacement_energy"} if kind == "guest" else set())
+    values.refuse(unused, "a crystal")
     if not values.has("ion") and not values.has("ion_mass"):
         return Built(crystal, settings, crystal=crystal)
     if kind == "guest":

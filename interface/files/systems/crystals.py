@@ -6,14 +6,15 @@ import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ....analytics.amorphous.material import Layer, Material
 from ....analytics.atoms.electrons import Electrons, LindhardScharff
 from ....analytics.atoms.empirical import EmpiricalStopping
 from ....analytics.atoms.pairs import ZBL, BornMayer, PairPotential, ScreenedCoulomb
 from ....analytics.crystal.directions import joined_indices
+from ....analytics.support.units.typed import typed_number
 from ...beam import Beam
-from ..numerals import fraction, typed_number, with_unit
+from ..numerals import fraction
 from .keys import BEAM, CRYSTAL_ONLY, LABORATORY, MATERIAL, PAIRS, quantity_of
+from .targets import stack_from
 from .values import Values
 
 if TYPE_CHECKING:  # a stopping power needs none of these, and they take long to load
@@ -72,7 +73,13 @@ def guest_from(values: Values, crystal: Crystal) -> Guest:
     from ...guest import Guest
 
     barriers, wells = _by_row(values, "barriers", "hop"), _by_row(values, "well_energies", "well")
-    return Guest(crystal, **_ion(values), barriers=barriers, well_energies=wells)
+    return Guest(
+        crystal,
+        **_ion(values),
+        barriers=barriers,
+        well_energies=wells,
+        displacement_energy=values.settings.get("displacement_energy_eV"),
+    )
 
 
 def _by_row(values: Values, name: str, word: str) -> dict[int, float]:
@@ -104,20 +111,7 @@ def beam_from(values: Values, crystal: Crystal | None) -> Beam:
         raise ValueError("give either --target or --crystal; use --layer for what lies on top")
     if not (crystal or layers or values.has("target")):
         raise ValueError("give the material with --target, such as Si, or a foil with --layer")
-    if not (values.has("target") or len(layers) == 1):
-        values.refuse({"density", "gas"}, "this target; a layer takes its density as a third word")
-    own = {key: settings.get(key) for key in ("density", "gas")}
-    displacement = {"displacement_energy": settings.get("displacement_energy_eV")}
-    stack: list[Any] = []
-    for words in layers:
-        if len(words) not in (2, 3):
-            raise ValueError("--layer takes a material, a thickness and perhaps a density")
-        given = {} if values.has("target") else own
-        given = given | {"density": with_unit("density", words[2], "g/cm³")} if words[2:] else given
-        material = Material(words[0], **given, **displacement)
-        stack.append(Layer(material, with_unit("thickness", words[1], "Å")))
-    if values.has("target"):
-        stack.append(Material(values.text("target"), **own, **displacement))
+    stack = stack_from(values)
     return Beam(
         values.text("ion"),
         [*stack, crystal] if crystal else stack,
@@ -127,6 +121,8 @@ def beam_from(values: Values, crystal: Crystal | None) -> Beam:
         temperature=values.temperature("temperature_K") or 0 if values.has("temperature") else 300,
         classical=bool(values.switch("classical")),
         energy_unit=values.target.energy_unit,
+        straggling=_kind(values.text("straggling")) if values.has("straggling") else "yang",
+        displacement_energy=settings.get("displacement_energy_eV") if crystal else None,
     )
 
 
@@ -180,7 +176,15 @@ def _electrons(values: Values, default: str) -> Electrons | None:
         )
     from ...stopping_table import StoppingTable
 
+    if _describes_electrons(values):
+        numbers |= {"columns": values.words("columns"), "units": values.words("units")}
     return StoppingTable.from_file(name, **numbers)
+
+
+def _describes_electrons(values: Values) -> bool:
+    """Whether the columns and the units are those of the stopping table, as no potential has one."""
+    name = values.text("electrons") if values.has("electrons") else "none"
+    return _kind(name) not in ("none", "empirical", "lindhard-scharff") and not values.has("table")
 
 
 def _kind(name: str) -> str:
@@ -192,7 +196,8 @@ def _potentials(values: Values) -> PairPotential | dict[str, PairPotential]:
     tables = values.settings.get("potential")
     if not isinstance(tables, dict):
         return _pair(values)
-    values.refuse(_OF_A_PAIR, "a crystal with a potential for each element")
+    own = {"columns", "units"} if _describes_electrons(values) else set()
+    values.refuse(_OF_A_PAIR - own, "a crystal with a potential for each element")
     potentials = {}
     for symbol, table in tables.items():
         try:
@@ -219,6 +224,7 @@ def _pair(values: Values) -> PairPotential:
     if kind not in PAIRS:
         raise ValueError(f"a crystal's potential must be one of {', '.join(PAIRS)}; got {kind!r}")
     needed = _OF_A_TABLE if kind == "table" else set(PAIRS[kind])
+    needed = needed | {"columns", "units"} if _describes_electrons(values) else needed
     values.refuse(_OF_A_PAIR - needed, f"potential = {kind!r}")
     if kind == "table":
         from ...pair_table import TabulatedPair

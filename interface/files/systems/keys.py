@@ -37,7 +37,7 @@ LABORATORY = {
     "spacing_angstrom": "lattice spacing",
     "width_angstrom": "width or softening length of the potential",
     "screening_angstrom": "screening length of the Yukawa form or the screened Coulomb potential",
-    "temperature_K": "temperature; 'none' is a solid at rest",
+    "temperature_K": "of the solid or the gas; 'none' is a solid at rest",
     **{
         f"{name}_{unit}": meaning
         for name, meaning in [("band_bottom", "the slowest mode"), ("band_top", "the fastest mode")]
@@ -77,7 +77,7 @@ CRYSTAL_WORDS = {
     "a POSCAR; or 'cubic' for the spring model",
     "electrons": "empirical (the default of a beam), lindhard-scharff, none, or a file of the "
     "stopping power, such as SRIM's",
-    "ion": "the ion's element or isotope, such as Li or 11B",
+    "ion": "the ion's element, isotope or name, such as Li, 11B, proton or alpha",
     "framework_element": "the element of the cubic crystal, which ZBL needs",
 }
 CRYSTAL_VECTORS = {
@@ -111,12 +111,18 @@ BEAM = {
     "twist": "of the beam about the axis, in degrees from the first cell vector (default: 0)",
     "divergence": "of the beam about each axis, in degrees (default: 0)",
 }
-#: These describe a target without order. They are flags too.
+#: These describe an amorphous target, and are flags too. Each may be text with a unit.
 MATERIAL_NUMBERS = {
-    "density": "of the --target, or of the only --layer, in g/cm³",
-    "displacement_energy_eV": "of every atom without order (default: the usual one of each)",
+    "density": "of the --target, or of the only --layer; a bare number is in g/cm³",
+    "pressure": "of every gas without a density, such as 50Torr; a bare number is in mbar",
+    "displacement_energy_eV": "of every atom (default: the usual one of each)",
+    "excitation_energy_eV": "Bethe's mean excitation energy of that material (default: NIST's)",
+    "surface_binding_energy_eV": "of that material, for sputtering (default: the cohesive energy)",
 }
-MATERIAL = ["target", "layer", "gas", *MATERIAL_NUMBERS]
+MATERIAL_PROPERTIES = ["gas", *MATERIAL_NUMBERS]
+MATERIAL = ["target", "layer", "straggling", *MATERIAL_PROPERTIES]
+#: The file of a beam may have these too. They are the defaults of the flags with the same names.
+RUN = ["energy", "unit", "particles", *BEAM]
 FILES = ["table", "path", "crystal", "electrons"]
 #: The models of a crystal that a user can name.
 CRYSTAL_MODELS = ("channel", "network")
@@ -126,6 +132,7 @@ KEYS = [
     *LABORATORY,
     *SWITCHES,
     *CRYSTAL_ONLY,
+    *MATERIAL,
     *("table", "path", "potential", "formula", "columns", "units", "section", "model"),
 ]
 
@@ -146,7 +153,7 @@ def quantity_of(key: str) -> str:
 def axis_label(key: str) -> str:
     """A numeric setting's name in words, with its unit."""
     name, symbol = split_key("top of the band" if key == "omega_fast" else key)
-    symbol = "g/cm³" if key == "density" else symbol
+    symbol = {"density": "g/cm³", "pressure": "mbar"}.get(key, symbol)
     if key in BEAM or key.startswith("electron"):
         return f"{key} [°]" if key in BEAM else key.replace("_", " ")
     return f"{name.replace('_', ' ')} [{symbol or 'reduced units'}]"

@@ -9,7 +9,16 @@ from typing import Any
 from ....analytics.chain.models.registry import get_model
 from ....analytics.crystal.wafers import WAFERS
 from ....analytics.support.text import read_text
-from .keys import CRYSTAL_MODELS, FILES, KEYS, SHAPES, quantity_of, split_key
+from .keys import (
+    CRYSTAL_MODELS,
+    FILES,
+    KEYS,
+    MATERIAL_PROPERTIES,
+    RUN,
+    SHAPES,
+    quantity_of,
+    split_key,
+)
 
 Settings = dict[str, Any]
 
@@ -30,22 +39,35 @@ _CRYSTAL_REPLACES = {
     "electrons": {"electron_factor"},
     "migration_barrier": {"barriers", "well_energies"},
     "barriers": {"migration_barrier"},
+    "target": {*map(quantity_of, MATERIAL_PROPERTIES)},
+    "density": {"pressure"},
+    "pressure": {"density"},
 }
 
 
+def is_beam(settings: Settings) -> bool:
+    """Whether the settings describe a `Beam`, as they do if they have a material or a layer."""
+    return "target" in settings or "layer" in settings
+
+
 def read_settings(path: str | os.PathLike[str]) -> Settings:
-    """The keys of a TOML file, each checked to be known."""
+    """The keys of a TOML file, each checked to be known, or those that a file of SRIM's means."""
     import tomllib
 
     # A non-breaking space comes with text that was pasted from a page, and means a space.
     text = re.sub(r"[^\S\n\t]", " ", read_text(path))
+    if re.match(r"\s*[-=>T]", text):
+        from ..srim.inputs import is_srim_input, read_srim_input
+
+        if is_srim_input(text):
+            return read_srim_input(text, path)
     try:
         settings = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         hint = f"; if a file's name has a backslash, {_BACKSLASH}" if "\\" in text else ""
         raise ValueError(f"{path}: not valid TOML: {error}{hint}") from None
     for key in settings:
-        if key not in KEYS:
+        if key not in KEYS and not (key in RUN and is_beam(settings)):
             close = difflib.get_close_matches(key, KEYS, 1)
             hint = f"; did you mean {close[0]!r}?" if close else ""
             raise ValueError(f"{path}: unknown key {key!r}{hint}")
@@ -91,7 +113,8 @@ def overridden(settings: Settings, changes: Settings) -> Settings:
         changes = {k: v for k, v in changes.items() if k != key} | {
             table: overridden(settings[table], {inner: changes[key]})
         }
-    alternatives = _CRYSTAL_REPLACES if "crystal" in settings | changes else _REPLACES
+    is_real = "crystal" in settings | changes or is_beam(settings | changes)
+    alternatives = _CRYSTAL_REPLACES if is_real else _REPLACES
     replaced = {name for key in changes for name in alternatives.get(quantity_of(key), ())}
     if any(source in settings and source in changes for source in ("table", "path")):
         replaced = set()  # another file of the same kind is read in the same way

@@ -7,7 +7,7 @@ import re
 
 import numpy as np
 
-from ..numerals import to_number
+from ....analytics.support.units.typed import to_number
 from .header import heading, only_units
 from .sheet import (
     COMMENT,

@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from ....analytics.support.units.typed import to_number
 from ....analytics.support.warnings import note
-from ..numerals import to_number
 from .header import heading
 from .reader import parse_sheet
 from .sheet import COMMENT, Sheet

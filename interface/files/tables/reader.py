@@ -5,7 +5,7 @@ from collections import Counter
 
 import numpy as np
 
-from ..numerals import to_number
+from ....analytics.support.units.typed import to_number
 from .gaps import read_with_gaps
 from .header import BLANK, Heading, heading, only_units, spaced_entries
 from .sheet import (

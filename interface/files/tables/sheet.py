@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....analytics.support.units.typed import to_number
 from ....analytics.support.validation import Array
-from ..numerals import to_number
 from .header import Heading
 
 _LARGEST = 1e100  # the square of a larger number, in another unit, could overflow

@@ -2,26 +2,30 @@
 
 import json
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from itertools import dropwhile
 from typing import NamedTuple
 
 import numpy as np
 
-from ....analytics.amorphous.material import Material
-from ....analytics.atoms.elements import element
+from ....analytics.amorphous.lookup import looked_up
+from ....analytics.atoms.composition import Composition
+from ....analytics.atoms.elements import element, element_symbols, ion_named, isotope
 from ....analytics.support.text import read_text
 from ....analytics.support.units.table import STOPPING, STOPPING_UNITS, Unit, find_unit, size_of
+from ....analytics.support.units.typed import to_number
 from ....analytics.support.validation import Array
-from ....analytics.support.warnings import InputWarning, note, warn
-from ..numerals import to_number
+from ....analytics.support.warnings import InputWarning, collected_warnings, note, warn
 from .columns import Picks, choose
 from .formats import read_sheet
 from .sheet import COMMENT, Line, LineError, Sheet, all_cells, check_decimal_marks, is_numeral
+from .tabular import about
 
 _NUMBER = r"([-+]?[\d.,]*\d(?:[eE][-+]?\d+)?)"
 _SRIM_ROW = re.compile(rf"^\s*{_NUMBER}\s+([kMG]?eV)\s+{_NUMBER}\s+{_NUMBER}\s", re.M)
+_SRIM_FACTOR = rf"^\s*{_NUMBER}\s+eV\s*/\s*Angstrom"
 _ABSCISSA = "energy", "energy per u", "speed"
 _EXAMPLES = {_ABSCISSA: "eV, keV, MeV, MeV/u or m/s", STOPPING: STOPPING_UNITS}
 _PER_NUCLEON = re.compile(r"(?i:(per|/)[ _]?(nucleon|amu|mass|u\b))|(?<=[E)])\s?/\s?[AMm]\b")
@@ -34,7 +38,7 @@ class Origin(NamedTuple):
 
     ion: str | None = None
     ion_mass: float | None = None
-    target: tuple[str, ...] = ()  #: Its elements.
+    target: Mapping[str, float] | None = None  #: The fraction of the atoms that each element has.
     density: float | None = None  #: In g/cm³.
 
 
@@ -51,8 +55,14 @@ class StoppingPoints(NamedTuple):
 def read_stopping(path: str, pick: Picks, units: Sequence[str]) -> StoppingPoints:
     """The electronic stopping in a file. The user may `pick` its columns and give `units`."""
     text = read_text(path).replace("\N{NO-BREAK SPACE}", " ")  # as pasted from a web page
+    if re.search(r"(?m)^\s*Energy \(MeV/u\)\d?\s.*electrical component", text):
+        return about(path, lambda: _of_lise(text, units))
+    if _SRIM_ROW.search(text) and not re.search(_SRIM_FACTOR, text, re.M):
+        if not re.search(r"Stopping Units\s*=", text):
+            return about(path, lambda: _of_srim_rows(text, units))
     layouts = (
-        (r"Stopping Units\s*=", _of_srim),
+        (rf"Stopping Units\s*=|{_SRIM_FACTOR}", _of_srim),
+        (r"\ATable from Geant4", _of_nptool),
         (r"^\s*Kinetic .*\n\s*Energy .*\n\s*MeV ", _of_nist),
         (rf'{_OWN_HEADER}|"electronic_error":', _of_chaindrag),
     )
@@ -60,10 +70,7 @@ def read_stopping(path: str, pick: Picks, units: Sequence[str]) -> StoppingPoint
         if re.search(pattern, text, re.M):
             if pick or units:
                 raise ValueError(f"{path}: it names its own columns and units; give none")
-            try:
-                return read(text)
-            except ValueError as error:
-                raise ValueError(f"{path}: {error}") from None
+            return about(path, partial(read, text))
     return _of_columns(read_sheet(path, 2, picked=bool(pick), layouts=False), pick, units)
 
 
@@ -90,14 +97,37 @@ def _points(
     return StoppingPoints(energy * first.size, stopping * second.size, dimensions, origin)
 
 
-def _elements_of(name: str) -> tuple[str, ...]:
-    with suppress(ValueError):
-        return Material(name, 1.0)._composition.symbols
-    return ()
+def _fractions_of(name: str) -> dict[str, float] | None:
+    with suppress(ValueError), collected_warnings():
+        return Composition.of(looked_up(name).atoms, 1).atomic_fractions
+    return None
+
+
+def _srim_rows(text: str, factor: float = 1) -> list[tuple[float, float]]:
+    """The energy in meV and the electronic stopping times a factor."""
+    return [
+        (_number(energy) * size_of(unit), _number(electronic) * factor)
+        for energy, unit, electronic, _ in _SRIM_ROW.findall(text)
+    ]
+
+
+def _only_unit(units: Sequence[str], program: str) -> str:
+    """The unit of stopping that the user must give for a table that names none."""
+    if not (given := [text for text in units if _unit(text, STOPPING)]):
+        raise ValueError(
+            f"this table of {program} does not name the unit of its stopping; give it, as in "
+            "units=['MeV/mm'] or --units MeV/mm"
+        )
+    return given[0]
+
+
+def _of_srim_rows(text: str, units: Sequence[str]) -> StoppingPoints:
+    """SRIM's rows alone, as ATTPCROOT keeps them."""
+    return _points(_srim_rows(text), "meV", _only_unit(units, "SRIM"), Origin())
 
 
 def _of_srim(text: str) -> StoppingPoints:
-    """What its "Stopping / Range Tables" and its module write, in whichever unit of stopping."""
+    """What SRIM and its module write, in whichever unit. NPTool cuts off the header."""
     import periodictable
 
     def find(what: str, pattern: str) -> re.Match[str]:
@@ -105,20 +135,51 @@ def _of_srim(text: str) -> StoppingPoints:
             raise ValueError(f"this SRIM table lacks {what}; give the whole file, as SRIM wrote it")
         return match
 
+    rows = _srim_rows(text, _number(find("the factor for eV/Angstrom at its end", _SRIM_FACTOR)[1]))
+    if not re.search(r"Stopping Units\s*=", text):
+        return _points(rows, "meV", "eV/Å", Origin())
     ion = find("its ion", rf"Ion\s*=\s*(\w*)\s*(?:\[\s*(\d+)\s*\])?[\s,.]*Mass\s*=\s*{_NUMBER}")
     number = int(ion[2] or 0)
-    symbols = (periodictable.elements[number].symbol,) if 0 < number < 119 else _elements_of(ion[1])
+    symbol = (
+        periodictable.elements[number].symbol
+        if 0 < number < 119
+        else element_symbols().get(ion[1].lower())
+    )
     density = _number(find("the density", rf"{_NUMBER}\s+g/cm3")[1])
-    factor = find("the factor for eV/Angstrom at its end", rf"^\s*{_NUMBER}\s+eV\s*/\s*Angstrom")
-    target = re.findall(rf"^\s*([A-Z][a-z]?)\s+\d+\s+{_NUMBER}\s+{_NUMBER}\s*$", text, re.M)
-    rows = [
-        (_number(energy) * size_of(unit), _number(electronic) * _number(factor[1]))
-        for energy, unit, electronic, _ in _SRIM_ROW.findall(text)
-    ]
-    if not rows or len(symbols) != 1:
+    if not (rows and symbol):
         raise ValueError("this SRIM table has no rows, or no known ion")
-    origin = Origin(symbols[0], _number(ion[3]), tuple(row[0] for row in target), density)
-    return _points(rows, "meV", "eV/Å", origin)
+    target: dict[str, float] = {}
+    for atom, percent, _ in re.findall(
+        rf"^\s*([A-Z][a-z]?)\s+\d+\s+{_NUMBER}\s+{_NUMBER}\s*$", text, re.M
+    ):
+        target[atom] = target.get(atom, 0) + _number(percent) / 100
+    return _points(
+        rows, "meV", "eV/Å", Origin(isotope(symbol).symbol, _number(ion[3]), target, density)
+    )
+
+
+def _of_lise(text: str, units: Sequence[str]) -> StoppingPoints:
+    """LISE++'s export, which has a pair of columns for each of its models."""
+    header, *lines = (line.split("\t") for line in text.strip().split("\n") if line.strip())
+    place = next(i for i, name in enumerate(header) if "electrical component" in name)
+    if not place or any(len(line) <= place for line in lines):
+        raise ValueError("this table of LISE++ needs tabs between all of its columns")
+    rows = [line[place - 1 : place + 1] for line in lines]
+    return _points(rows, "MeV/u", _only_unit(units, "LISE++"), Origin())
+
+
+def _of_nptool(text: str) -> StoppingPoints:
+    """NPTool's table from Geant4, which is always in MeV and MeV/µm."""
+    header, *lines = text.strip().split("\n")
+    rows, origin = [line.split() for line in lines if line.strip()], Origin()
+    if any(len(row) != 2 for row in rows):
+        raise ValueError("each row of NPTool's table must have an energy and a stopping power")
+    if names := re.search(r"Particle:\s*(\w+).*Material:\s*(\S+)", header):
+        origin = Origin(target=_fractions_of(names[2]))
+        with suppress(ValueError):
+            ion = ion_named(names[1], commonest=True)
+            origin = origin._replace(ion=ion.symbol, ion_mass=ion.mass)
+    return _points(rows, "MeV", "MeV/µm", origin)
 
 
 def _of_nist(text: str) -> StoppingPoints:
@@ -130,7 +191,8 @@ def _of_nist(text: str) -> StoppingPoints:
         raise ValueError("it has no column of an ion's electronic stopping power")
     if any(len(row) != len(names) for row in rows):
         raise ValueError(f"its rows do not all have the {len(names)} columns of its header")
-    origin = Origin(target=_elements_of(above.strip().split("\n")[-1].split(",")[0].lower()))
+    title = above.strip().split("\n")[-1].strip().lower()
+    origin = Origin(target=_fractions_of(title) or _fractions_of(title.split(",")[0]))
     for program, isotope in ("PSTAR", "1H"), ("ASTAR", "4He"):
         if program in above:
             ion = element("ion", isotope)
@@ -147,9 +209,15 @@ def _of_chaindrag(text: str) -> StoppingPoints:
         else:
             rows, units = _named_rows(text)
         title = re.search(
-            r"(?m)^# (\w+) \((\S+) u\) on (?:.* of )?(.+?)(?: \(.*| as a gas)? at (\S+) ", text
+            r"(?m)^# (\w+) \((\S+) u\) on (?:.* of )?(?:.* \()?(.+?)\)?(?: as a gas)? at (\S+) ",
+            text,
         )
-        keys = "ion", "ion_mass", "target", "density"
+        keys = (
+            "ion",
+            "ion_mass",
+            "formula" if rows and "formula" in rows[0] else "target",
+            "density",
+        )
         about = title.groups() if title else [rows[0].get(key) if rows else None for key in keys]
         points = [(row["energy"], row["electronic"]) for row in rows]
         symbols = units["energy"], units["electronic"].replace("angstrom", "Å")
@@ -161,7 +229,7 @@ def _of_chaindrag(text: str) -> StoppingPoints:
     origin = Origin(
         element("ion", ion).symbol if ion else None,
         _number(mass) if mass else None,
-        _elements_of(str(target)) if target else (),
+        _fractions_of(str(target)) if target else None,
         _number(density) if density else None,
     )
     return _points(points, *symbols, origin)

@@ -89,7 +89,7 @@ WAFER = "walk --ion B --crystal Si --energy-unit keV --particles 1e5"
         ("stopping --ion B", "--target"),
         ("stopping --ion B --target Si --energy 3nm", "unit of energy"),
         ("stopping --ion B --target Si --energy 3mev", "ambiguous"),
-        ("stopping --ion B --layer SiO2 9 --target Si", "chaindrag walk"),
+        ("stopping --ion B --layer SiO2 9000 --target Si --energy 9", "chaindrag walk"),
         ("walk --ion B --target Si --crystal Si --energy 2", "either"),
         ("walk --ion B --target Si --speed 1e5", "--energy"),
         ("walk --ion B --crystal SiC --energy 2keV", "did you mean.*H-SiC"),

@@ -167,7 +167,7 @@ def test_a_damaged_row_of_our_own_output_is_not_passed_over(cli, saved):
         StoppingTable.from_file(saved(text.replace("\n10.0,", "\n#DIV/0!,")))
     with pytest.raises(ValueError, match="line 4: '2,000' has a comma"):
         StoppingTable.from_file(saved(text.replace("\n2000.0,", '\n"2,000",')))
-    with pytest.raises(ValueError, match="line 2: expected 17 columns, found 16"):
+    with pytest.raises(ValueError, match="line 2: expected 20 columns, found 19"):
         StoppingTable.from_file(saved(text.replace("\n10.0,", "\n")))
 
 

@@ -44,10 +44,9 @@ def test_a_foil_accounts_for_every_ion_and_agrees_with_the_solved_one():
     foil = Beam("He", [Layer("Au", 1e4)])
     depths, solved = foil.walk(2000, 4000, rng=0), foil.through(2000)
     assert depths.depth.size + depths.reflected_energy.size + depths.exit_energy.size == 4000
-    # A few are scattered far, and the solved spread leaves their longer paths out.
-    assert np.median(depths.exit_energy) == pytest.approx(solved.mean_energy, 0.003)
+    assert np.median(depths.exit_energy) == pytest.approx(solved.quantile(0.5), 0.003)
     quartiles = np.ptp(np.quantile(depths.exit_energy, [0.25, 0.75]))
-    assert quartiles / 1.349 == pytest.approx(solved.std_energy, 0.1)
+    assert quartiles == pytest.approx(np.ptp(solved.quantile([0.25, 0.75])), 0.1)
 
 
 def test_a_gas_in_front_takes_its_share_of_the_energy():

@@ -1,4 +1,4 @@
-"""A material without order: one pass of an atom, the moments of the depth, and the straggling."""
+"""An amorphous material: one binary collision, the moments of the depth, and the straggling."""
 
 from functools import cache
 
@@ -12,6 +12,7 @@ from ..formulas import (
     f_down,
     f_up,
     impact,
+    momentum,
     order,
     separation,
     theta,
@@ -62,7 +63,7 @@ def impulse_angle() -> Steps:
     return [
         Step(
             "The potential is the paper's Gaussian, in the distance r from an atom. At the place z "
-            "on the straight line of a distant pass it is",
+            "on the straight line of a distant collision it is",
             "V",
             along,
             assumed=True,
@@ -129,13 +130,11 @@ def moment_recursion() -> Steps:
 
 @cache
 def bohr_straggling() -> Steps:
-    """The variance of the loss to free electrons, and the same as the limit of our formula."""
-    w, excitation, hartree = sp.symbols("w I_0 E_H", positive=True)
+    """The variance of the loss to free electrons, which Chu's correction multiplies."""
+    w = sp.Symbol("w", positive=True)
     angle = rutherford_angle()[-1].rhs.subs(energy, w / 2)
     loss = sp.factor(2 * w * sp.sin(angle / 2) ** 2)
     variance = electron_density * sp.integrate(2 * sp.pi * impact * loss**2, (impact, 0, sp.oo))
-    stopping = 4 * sp.pi * electron_density * curvature**2 / w * sp.log(2 * w / excitation)
-    ours = stopping * w / sp.log(1 + 2 * w / excitation) * sp.sqrt(w / (w + hartree))
     return [
         Step(
             "A free electron of the mass m meets the ion at the speed v, with the potential k/r. "
@@ -145,17 +144,41 @@ def bohr_straggling() -> Steps:
             assumed=True,
         ),
         Step(
-            "The passes of n_e electrons in each volume are independent, so the variance for each "
+            "The collisions with n_e electrons in each volume are independent, so the variance for each "
             "length is the integral of 2πp n_e T²",
             "Var_e",
             sp.simplify(variance),
         ),
+    ]
+
+
+@cache
+def relativistic_bohr() -> Steps:
+    """The second moment of the spectrum of δ-rays."""
+    transfer, w = sp.symbols("T w", positive=True)
+    gamma_squared = 1 + momentum**2
+    beta_squared = momentum**2 / gamma_squared
+    largest = 2 * w * gamma_squared
+    rate = 2 * sp.pi * electron_density * curvature**2 / w
+    rate *= (1 - beta_squared * transfer / largest) / transfer**2
+    variance = sp.integrate(sp.expand(rate * transfer**2), (transfer, 0, largest))
+    return [
         Step(
-            "The package scales the stopping power instead, so as to hold for a slow ion too. With "
-            "Bethe's stopping power, the mean excitation energy I₀ and the Hartree, that gives",
-            "Var_w",
-            ours,
+            "With p_r = βγ and w = mv², a heavy ion gives a free electron at most",
+            "T_max",
+            largest,
             assumed=True,
         ),
-        Step("For a fast ion it tends to Bohr's variance", "Var_e", sp.limit(ours, w, sp.oo)),
+        Step(
+            "In the first Born approximation, the δ-rays of the energy T come at the rate",
+            "r_T",
+            rate,
+            assumed=True,
+        ),
+        Step(
+            "The variance for each length is the second moment of this spectrum. It is Bohr's "
+            "times γ²(1 − β²/2)",
+            "Var_e",
+            sp.factor(variance),
+        ),
     ]
