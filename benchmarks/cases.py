@@ -21,6 +21,9 @@ from chaindrag import (
     example_path,
 )
 from chaindrag.analytics.support.warnings import any_warning, collected_warnings
+from chaindrag.random_walk.in_space.crystal_target import CrystalTarget
+from chaindrag.random_walk.in_space.recoil_interaction import StepControl
+from chaindrag.random_walk.monte_carlo.stack import plan_run
 from chaindrag.verify.checks.published import read_rows, rows_of
 
 read, reference = read_rows, rows_of
@@ -134,3 +137,10 @@ def on_layers(row):
         for formula, density, thickness in entries
     ]
     return Beam(row["ion"], stack, ion_mass=row["mass"])
+
+
+def in_crystal(system, launch, count, seed, control=None):
+    """The Monte Carlo in a bare crystal, with a control of its steps other than the usual one."""
+    target = CrystalTarget(system, launch, control or StepControl())
+    energy = system.mass * launch.speed**2 / 2
+    return plan_run([target], launch, energy, count).run(seed, None, False)

@@ -6,9 +6,8 @@ It takes about a quarter of an hour on one core, and writes ``survey/walk.csv``.
 import cases
 
 from chaindrag import Crystal, Guest, LindhardScharff
-from chaindrag.random_walk.in_space.collisions import Resolution
 from chaindrag.random_walk.in_space.launch import Launch
-from chaindrag.random_walk.targets.stack import Stack, walk_stack
+from chaindrag.random_walk.in_space.recoil_interaction import StepControl
 
 # The warning of ions that turn round rests on these.
 TURNING = [
@@ -99,9 +98,9 @@ def convergence():
         )
         system, name = guest._crystal_system(), f"{ion} of {energy / 1000:g} eV in {host}"
         launch = Launch.beam(system.structure, guest.speed(energy) / 100, [0, 0, 1], tilt, 22)
-        usual = walk_stack(Stack(crystal=system), launch, count, 0)
-        for kind, finer in ("step", Resolution(step=0.1)), ("reach", Resolution(extra_reach=1.5)):
-            other = walk_stack(Stack(crystal=system), launch, count, 1, resolution=finer)
+        usual = cases.in_crystal(system, launch, count, 0)
+        for kind, finer in ("step", StepControl(step=0.1)), ("reach", StepControl(extra_reach=1.5)):
+            other = cases.in_crystal(system, launch, count, 1, control=finer)
             yield row(kind, name, usual, 0, other.mean_depth, other.mean_error, other.std_depth)
 
 

@@ -7,13 +7,15 @@ from ..lazy import lazy_names
 if TYPE_CHECKING:
     from .beam import Beam
     from .channel import Channel
-    from .descriptions.description import Description, describe
+    from .descriptions.describe import describe
+    from .descriptions.description import Description
     from .files.examples import example_path
     from .files.systems.building import load_system
     from .files.tables.columns import read_table
     from .guest import Guest
     from .laboratory import Laboratory
     from .pair_table import TabulatedPair
+    from .plots.deposition import plot_deposition
     from .plots.depths import plot_depths
     from .plots.diffusion import plot_arrhenius, plot_displacement, plot_flights
     from .plots.drift import plot_drift
@@ -29,7 +31,8 @@ __getattr__ = lazy_names(
     {
         ".beam": "Beam",
         ".channel": "Channel",
-        ".descriptions.description": "Description describe",
+        ".descriptions.description": "Description",
+        ".descriptions.describe": "describe",
         ".files.tables.columns": "read_table",
         ".files.examples": "example_path",
         ".files.systems.building": "load_system",
@@ -43,6 +46,7 @@ __getattr__ = lazy_names(
         ".plots.ranges": "plot_range",
         ".plots.stopping": "plot_stopping",
         ".plots.spectrum": "plot_spectrum",
+        ".plots.deposition": "plot_deposition",
         ".pair_table": "TabulatedPair",
         ".stopping_table": "StoppingTable",
     },
@@ -61,6 +65,7 @@ __all__ = [
     "load_system",
     "plot_arrhenius",
     "plot_comparison",
+    "plot_deposition",
     "plot_depths",
     "plot_displacement",
     "plot_drift",

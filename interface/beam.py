@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from os import PathLike
 from typing import Any, Self, TypeVar
 
@@ -17,14 +17,11 @@ from ..analytics.amorphous.material import Material
 from ..analytics.amorphous.stopping import StoppingCurve, StoppingPower
 from ..analytics.amorphous.system import AmorphousSystem
 from ..analytics.atoms.electrons import Electrons
-from ..analytics.atoms.elements import ion_named
 from ..analytics.atoms.empirical import EmpiricalStopping
-from ..analytics.atoms.pairs import ZBL, Potentials, for_each_element
+from ..analytics.atoms.pairs import ZBL, Potentials
 from ..analytics.atoms.straggling import MODELS
-from ..analytics.crystal import ATOMIC_MASS, BOLTZMANN
-from ..analytics.crystal.drag import Drag
-from ..analytics.crystal.system import CrystalSystem
 from ..analytics.support import limits
+from ..analytics.support.results import in_units, keeps_warnings
 from ..analytics.support.units.beam_units import BeamUnits, stopping_size, stopping_unit
 from ..analytics.support.validation import Array, Values, converted, real, switch, within
 from ..analytics.support.warnings import collected_warnings, in_text, warn_all
@@ -33,12 +30,12 @@ from ..random_walk.amorphous.foil import BehindFoil
 from ..random_walk.amorphous.ranges import MOST_REFLECTED, RangeSolver
 from ..random_walk.amorphous.slowing_down import Foils
 from ..random_walk.amorphous.solved_depths import SolvedDepths
+from ..random_walk.monte_carlo.depths import Depths
 from ..random_walk.parallel import Seed
-from ..random_walk.targets.depths import Depths
-from ..random_walk.targets.stack import Stack
+from ..random_walk.plans import Plan
 from .beam_target import BeamTarget, Entry
-from .ion_arguments import kelvin_of, mass_of, with_energy_unit
-from .launching import beam_walk, tilts_of
+from .launching import plan_beam, tilts_of
+from .projectile import Projectile, kelvin_of
 
 _ZBL, _EMPIRICAL = ZBL(), EmpiricalStopping()
 #: The energies of a table in meV, from 10 eV up. They are those of SRIM's tables.
@@ -109,46 +106,38 @@ class Beam:
         straggling: str = "yang",
         displacement_energy: float | str | Mapping[str, float | str] | None = None,
     ) -> None:
-        self._ion = ion_named(ion, commonest=True)
-        if ion_mass is not None:
-            mass = mass_of(ion_mass)
-            self._ion = self._ion._replace(mass=mass, nucleons=round(mass))
-        self._units = BeamUnits(energy_unit=energy_unit, ion_mass=self._ion.mass)
-        self._temperature = kelvin_of(temperature)
-        classical = switch("classical", classical)
+        BeamUnits(energy_unit=energy_unit)  # to refuse a bad one before it is used
         if straggling not in MODELS:
             raise ValueError(f"straggling must be 'yang' or 'chu'; got {straggling!r:.60}")
         self._target = BeamTarget(target, displacement_energy)
-
-        # Potentials and tables get their unit now, so that `replace` cannot change their meaning.
+        self._projectile = Projectile(
+            ion, ion_mass, potential, self._target.symbols, energy_unit, commonest=True
+        )
+        assert self._projectile.element
+        self._ion = self._projectile.element
+        self._units = BeamUnits(energy_unit=energy_unit, ion_mass=self._ion.mass)
+        # A table gets its unit now, so that `replace` cannot change its meaning.
         self._electrons = self._target.for_each_entry(electrons, energy_unit)
-        potentials = for_each_element(potential, self._target.symbols, energy_unit)
         self._arguments: dict[str, Any] = {
             "ion": ion,
             "target": self._target.entries,
             "ion_mass": ion_mass,
             "electrons": self._electrons if isinstance(electrons, Sequence) else self._electrons[0],
-            "potential": with_energy_unit(potential, energy_unit),
-            "temperature": self._temperature,
-            "classical": classical,
+            "potential": self._projectile.potential,
+            "temperature": kelvin_of(temperature),
+            "classical": switch("classical", classical),
             "energy_unit": energy_unit,
             "straggling": straggling,
             "displacement_energy": displacement_energy,
         }
         with self._units.in_messages():
-            self._pairs = {s: v._between(self._ion, s) for s, v in potentials.items()}
             # Equal layers share one system, and so one set of tables.
-            system_of = cache(self._system_of)
+            system_of = cache(partial(self._projectile.in_material, straggling=straggling))
             self._systems = list(map(system_of, self.materials, self._electrons))
         self._layers = list(zip(self._systems, self._target.thicknesses, strict=True))
         most = limits.BEAM_ENERGY_PER_U * max(self.ion_mass, self._ion.nucleons)
         self._bounds = limits.BEAM_ENERGY * (1 - 1e-9), most * (1 + 1e-9)
         self._in_stopping_unit: dict[str, BeamUnits] = {}
-
-    def _system_of(self, material: Material, electrons: Electrons | None) -> AmorphousSystem:
-        target, model = material._composition, self._arguments["straggling"]
-        bulk = electrons._bulk(self._ion, target) if electrons else None
-        return AmorphousSystem(self._ion, target, self._pairs, bulk, material._displacement, model)
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some arguments changed.
@@ -419,7 +408,7 @@ class Beam:
 
     def walk(
         self,
-        energy: float,
+        energy: ArrayLike,
         particles: int | None = None,
         *,
         tilt: float = 0,
@@ -430,18 +419,19 @@ class Beam:
         executor: Executor | None = None,
         progress: bool = False,
     ) -> Depths:
-        """Follow ions through the stack: where they stop, which get out, and the damage they do.
+        """The Monte Carlo: where ions stop, which get out, and what they do to the target.
 
-        In a layer without order each ion passes single atoms at random. In a crystal it walks among
-        the thermal atoms, and may be channelled. Recoils are not followed, and the target does not
-        change with the dose.
+        An amorphous layer is taken in the binary collision approximation (BCA). In a crystal the
+        ion moves among thermal atoms, by molecular dynamics in the recoil interaction approximation,
+        and may be channelled. Recoils are not followed, and the target does not change with the
+        fluence.
 
         Parameters
         ----------
-        energy : float
-            In the `energy_unit`.
+        energy : float or array_like
+            In the `energy_unit`: one for all ions, or one for each ion of a source with a spectrum.
         particles : int, optional
-            The number of ions. The default is 10,000, or 1000 with a crystal.
+            The number of ions of one energy. The default is 10,000, or 1000 with a crystal.
         tilt : float
             The angle between the beam and the surface's normal, in degrees. It must be below 90.
         twist : float
@@ -467,9 +457,9 @@ class Beam:
         Warns
         -----
         ExtrapolationWarning
-            If a tail is channelled, and the split of the electrons is not calibrated for the pair.
+            If a tail is channelled, and the local part of the electronic stopping is not calibrated.
         ConvergenceWarning
-            Before it starts, if the walk in a crystal would take many minutes.
+            Before it starts, if the run in a crystal would take many minutes.
         InputWarning
             If the axis means another direction in the conventional cell.
         ApproximationWarning
@@ -482,34 +472,41 @@ class Beam:
         >>> print(f"{depths.mean_depth:.0f} ± {depths.mean_error:.0f} Å")  # doctest: +ELLIPSIS
         4... ± 2 Å
         """
-        layers, crystal = list(self._layers), None
-        if wafer := self._target.crystal:
-            structure, model = wafer._structure, self._electrons[-1]
-            crystal = CrystalSystem(
-                structure,
-                wafer._vibrations,
-                {symbol: self._pairs[symbol] for symbol in structure.elements},
-                ATOMIC_MASS * self.ion_mass,
-                BOLTZMANN * self._temperature,
-                self._arguments["classical"],
-                Drag.of(model, self._ion, structure) if model else None,
-                layers.pop()[0],
-            )
-        depths = beam_walk(
-            Stack(layers, crystal),
-            [material.name for material in self.materials],
-            self._units,
-            np.sqrt(2 * real("energy", self._launch(energy)[0]) / (ATOMIC_MASS * self.ion_mass)),
-            (1000 if crystal else 10_000) if particles is None else particles,
-            axis=axis,
-            tilt=tilt,
-            twist=twist,
-            divergence=divergence,
-            rng=rng,
-            executor=executor,
-            progress=progress,
+        options: dict[str, Any] = {
+            "axis": axis,
+            "tilt": tilt,
+            "twist": twist,
+            "divergence": divergence,
+        }
+        run = keeps_warnings(
+            lambda: self._walk_plan(energy, particles, **options).run(rng, executor, progress)
         )
+        with self._units.in_messages():
+            depths = in_units(run(), self._units)
         return replace(depths, note=f"This is {self}. {depths.note}")
+
+    def _walk_plan(
+        self, energy: ArrayLike, particles: int | None = None, **options: Any
+    ) -> Plan[Depths]:
+        layers, crystal, given = self._layers, None, self._arguments
+        if self._target.crystal:
+            conditions = given["temperature"], given["classical"], given["displacement_energy"]
+            crystal = self._projectile.in_crystal(
+                self._target.crystal, self._electrons[-1], *conditions
+            )
+            layers = layers[:-1]
+        energies, usual = self._launch(energy)[0], 1000 if crystal else 10_000
+        if np.ndim(energies):
+            energies, usual = energies.ravel(), energies.size
+            if particles not in (None, usual) or not usual:
+                raise ValueError(
+                    f"there are {usual} energies, one for each ion, but {particles or 'no'} particles; "
+                    "repeat the energies, as numpy.repeat does, and leave particles out"
+                )
+        names = [material.name for material in self.materials]
+        return plan_beam(
+            layers, crystal, names, energies, usual if particles is None else particles, **options
+        )
 
     @cached_property
     def _curves(self) -> dict[AmorphousSystem, StoppingCurve]:

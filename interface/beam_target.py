@@ -14,7 +14,7 @@ from ..analytics.support import limits
 from ..analytics.support.units.beam_units import BeamUnits
 from ..analytics.support.validation import Array, Indices, real_array, within
 from ..analytics.support.warnings import InputWarning, warn
-from .ion_arguments import check_electrons
+from .projectile import check_electrons
 
 if TYPE_CHECKING:
     from ..analytics.crystal.crystal import Crystal

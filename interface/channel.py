@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from concurrent.futures import Executor
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,23 +17,26 @@ from ..analytics.crystal.channel.column import Column, Line
 from ..analytics.crystal.channel.electrons import AxialDrag, unknown_electrons
 from ..analytics.crystal.channel.hops import ChannelHops, Environment, FreeHops
 from ..analytics.crystal.channel.recoil import USE_NETWORK
-from ..analytics.crystal.channel.response import Resolution
+from ..analytics.crystal.channel.response import SpectralGrid
 from ..analytics.crystal.channel.validity import ELECTRONS_LEFT_OUT
 from ..analytics.crystal.crystal import Crystal
 from ..analytics.crystal.directions import direction_in
 from ..analytics.crystal.drag import Drag
 from ..analytics.support import limits
+from ..analytics.support.errors import OutsideModelError
 from ..analytics.support.results import Tabular, in_units, in_words
 from ..analytics.support.validation import Array, Values, within
 from ..analytics.support.warnings import warn_all
+from ..random_walk.in_space.crystal_target import CrystalTarget
 from ..random_walk.in_space.launch import Launch
+from ..random_walk.monte_carlo.depths import Depths
+from ..random_walk.monte_carlo.stack import plan_run
 from ..random_walk.parallel import Seed
-from ..random_walk.targets.depths import Depths
-from ..random_walk.targets.stack import Stack, walk_stack
+from ..random_walk.plans import Plan
 from .ion_in_crystal import IonInCrystal, Unspecified, vector_of
 from .solid import Result, Solid
 
-_ZBL, _RESOLUTION = ZBL(), Resolution()
+_ZBL, _RESOLUTION = ZBL(), SpectralGrid()
 
 
 class Channel(IonInCrystal, Solid):
@@ -95,7 +98,7 @@ class Channel(IonInCrystal, Solid):
         migration_barrier: float | None = None,
         classical: bool = False,
         energy_unit: str = "meV",
-        _resolution: Resolution = _RESOLUTION,
+        _resolution: SpectralGrid = _RESOLUTION,
     ) -> None:
         super().__init__(
             crystal,
@@ -208,12 +211,15 @@ class Channel(IonInCrystal, Solid):
         ValidityWarning
             If the ion is too slow for independent atoms, or electrons that matter are left out.
         """
+        return self._depths(
+            speed, lambda: self._walk_plan(speed, particles).run(rng, executor, progress)
+        )
+
+    def _walk_plan(self, speed: float, particles: int = 1000) -> Plan[Depths]:
         system = self._crystal_system()
         launch = Launch.from_well(system, self._one_speed(speed), self._line)
-        return self._depths(
-            launch.speed,
-            partial(walk_stack, Stack(crystal=system), launch, particles, rng, executor, progress),
-        )
+        energy = system.mass * launch.speed**2 / 2
+        return plan_run([CrystalTarget(system, launch)], launch, energy, particles)
 
     def simulate_walk(
         self,
@@ -250,16 +256,20 @@ class Channel(IonInCrystal, Solid):
         -------
         Depths
         """
-        from ..verify.simulation.crystal import simulate_flights
-
-        start = self._crystal_system(), self._line, self._one_speed(speed)
         return self._depths(
-            start[2], partial(simulate_flights, *start, particles, free, rng, executor, progress)
+            speed, lambda: self._flights_plan(speed, particles, free).run(rng, executor, progress)
+        )
+
+    def _flights_plan(self, speed: float, particles: int, free: bool = True) -> Plan[Depths]:
+        from ..verify.simulation.crystal import plan_flights
+
+        return plan_flights(
+            self._crystal_system(), self._line, self._one_speed(speed), particles, free
         )
 
     def _depths(self, speed: float, sample: Callable[[], Depths]) -> Depths:
         def checked() -> Depths:
-            result, energy = sample(), self._mass * speed**2 / 2
+            result, energy = sample(), self._mass * self._one_speed(speed) ** 2 / 2
             # Electrons that would take half of the energy take more than the atoms do.
             if (
                 self._left_out
@@ -326,12 +336,12 @@ def _open_line(
         if through is not None:
             raise ValueError("through needs an axis")
         if not crystal.channels():
-            raise ValueError(_elsewhere(crystal))
+            raise OutsideModelError(_elsewhere(crystal))
         axis = crystal.channels()[0].axis
     indices = tuple(geometry.whole_indices(direction_in(structure, axis)))
     if through is None:
         if not (found := search.distinct_along(structure, indices)):
-            raise ValueError(
+            raise OutsideModelError(
                 f"every line along [{in_words(indices)}] runs through atoms; {_elsewhere(crystal)}"
             )
         through = found[0].through
@@ -343,7 +353,7 @@ def _open_line(
     if place.radius < search.LEAST_RADIUS:
         nearest = search.nearest_channel(structure, indices, line.point)
         advice = f"the nearest open channel is {nearest}" if nearest else _elsewhere(crystal)
-        raise ValueError(
+        raise OutsideModelError(
             f"the axis {search.line_in_words(indices, place.through)} runs through atoms: it "
             f"passes {place.radius:.2f} Å from one, and needs {search.LEAST_RADIUS:g} Å; {advice}"
         )

@@ -13,6 +13,7 @@ from ..analytics.atoms.empirical import EmpiricalStopping
 from ..analytics.atoms.pairs import ZBL, Potentials
 from ..analytics.crystal import BOLTZMANN
 from ..analytics.crystal.crystal import Crystal
+from ..analytics.support.errors import OutsideModelError
 from ..analytics.support.results import in_units
 from ..analytics.support.units.quantities import in_unit
 from ..analytics.support.units.unit_system import UnitSystem
@@ -31,12 +32,12 @@ from ..random_walk.in_space.network_results import (
     fitted_tensors,
 )
 from ..random_walk.in_space.survey import Survey
+from ..random_walk.monte_carlo.depths import Depths
 from ..random_walk.parallel import Seed
-from ..random_walk.targets.depths import Depths
-from ..random_walk.targets.stack import Stack
+from ..random_walk.plans import Plan
 from .channel import Channel
 from .ion_in_crystal import IonInCrystal
-from .launching import beam_walk
+from .launching import plan_beam
 
 if TYPE_CHECKING:
     from ..verify.simulation.crystal import SimulatedDiffusion
@@ -193,20 +194,20 @@ class Guest(IonInCrystal):
         ValidityWarning
             As `Beam.walk` does.
         """
-        return beam_walk(
-            Stack(crystal=self._crystal_system()),
-            ["crystal"],
-            self._units,
-            self._one_speed(speed),
-            particles,
-            axis=axis,
-            tilt=tilt,
-            twist=twist,
-            divergence=divergence,
-            rng=rng,
-            executor=executor,
-            progress=progress,
+        options: dict[str, Any] = {
+            "axis": axis,
+            "tilt": tilt,
+            "twist": twist,
+            "divergence": divergence,
+        }
+        depths = self._run(
+            lambda: self._walk_plan(speed, particles, **options).run(rng, executor, progress)
         )
+        return in_units(depths, self._units)
+
+    def _walk_plan(self, speed: float, particles: int = 1000, **options: Any) -> Plan[Depths]:
+        energy = self._mass * self._one_speed(speed) ** 2 / 2
+        return plan_beam([], self._crystal_system(), ["crystal"], energy, particles, **options)
 
     @overload
     def diffusion(self) -> NetworkDiffusion: ...
@@ -269,7 +270,7 @@ class Guest(IonInCrystal):
         with collected_warnings():
             try:
                 (channel := self._channel()).diffusion()
-            except ValueError:
+            except OutsideModelError:
                 return "network"
         return "channel" if channel._free.is_straight else "network"
 
@@ -290,6 +291,7 @@ class Guest(IonInCrystal):
     def _channel(self, axis: ArrayLike | None = None, through: ArrayLike | None = None) -> Channel:
         arguments = self._arguments | super()._known_in(self._units)
         arguments["electrons"] = None
+        arguments.pop("displacement_energy", None)
         return Channel(**arguments, axis=axis, through=through)
 
     @overload

@@ -7,11 +7,8 @@ from typing import Any, Self
 
 from numpy.typing import ArrayLike
 
-from ..analytics.amorphous.material import Material
-from ..analytics.amorphous.system import AmorphousSystem
 from ..analytics.atoms.electrons import Electrons
-from ..analytics.atoms.elements import NO_ELEMENT, ion_named
-from ..analytics.atoms.pairs import ZBL, Potentials, for_each_element
+from ..analytics.atoms.pairs import Potentials
 from ..analytics.crystal import ATOMIC_MASS, BOLTZMANN
 from ..analytics.crystal.crystal import Crystal
 from ..analytics.crystal.drag import Drag
@@ -23,7 +20,7 @@ from ..analytics.support.units.quantities import in_unit
 from ..analytics.support.units.table import size_of
 from ..analytics.support.units.unit_system import LABORATORY_SCALES, UnitSystem
 from ..analytics.support.validation import Array, real, real_array, switch
-from .ion_arguments import check_electrons, kelvin_of, mass_of, with_energy_unit
+from .projectile import Projectile, check_electrons, kelvin_of
 from .solid import Subject
 
 
@@ -62,14 +59,9 @@ class IonInCrystal(Subject):
             check_electrons(electrons)
         classical = switch("classical", classical)
         self._crystal, self._unit_system = crystal, UnitSystem(LABORATORY_SCALES, energy_unit)
-        self._element = None if ion is None else ion_named(ion)
-        if ion_mass is not None:
-            self._ion_mass = mass_of(ion_mass)
-            self._element = self._element and self._element._replace(mass=self._ion_mass)
-        elif self._element:
-            self._ion_mass = self._element.mass
-        else:
-            raise ValueError("give the ion's element, such as ion='Li', or its ion_mass")
+        self._projectile = Projectile(ion, ion_mass, potential, crystal.elements, energy_unit)
+        self._element, self._pairs = self._projectile.element, self._projectile.pairs
+        self._ion_mass = self._projectile.mass
         kelvin = kelvin_of(0 if temperature is None else temperature)
         self._known_barrier: float | None = None  # in meV
         if migration_barrier is not None:
@@ -81,17 +73,13 @@ class IonInCrystal(Subject):
                 f"migration_barrier in {energy_unit}", known, 0.01 / size, 1e5 / size
             )
 
-        # Potentials and tables get their unit now, so that `replace` cannot change their meaning.
-        potentials = for_each_element(potential, crystal.elements, energy_unit)
-        self._pairs = {
-            symbol: v._between(self._element, symbol) for symbol, v in potentials.items()
-        }
+        # A table gets its unit now, so that `replace` cannot change its meaning.
         self._arguments: dict[str, Any] = {
             "crystal": crystal,
             "ion": ion,
             "ion_mass": ion_mass,
             "temperature": kelvin,
-            "potential": with_energy_unit(potential, energy_unit),
+            "potential": self._projectile.potential,
             "electrons": electrons._in_unit(energy_unit)
             if isinstance(electrons, Electrons)
             else electrons,
@@ -158,11 +146,9 @@ class IonInCrystal(Subject):
 
     @property
     def _premises(self) -> Premises:
-        potential = self._arguments["potential"]
         symbol = self._element.symbol if self._element else ""
-        potentials = for_each_element(potential, self._crystal.elements, "meV").values()
-        is_universal = any(isinstance(one, ZBL) for one in potentials)
-        return Premises(is_universal, symbol if symbol in self._crystal.elements else "")
+        own = symbol if symbol in self._crystal.elements else ""
+        return Premises(self._projectile.has_crude_barrier, own)
 
     @cached_property
     def _drag(self) -> Drag | None:
@@ -171,29 +157,11 @@ class IonInCrystal(Subject):
         return self._run(Drag.of, electrons, self._element, self._crystal._structure)
 
     def _crystal_system(self, electrons: bool = True) -> CrystalSystem:
-        """What the walks in space and the integrator work from."""
-        structure, drag = self._crystal._structure, self._drag if electrons else None
-        disordered = None
-        if self._element and NO_ELEMENT not in structure.elements:
-            bulk, displacement = (
-                drag.bulk if drag else None,
-                Material(
-                    self._crystal, displacement_energy=self._arguments.get("displacement_energy")
-                )._displacement,
-            )
-            disordered = AmorphousSystem(
-                self._element, structure.composition, self._pairs, bulk, displacement
-            )
-        return CrystalSystem(
-            structure,
-            self._crystal._vibrations,
-            self._pairs,
-            self._mass,
-            BOLTZMANN * self.temperature,
-            self._arguments["classical"],
-            drag,
-            disordered,
-        )
+        """What the Monte Carlo, the network and the integrator work from."""
+        given = self._arguments
+        model = given["electrons"] if electrons and self._drag else None
+        conditions = self.temperature, given["classical"], given.get("displacement_energy")
+        return self._projectile.in_crystal(self._crystal, model, *conditions)
 
     def _along(self, axis: tuple[float, ...], result: Result) -> Result:
         """A copy of a result that names its axis."""

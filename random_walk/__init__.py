@@ -25,8 +25,9 @@ if TYPE_CHECKING:
     from .in_energy.tally import BinnedLoss
     from .in_energy.transmission import Transmission
     from .in_space.network_results import HopTable, NetworkDiffusion, TensorArrhenius, WellTable
+    from .monte_carlo.deposition import Deposition, Profile
+    from .monte_carlo.depths import Depths
     from .parallel import sweep
-    from .targets.depths import Depths, Profile
 
 __getattr__ = lazy_names(
     __name__,
@@ -42,7 +43,8 @@ __getattr__ = lazy_names(
         ".in_energy.sampling": "Walk",
         ".in_energy.tally": "BinnedLoss",
         ".in_energy.transmission": "Transmission",
-        ".targets.depths": "Depths Profile",
+        ".monte_carlo.deposition": "Deposition Profile",
+        ".monte_carlo.depths": "Depths",
         ".in_space.network_results": "HopTable NetworkDiffusion TensorArrhenius WellTable",
         ".parallel": "sweep",
     },
@@ -53,6 +55,7 @@ __all__ = [
     "BarrierFit",
     "BehindFoil",
     "BinnedLoss",
+    "Deposition",
     "Depths",
     "DiffusionResult",
     "HopTable",

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from ..atoms import EV
 from ..support.results import Tabular
 from ..support.rows import Rows
 from ..support.units.beam_units import BeamUnits
@@ -123,3 +124,22 @@ def about(systems: Iterable[AmorphousSystem], energy: float) -> str:
 def _reactions_begin(barrier: float) -> str:
     energy = BeamUnits().quoted(barrier, "energy", 2)
     return f" Nuclear reactions, which are left out, begin near {energy}."
+
+
+def displacement_note(systems: Iterable[AmorphousSystem]) -> str:
+    """What a result with damage says of the displacement energies."""
+    each = (
+        " and ".join(f"{x / EV:g} eV for {symbol}" for symbol, x in system.displacement.items())
+        for system in systems
+    )
+    return f"The displacement energies are {'; '.join(dict.fromkeys(each))}."
+
+
+def more_damage(barrier: float) -> Caveat:
+    """The warning for the damage of an ion above this Coulomb barrier."""
+    return Caveat(
+        MissingPhysicsWarning,
+        f"the ion is above the Coulomb barrier of {BeamUnits().quoted(barrier, 'energy', 2)}, so "
+        "nuclear reactions add to the damage. They are left out, and can be most of it",
+        "Take it as a lower bound, or use a code with nuclear physics.",
+    )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -12,10 +12,7 @@ from ..atoms.composition import Composition
 from ..support import limits
 from ..support.units.quantities import in_any_unit
 from ..support.validation import Array, real
-from .material import Material, as_material
-
-if TYPE_CHECKING:
-    from ..crystal.crystal import Crystal
+from .material import Crystal, Material, as_material
 
 ANGSTROMS_PER_CM = 1e8
 

@@ -4,22 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import Any, NoReturn, Protocol, runtime_checkable
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ..atoms import DENSEST_GAS, EV
+from ..atoms import DENSEST_GAS, EV, damage
 from ..atoms.composition import Composition
+from ..support.errors import MissingInputError, WrongKindError
 from ..support.units.quantities import in_unit
-from ..support.units.typed import WrongKindError
-from ..support.validation import real, switch
+from ..support.validation import Values, real, real_array, switch
 from ..support.warnings import ApproximationWarning, InputWarning, collected_warnings, warn
 from . import mixtures, named
 from .formulas import atoms_in, written
 from .lookup import Description, known_materials, looked_up
-
-if TYPE_CHECKING:
-    from ..crystal.crystal import Crystal
 
 _LIGHTEST_SOLID = 1e-3  # in g/cm³
 # In g/cm³, and in atoms per Å³. Osmium has 22.6 of the one, and diamond 0.18 of the other.
@@ -28,6 +26,14 @@ _DENSITIES, _MOST_ATOMS = (1e-12, 30.0), 0.3
 _MOST_COMPRESSED = 250
 _ROOM, _ATMOSPHERE = 293.15, 1013.25  # in K and mbar
 _NOT_IDEAL = 0.02  # in g/cm³; from about here a heavy gas is 2% denser than an ideal one
+
+
+@runtime_checkable
+class Crystal(Protocol):
+    """What a material needs of a `chaindrag.Crystal`, whose package builds on this one."""
+
+    @property
+    def _structure(self) -> Any: ...
 
 
 class _Names:
@@ -192,6 +198,27 @@ class Material:
         """The displacement energy of each element, in eV."""
         return MappingProxyType({symbol: x / EV for symbol, x in self._displacement.items()})
 
+    def damage_energy(self, recoil_energy: ArrayLike, element: str | None = None) -> Values:
+        """The part of a recoil's energy that goes into the motion of atoms, in the NRT model.
+
+        Parameters
+        ----------
+        recoil_energy : array_like
+            In eV.
+        element : str, optional
+            The symbol of the atom that recoils. A compound needs it.
+
+        Returns
+        -------
+        float or ndarray
+            In eV.
+        """
+        energy = real_array("recoil_energy in eV", in_unit("recoil_energy", recoil_energy, "eV"), 0)
+        atoms = [atom for atom in self._composition.elements if element in (None, atom.symbol)]
+        if len({atom.symbol for atom in atoms}) != 1:
+            raise ValueError(f"element must be one of {', '.join(self._composition.symbols)}")
+        return damage.damage_energy(EV * energy, atoms[0], self._composition)[()] / EV
+
     def _for_each_element(self, name: str, given: Any, low: float, high: float) -> dict[str, float]:
         symbols = self._composition.symbols
         if not isinstance(given, Mapping):
@@ -278,7 +305,7 @@ def _density_and_phase(found: Description, given: Any, gas: bool | None) -> tupl
     """The density in g/cm³, and whether the material is a gas."""
     name, usual = found.name, found.density
     if given is None and usual is None:
-        raise ValueError(
+        raise MissingInputError(
             f"{name} has no usual density; give its density in g/cm³ or, for a gas, its pressure"
         )
     density = real(
@@ -304,8 +331,6 @@ def _density_and_phase(found: Description, given: Any, gas: bool | None) -> tupl
 
 
 def _of_crystal(crystal: Crystal) -> Description:
-    from ..crystal.crystal import Crystal
-
     if not isinstance(crystal, Crystal):
         raise WrongKindError(
             f"a material must be a name, a formula or a Crystal, not {crystal!r:.60}"

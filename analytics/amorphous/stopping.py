@@ -1,16 +1,17 @@
 """The stopping power of an amorphous material."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 
 from ..support import limits
-from ..support.numerics.many import Tabulated
+from ..support.numerics.many import Tabulated, at_many
 from ..support.validation import Array, Indices, Values, largest
 from ..support.warnings import warn_all
-from .beam_result import OfBeam, about
+from .beam_result import OfBeam, about, at_energies, more_damage
 from .system import CUTOFF_ENERGY, AmorphousSystem
 
 
@@ -34,6 +35,9 @@ class StoppingPower(OfBeam):
     electronic_error: Values
     nuclear: Values
     straggling: Values
+    #: The systems, and the index of the one in which each energy is taken.
+    _systems: Sequence[AmorphousSystem] = field(default=(), repr=False)
+    _index: Values = field(default=0, repr=False)
 
     _COLUMNS: ClassVar[Mapping[str, str | None]] = {
         "energy": "energy",
@@ -45,6 +49,22 @@ class StoppingPower(OfBeam):
     def total(self) -> Values:
         """The sum of `electronic` and `nuclear`."""
         return self.electronic + self.nuclear
+
+    @cached_property
+    def niel(self) -> Values:
+        """The non-ionising energy loss: the damage energy of recoils above the displacement energy.
+
+        It has the unit of the stopping powers. It warns above the Coulomb barrier, where nuclear
+        reactions would add to it.
+        """
+        energy, index = np.broadcast_arrays(self._in_mev(self.energy), self._index)
+        niel = np.zeros(energy.shape)
+        for number in np.unique(index[energy > 0]):
+            system, own = self._systems[number], (index == number) & (energy > 0)
+            niel[own] = at_many(system.damage, energy[own], 20_000, 3000)[0]
+            barrier = system.coulomb_barrier
+            self._warn(at_energies(more_damage(barrier), energy, own & (energy > barrier)))
+        return np.maximum(niel, 0) * self._units.factor("force")
 
     @property
     def unit(self) -> str:
@@ -74,7 +94,10 @@ class StoppingCurve:
 
     def __call__(self, energy: Values) -> StoppingPower:
         warn_all(self.system.check(top := largest(energy)))
-        return StoppingPower(energy=energy, **self.columns(energy), note=about([self.system], top))
+        systems = (self.system,)
+        return StoppingPower(
+            energy=energy, **self.columns(energy), note=about(systems, top), _systems=systems
+        )
 
 
 def in_materials(
@@ -86,4 +109,6 @@ def in_materials(
         own = (index == number) & (energy > 0)
         for name, values in curves[number].columns(energy[own]).items():
             columns[name][own] = values
-    return StoppingPower(energy=energy, **columns, note=note)
+    return StoppingPower(
+        energy=energy, **columns, note=note, _systems=[c.system for c in curves], _index=index
+    )

@@ -14,6 +14,7 @@ from ..atoms.elements import Element
 from ..atoms.empirical import proton_stopping
 from ..atoms.pairs import PairFunction, core_height, core_warnings
 from ..support import limits
+from ..support.numerics.roots import bisect
 from ..support.numerics.splines import EvenSpline
 from ..support.validation import Array, Values
 from ..support.warnings import Caveat
@@ -23,6 +24,8 @@ CUTOFF_ENERGY = 5 * EV  #: An ion with less energy has come to rest.
 #: The nodes on (−1, 1) and the weights of a quadrature.
 Rule = tuple[Array, Array]
 GAUSS_RULE: Rule = np.polynomial.legendre.leggauss(32)
+#: For a distribution, in whose tail Gauss's rule would leave gaps.
+MIDPOINT_RULE: Rule = (np.arange(192) + 0.5) / 96 - 1, np.full(192, 1 / 96)
 _SMALLEST_CORE = (
     1e-3  # Collisions through a finite core end at this fraction of the largest radius.
 )
@@ -153,9 +156,14 @@ class AmorphousSystem:
         return Collisions(*np.concatenate(parts, axis=2))
 
     def collisions_with(
-        self, kind: int, energy: Array, rule: Rule = GAUSS_RULE, nearest: Values = 0
+        self,
+        kind: int,
+        energy: Array,
+        rule: Rule = GAUSS_RULE,
+        nearest: Values = 0,
+        furthest: Values = np.inf,
     ) -> Collisions:
-        """The collisions with one kind of atom that come no closer than `nearest`.
+        """The collisions with one kind of atom whose closest approach is within two bounds.
 
         The nodes are in the logarithm of the distance of closest approach, which gives the impact
         parameter without a search.
@@ -164,12 +172,11 @@ class AmorphousSystem:
         kinematics = Kinematics(self.ion.mass, self.target.masses[kind], energy[:, None])
         in_centre = kinematics.energy
         head_on = potential.head_on(in_centre)
-        furthest = potential.closest_approach(
-            in_centre, np.array(self.max_impact_parameter), head_on
-        )
+        widest = potential.closest_approach(in_centre, np.array(self.max_impact_parameter), head_on)
+        furthest = np.minimum(furthest, widest)
         through_core = potential.height(head_on) < in_centre * (1 - 1e-3)
         nearest = np.maximum(np.where(through_core, _SMALLEST_CORE * furthest, head_on), nearest)
-        half = np.log(furthest / nearest) / 2
+        half = np.maximum(np.log(furthest / nearest), 0) / 2
         r = nearest * np.exp(half * (1 + nodes))
         slope = 2 + (r * potential.force(r) - 2 * potential.height(r)) / in_centre
         rate = np.pi * self.target.densities[kind] * half * weights * r**2 * slope  # πN d(p²)
@@ -186,10 +193,37 @@ class AmorphousSystem:
         angle = potential.scattering_angle(kinematics.energy, closest)
         return kinematics.scattered(angle), closest
 
-    def vacancies(self, kind: int, recoil: Array) -> Array:
-        """The NRT vacancies that one kind of atom makes, if it recoils with this energy."""
+    def nrt_damage(self, kind: int, recoil_energy: Array) -> Array:
+        """The damage energy and the vacancies of a recoil of one kind, on a new first axis."""
         atom = self.target.elements[kind]
-        return damage.vacancies(recoil, atom, self.target, self.displacement[atom.symbol])
+        return damage.nrt_damage(recoil_energy, atom, self.target, self.displacement[atom.symbol])
+
+    def displacing_collisions(
+        self, kind: int, energy: Array, rule: Rule = GAUSS_RULE
+    ) -> Collisions:
+        """The collisions that give one kind of atom more than its displacement energy."""
+        potential, threshold = (
+            self.potentials[kind],
+            self.displacement[self.target.elements[kind].symbol],
+        )
+        kinematics = Kinematics(self.ion.mass, self.target.masses[kind], energy[:, None])
+
+        def shortfall(log_distance: Array) -> Array:
+            angle = potential.scattering_angle(kinematics.energy, np.exp(log_distance))
+            return threshold - kinematics.scattered(angle).recoil_energy
+
+        head_on = np.maximum(potential.head_on(kinematics.energy), 1e-9)
+        furthest = np.exp(bisect(shortfall, np.log(head_on), np.log(limits.PAIR_REACH), 16))
+        found = self.collisions_with(kind, energy, rule, furthest=furthest)
+        return found._replace(rate=found.rate * (kinematics.largest_recoil > threshold))
+
+    def damage(self, energy: Array) -> Array:
+        """The damage energy, which is the NIEL, and the vacancies in one Å, on a new first axis."""
+        total = np.zeros((2, energy.size))
+        for kind in range(len(self.potentials)):
+            found = self.displacing_collisions(kind, energy)
+            total += [found.per_length(x) for x in self.nrt_damage(kind, found.recoil_energy)]
+        return total
 
     def path(self, energy: float) -> float:
         """Roughly the length of the path of an ion that always has the mean loss."""

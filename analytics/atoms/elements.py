@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
-from ..support.units.typed import WrongKindError
+from ..support.errors import WrongKindError
 from ..support.warnings import Caveat, InputWarning, warn_all
 
 #: The element of a model crystal's atoms, if the user names none.

@@ -9,6 +9,7 @@ from typing import Protocol, Self
 import numpy as np
 
 from ..support import limits
+from ..support.errors import WrongKindError
 from ..support.units.quantities import has_units, in_unit
 from ..support.units.table import size_of
 from ..support.units.unit_system import quoted
@@ -119,6 +120,8 @@ class Unitful:
 class PairPotential(Unitful, ABC):
     """The base class of `BornMayer`, `ScreenedCoulomb`, `ZBL` and `TabulatedPair`."""
 
+    _has_crude_barrier = False  #: Whether it was not made for the energies of a migration barrier.
+
     @abstractmethod
     def _between(self, ion: Element | None, atom: str) -> PairFunction:
         """This potential for one pair of elements."""
@@ -180,8 +183,11 @@ class ZBL(PairPotential):
     """Ziegler, Biersack and Littmark's universal potential, which needs only the two elements.
 
     It was made for collisions of many eV. At a channel's radius it is a rough guide to the range,
-    and too crude for a migration barrier.
+    and too crude for a migration barrier. The source is J. F. Ziegler, J. P. Biersack and
+    U. Littmark, The Stopping and Range of Ions in Solids (1985).
     """
+
+    _has_crude_barrier = True
 
     def _between(self, ion: Element | None, atom: str) -> Repulsion:
         if ion is None or atom == NO_ELEMENT:
@@ -204,7 +210,7 @@ def for_each_element(
     given = potential if isinstance(potential, Mapping) else dict.fromkeys(present, potential)
     for entry in given.values():
         if not isinstance(entry, PairPotential):
-            raise TypeError(
+            raise WrongKindError(
                 "potential must be ZBL(), a BornMayer, a ScreenedCoulomb or a TabulatedPair, or a "
                 f"dict with one for each element; got {entry!r:.60}"
             )

@@ -50,10 +50,7 @@ def _from_four(structure: Structure, indices: Array) -> Array:
         if np.allclose(np.abs([metric[1, 1], metric[0, 1], *metric[2, :2]]), [1, 0.5, 0, 0]):
             b = b - a if a @ b > 0 else b
             direction = indices @ np.array([a, b, -a - b, c]) @ np.linalg.inv(structure.unit_cell)
-            try:
-                return np.array(geometry.whole_indices(direction), float)
-            except ValueError:  # a beam may have any direction
-                return np.asarray(direction)
+            return np.array(geometry.lattice_indices(direction) or direction, float)
     raise ValueError(f"four indices need a hexagonal crystal, which {structure.name} is not")
 
 

@@ -29,11 +29,18 @@ def shortened(basis: Array, metric: Array | None = None) -> Array:
 
 
 def whole_indices(direction: Array) -> list[int]:
-    """The smallest whole numbers in the ratio of these three."""
+    """The smallest whole numbers in the ratio of these three, which must have some."""
+    if (indices := lattice_indices(direction)) is None:
+        raise ValueError("axis must be a lattice direction, such as (1, 1, 0)")
+    return indices
+
+
+def lattice_indices(direction: Array) -> list[int] | None:
+    """The same, or `None` for a direction that is not one of the lattice, as a beam's may be."""
     scaled = direction / np.abs(direction).max()
     fractions = [Fraction(float(x)).limit_denominator(_LARGEST_INDEX) for x in scaled]
     if np.abs(scaled - np.array(fractions, float)).max() > 1e-4:
-        raise ValueError("axis must be a lattice direction, such as (1, 1, 0)")
+        return None
     common = lcm(*(fraction.denominator for fraction in fractions))
     indices = [int(fraction * common) for fraction in fractions]
     return [index // gcd(*indices) for index in indices]

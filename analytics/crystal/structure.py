@@ -65,10 +65,8 @@ class Structure:
     def in_conventional_cell(self, axis: Sequence[float] | Array) -> tuple[float, ...]:
         """A direction in the unit cell's vectors, in those of the conventional cell."""
         direction = np.asarray(axis) @ self.unit_cell @ np.linalg.inv(self.conventional_cell)
-        try:
-            return tuple(geometry.whole_indices(direction))
-        except ValueError:  # a beam may have any direction
-            return tuple((direction / np.abs(direction).max()).round(4).tolist())
+        indices = geometry.lattice_indices(direction)
+        return tuple(indices or (direction / np.abs(direction).max()).round(4).tolist())
 
     def require_phonons(self, purpose: str) -> None:
         """Refuse a bare structure."""

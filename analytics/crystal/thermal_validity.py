@@ -27,12 +27,12 @@ _MOST_SCALE = 8.0
 class Premises(NamedTuple):
     """What the calculation takes for granted about an ion and its potential."""
 
-    universal_potential: bool = False  #: Whether any pair has ZBL, the default.
+    crude_barrier: bool = False  #: Whether any pair potential says that it is too crude for one.
     own_element: str = ""  #: The ion's, if the crystal has it too.
 
     def warnings(self, barrier_is_known: bool) -> Iterator[Caveat]:
         """Those that hold at any temperature."""
-        if self.universal_potential and not barrier_is_known:
+        if self.crude_barrier and not barrier_is_known:
             yield Caveat(
                 ApproximationWarning,
                 "the barrier comes from the ZBL potential, which was made for fast collisions. It "

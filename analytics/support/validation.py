@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import limits
+from .errors import OutsideModelError, WrongKindError
 from .units.quantities import is_masked, refuse_units
 from .units.unit_system import UnitSystem, quoted
 
@@ -40,7 +41,7 @@ def as_floats(name: str, value: ArrayLike) -> Array:
     if array.dtype.kind == "O" and all(isinstance(x, numbers.Real) for x in array.flat):
         array = array.astype(float)
     if array.dtype.kind not in "iuf":
-        raise TypeError(f"{name} must be a real number or an array of them, not {value!r:.60}")
+        raise WrongKindError(f"{name} must be a real number or an array of them, not {value!r:.60}")
     return array.astype(float, copy=False)
 
 
@@ -95,7 +96,7 @@ def real(
         return float(value)
     array = real_array(name, value, low, high, dimension)
     if array.ndim:
-        raise TypeError(f"{name} must be a single number, not an array of shape {array.shape}")
+        raise WrongKindError(f"{name} must be a single number, not an array of shape {array.shape}")
     return float(array)
 
 
@@ -104,7 +105,7 @@ def whole(name: str, value: Any, low: int, high: float) -> int:
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
-        raise TypeError(f"{name} must be a whole number, not {value!r:.60}")
+        raise WrongKindError(f"{name} must be a whole number, not {value!r:.60}")
     number = operator.index(value)
     if not low <= number <= high:
         raise ValueError(f"{name} must be from {low} to the limit of {high:,.0f}; got {number}")
@@ -114,7 +115,7 @@ def whole(name: str, value: Any, low: int, high: float) -> int:
 def switch(name: str, value: Any) -> bool:
     """Return `value` as a bool, if it is one of Python or of NumPy."""
     if not isinstance(value, bool | np.bool_):
-        raise TypeError(f"{name} must be true or false, not {value!r:.60}")
+        raise WrongKindError(f"{name} must be true or false, not {value!r:.60}")
     return bool(value)
 
 
@@ -134,8 +135,7 @@ def within(
     if not needed <= limit:
         digits = next((n for n in (3, 6) if f"{needed:.{n}g}" != f"{limit:.{n}g}"), 9)
         size, most = quoted(needed, dimension, digits), quoted(limit, dimension, digits)
-        advice = f"; {remedy}" if remedy else ""
-        raise ValueError(f"{what} would be {size}, past the limit of {most}{advice}")
+        raise OutsideModelError(f"{what} would be {size}, past the limit of {most}", remedy)
 
 
 def set_real(

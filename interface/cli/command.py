@@ -25,7 +25,10 @@ class Printout(NamedTuple):
 
 
 #: The columns that come after the released ones of the axis.
-_NEWEST = "distance_quantiles", "vacancies", "concentration", "dpa", "carrying_hop_rate"
+_NEWEST = (
+    *("distance_quantiles", "vacancies", "concentration", "dpa", "carrying_hop_rate"),
+    "vacancies_error",
+)
 Run = Callable[[argparse.Namespace, Executor | None], Printout]
 
 

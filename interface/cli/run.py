@@ -56,7 +56,7 @@ def run(argv: Sequence[str] | None) -> int:
     except BrokenPipeError:  # the reader has what it wanted, as with `| head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
-    except (ValueError, TypeError, OSError, MemoryError, ImportError) as error:
+    except (ValueError, OSError, MemoryError, ImportError) as error:
         cause = str(error) or "out of memory"
         if isinstance(error, OSError) and error.filename:
             cause = f"{error.filename}: {error.strerror}"

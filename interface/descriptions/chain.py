@@ -13,6 +13,7 @@ from ...analytics.chain.validity import loss as validity
 from ...analytics.chain.validity import ranges as range_validity
 from ...analytics.chain.validity.loss import coupling_of, thermal_energy
 from ...analytics.support import limits
+from ...analytics.support.errors import OutsideModelError
 from ...analytics.support.validation import Array
 from ...random_walk.in_energy.solver.tabulate import tabulate
 from ..files.systems.building import Built
@@ -99,7 +100,7 @@ def _service(system: System, model: Model) -> Iterator[Line]:
     def range_warnings() -> list[str | None]:
         table = tabulate(ChainHops(system, model.name), energy[-1])
         each = (range_validity.range_warnings(system, model, table, one) for one in speed[:, None])
-        return [next((str(caveat) for caveat in caveats), None) for caveats in each]
+        return [next((caveat.cause for caveat in caveats), None) for caveats in each]
 
     yield from _longest_stretch(f"{model.name}_range", energy, range_warnings)
     yield from _longest_stretch(f"{model.name}_loss", energy, loss_warnings)
@@ -110,12 +111,11 @@ def _longest_stretch(
 ) -> Iterator[Line]:
     try:
         reasons = warnings()
-    except ValueError as error:  # past a limit; the other models may still serve
-        reasons = [str(error)] * energy.size
+    except OutsideModelError as error:  # past a limit; the other models may still serve
+        reasons = [error.cause] * energy.size
     serves = np.array([reason is None for reason in reasons])
     if not serves.any():
-        reason = str(reasons[len(reasons) // 2]).split(". ")[0]
-        yield f"{name}_from", None, None, f"does not serve: {reason[0].lower()}{reason[1:]}"
+        yield f"{name}_from", None, None, f"does not serve: {reasons[len(reasons) // 2]}"
         return
     stretches = np.flatnonzero(np.diff(np.r_[0, serves, 0])).reshape(-1, 2)
     start, end = stretches[np.argmax(np.diff(stretches))]

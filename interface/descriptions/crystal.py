@@ -9,6 +9,7 @@ import numpy as np
 
 from ...analytics import Crystal
 from ...analytics.crystal.channel.search import line_in_words
+from ...analytics.support.errors import OutsideModelError, WrongKindError
 from ...analytics.support.results import in_words
 from ...analytics.support.units.table import size_of
 from ...analytics.support.warnings import ConvergenceWarning, note, warn
@@ -26,7 +27,7 @@ def describe_crystal(built: Built, model: str | None, energy_unit: str) -> Descr
     """With an ion, its channel and its network of wells are described as well."""
     subject = built.subject
     if not isinstance(subject, Crystal | Channel | Guest):
-        raise TypeError(f"there is no description of a {type(subject).__name__}")
+        raise WrongKindError(f"there is no description of a {type(subject).__name__}")
     if model not in (None, "channel", "network"):
         raise ValueError(f"the model {model!r} is for a chain, and does not apply to a crystal")
     crystal = subject if isinstance(subject, Crystal) else subject.crystal
@@ -40,7 +41,7 @@ def describe_crystal(built: Built, model: str | None, energy_unit: str) -> Descr
         try:
             outline = subject._run(subject._hopping.outline)
             rows += _of_the_network(subject)
-        except ValueError as error:
+        except OutsideModelError as error:
             rows.append(Entry("network", None, "", str(error)))
 
     def draw(figure: Any) -> None:
@@ -57,7 +58,7 @@ def describe_crystal(built: Built, model: str | None, energy_unit: str) -> Descr
         if has_phonons:
             edges = plot_phonons(axes[-1], crystal._frequencies)
         if channel:
-            with suppress(ValueError):  # the rows have said why there is no relaxed path
+            with suppress(OutsideModelError):  # the rows have said why there is no relaxed path
                 plot_excitations(axes[-1], channel._hops(), channel._units, edges)
                 plot_relaxed_hop(axes[1], channel._thermal_hops(), channel._units)
 
@@ -82,7 +83,7 @@ def _channel(built: Built, crystal: Crystal, model: str | None, unit: str) -> Ch
         return None
     try:
         _ = subject.capture_speed
-    except ValueError as error:
+    except OutsideModelError as error:
         if named:
             raise
         note(f"The widest channel is not described, because {error}.")
@@ -170,7 +171,7 @@ def _of_the_channel(channel: Channel) -> Iterator[Entry]:
         yield Entry("push", float(push), "Å", "the most that the resting ion moves an atom")
         yield Entry("sideways", round(sideways, 6), "Å", "the most that it leaves the axis")
         _ = relaxed.entropy_term
-    except ValueError as error:
+    except OutsideModelError as error:
         yield Entry("diffusion", None, "", str(error))
     note = f"on the axis, in the channel model at {channel.temperature:g} K"
     yield Entry("capture_energy", hops.barrier * energy, unit, note)

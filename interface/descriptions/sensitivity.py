@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...analytics import Gaussian, Yukawa
+from ...analytics.support.errors import OutsideModelError
 from ...analytics.support.units.table import size_of
 from ...analytics.support.warnings import collected_warnings
 from ..files.systems.building import Built, build
@@ -31,7 +32,7 @@ def sensitivity(built: Built, model: str) -> Iterator[Entry]:
     def results(changes: Settings) -> list[float]:
         """The range and D, each NaN if it is refused."""
         found = [np.nan, np.nan]
-        with collected_warnings(), suppress(ValueError):
+        with collected_warnings(), suppress(OutsideModelError):
             solid = build(overridden(settings, changes), unit).ion if changes else built.ion
             found[0] = solid.stopping_range(solid.speed(_LAUNCH * barrier), model).mean_distance
             found[1] = solid.diffusion(model).constant

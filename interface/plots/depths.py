@@ -10,8 +10,9 @@ from ...analytics.amorphous.layer import ANGSTROMS_PER_CM
 from ...analytics.support.units.beam_units import BeamUnits
 from ...analytics.support.warnings import collected_warnings
 from ...random_walk.amorphous.solved_depths import SolvedDepths
-from ...random_walk.targets.depths import Depths, Profile
-from .drawing import MOST_CURVES, labelled, readable_axis
+from ...random_walk.monte_carlo.deposition import Profile
+from ...random_walk.monte_carlo.depths import Depths
+from .drawing import MOST_CURVES, labelled, mark_layers, readable_axis
 from .style import RED, axes_or_new
 
 if TYPE_CHECKING:
@@ -104,7 +105,7 @@ def _sampled(
     if profile and profile.dpa.any():
         _damage(ax, profile, color)
     if len(depths.layers) > 1:
-        _mark_layers(ax, [layer for layer in depths.layers if layer[1] < edges[-1]], edges[-1])
+        mark_layers(ax, [layer for layer in depths.layers if layer[1] < edges[-1]], edges[-1])
     return ax
 
 
@@ -118,23 +119,3 @@ def _damage(ax: Axes, profile: Profile, color: Any) -> None:
     right.plot(profile.depth, profile.dpa, "--", color=color or RED)
     right.set_ylim(0, max(right.get_ylim()[1], 1.05 * profile.dpa.max()))
     right.set_ylabel("displacements per atom (dashed)")
-
-
-def _mark_layers(ax: Axes, layers: list[tuple[str, float]], end: float) -> None:
-    """Of several stacks on one plot, the last is marked."""
-    for mark in [artist for artist in (*ax.patches, *ax.texts) if artist.get_gid() == "layer"]:
-        mark.remove()
-    bottoms = [top for _, top in layers[1:]] + [end]
-    for number, ((name, top), bottom) in enumerate(zip(layers, bottoms, strict=True)):
-        if number % 2 == 0 and len(layers) > 1:
-            ax.axvspan(top, bottom, color="0.9", zorder=0, gid="layer")
-        if len(layers) <= MOST_CURVES:
-            place = (top + bottom) / 2, 1.01
-            ax.text(
-                *place,
-                name,
-                ha="center",
-                size="small",
-                gid="layer",
-                transform=ax.get_xaxis_transform(),
-            )

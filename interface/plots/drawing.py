@@ -130,3 +130,23 @@ def labelled(ax: Axes, x: str, y: str, legend_title: str | None = None) -> Axes:
     if ax.get_legend_handles_labels()[0]:
         ax.legend(fontsize="small", title=legend_title, title_fontsize="small")
     return ax
+
+
+def mark_layers(ax: Axes, layers: list[tuple[str, float]], end: float) -> None:
+    """Shade and name the layers. Of several stacks on one plot, the last is marked."""
+    for mark in [artist for artist in (*ax.patches, *ax.texts) if artist.get_gid() == "layer"]:
+        mark.remove()
+    bottoms = [top for _, top in layers[1:]] + [end]
+    for number, ((name, top), bottom) in enumerate(zip(layers, bottoms, strict=True)):
+        if number % 2 == 0 and len(layers) > 1:
+            ax.axvspan(top, bottom, color="0.9", zorder=0, gid="layer")
+        if len(layers) <= MOST_CURVES:
+            place = (top + bottom) / 2, 1.01
+            ax.text(
+                *place,
+                name,
+                ha="center",
+                size="small",
+                gid="layer",
+                transform=ax.get_xaxis_transform(),
+            )

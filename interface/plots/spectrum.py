@@ -8,7 +8,7 @@ import numpy as np
 
 from ...analytics.support.validation import whole
 from ...random_walk.amorphous.foil import BehindFoil
-from ...random_walk.targets.depths import Depths
+from ...random_walk.monte_carlo.depths import Depths
 from .drawing import MOST_CURVES, labelled, readable_axis
 from .style import axes_or_new
 

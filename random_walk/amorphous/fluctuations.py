@@ -13,15 +13,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...analytics.amorphous.system import AmorphousSystem, Collisions
+from ...analytics.amorphous.system import MIDPOINT_RULE, AmorphousSystem, Collisions
 from ...analytics.support.numerics.compound_poisson import Histogram, compound_poisson
 from ...analytics.support.validation import Array
 from .moments import Solution
 from .slowing_down import Foils, SlowingDown
 
-# The midpoint rule in the distance of closest approach. Gauss's would leave gaps in the tail.
-_NODES = 192
-_RULE = (np.arange(_NODES) + 0.5) * 2 / _NODES - 1, np.full(_NODES, 2 / _NODES)
 # The cosines of the azimuths of a deflection.
 _AZIMUTHS = np.cos(np.pi * (np.arange(6) + 0.5) / 6)[:, None, None]
 # The δ-rays are taken at these fractions T/T_max, which are even in the logarithm.
@@ -85,7 +82,7 @@ class Stretch:
     @cached_property
     def collisions(self) -> Collisions:
         """The collisions at each node, whose rate is their number in the node's length."""
-        found = self.system.transport_collisions(self.energy, _RULE)
+        found = self.system.transport_collisions(self.energy, MIDPOINT_RULE)
         return found._replace(rate=found.rate * self.length[:, None])
 
     def new_cosines(self, cosine: float) -> Array:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar
@@ -11,19 +11,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...analytics.amorphous.beam_result import OfBeam, at_energies
+from ...analytics.amorphous.fluence import crowding, fluence_of
 from ...analytics.amorphous.layer import ANGSTROMS_PER_CM, as_depth
 from ...analytics.support import limits
 from ...analytics.support.numerics.many import at_many
-from ...analytics.support.units.quantities import in_unit
-from ...analytics.support.validation import Values, real, real_array, within
-from ...analytics.support.warnings import ApproximationWarning, Caveat, MissingPhysicsWarning
+from ...analytics.support.validation import Values, real_array, within
+from ...analytics.support.warnings import ApproximationWarning, Caveat
 from .profile_shapes import MOST_QUANTILE_ERROR, Profiles
 from .slowing_down import cosine_of, slowing_down
 
 if TYPE_CHECKING:
     from .ranges import RangeSolver
-
-_MOST_IMPLANTED = 0.1  # ions for each atom
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -169,20 +167,4 @@ class SolvedDepths(OfBeam):
     def _kept_profiles(self) -> Profiles:
         return Profiles(
             self._solver, self._in_mev(self.energy).ravel(), np.ravel(cosine_of(self.tilt))
-        )
-
-
-def fluence_of(dose: float) -> float:
-    """A fluence in cm⁻², as the user has given it."""
-    return real("dose in 1/cm²", in_unit("dose", dose, "1/cm²"), 0, 1e30)
-
-
-def crowding(fraction: float) -> Iterator[Caveat]:
-    """The warning for a fluence that leaves so many ions for each atom at the peak."""
-    if fraction > _MOST_IMPLANTED:
-        yield Caveat(
-            MissingPhysicsWarning,
-            f"this fluence leaves about {fraction:.2g} ions for each atom at the peak. The target "
-            "then swells and is sputtered, which is left out",
-            "Use a smaller fluence, or a code that changes the target as it goes.",
         )

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ...analytics.hops import Crossings, ThermalHops
 from ...analytics.support import limits
+from ...analytics.support.errors import OutsideModelError
 from ...analytics.support.numerics.interpolation import stencil
 from ...analytics.support.numerics.laplace import invert
 from ...analytics.support.units.unit_system import quoted
@@ -179,7 +180,7 @@ def _solve(hops: ThermalHops) -> DiffusionResult:
     step = thermal_step(hops, _HIGHEST)
     spacing, theta = hops.length, step.barrier_temperature
     if hops.migration_barrier > limits.BARRIER_EXPONENT * theta:
-        raise ValueError(
+        raise OutsideModelError(
             f"the barrier of {quoted(hops.migration_barrier, 'energy')} is more than "
             f"{limits.BARRIER_EXPONENT:g} times the thermal energy, so the ion never hops"
         )

@@ -1,4 +1,4 @@
-"""The checks before and after a walk among the atoms of a crystal."""
+"""The checks before and after the molecular dynamics in a crystal."""
 
 import math
 from collections.abc import Iterator
@@ -18,12 +18,11 @@ from ...analytics.support.warnings import (
     warn,
     warn_all,
 )
-from ..targets.blocks import Block, joined
-from ..targets.depths import Depths
-from .collisions import Resolution
+from ..monte_carlo.depths import Depths
 from .launch import Launch
+from .recoil_interaction import StepControl
 
-QUICK_WAY = "take the crystal to be without order, as in Beam(ion, Material(crystal))"
+QUICK_WAY = "take the crystal to be amorphous, as in Beam(ion, Material(crystal))"
 #: In Å. A pushed atom hands the push on to its neighbours in the time √(m/k). They are independent
 #: only if the ion has by then passed them too, which takes it about two bonds.
 INDEPENDENT_LENGTH = 5.0
@@ -38,21 +37,16 @@ _ION_SECONDS, _BLOCK_SECONDS = 2e-6, 4e-4
 _MOLTEN = 0.3
 
 
-def seconds_in_layers(count: int) -> float:
-    """Roughly the time that one ion takes in so many layers without order."""
-    return 3e-5 * bool(count) + 1e-6 * count
-
-
 def seconds_in_crystal(path: float, particles: float, block: int) -> float:
     """Roughly the time that so many ions of this `checked_path` take."""
     return path * (_ION_SECONDS * particles + _BLOCK_SECONDS * math.ceil(particles / block))
 
 
-def most_steps(system: CrystalSystem, path: float, resolution: Resolution) -> int:
+def most_steps(system: CrystalSystem, path: float, control: StepControl) -> int:
     """The steps that an ion is allowed. The thinner a channel's electrons, the further it gets."""
     thinning = 0.5 / np.clip(system.drag.split.uniform_share, 0.05, 0.5) if system.drag else 1
     steps = max(_MARGIN * thinning * path / _STEP_LENGTH, _FEWEST_STEPS)
-    return int(steps * Resolution().step / resolution.step)
+    return int(steps * StepControl().step / control.step)
 
 
 def checked_path(system: CrystalSystem, launch: Launch) -> float:
@@ -119,9 +113,9 @@ def launch_warnings(system: CrystalSystem, speed: float, launch: Launch) -> Iter
         )
 
 
-def checked_outcome(system: CrystalSystem, launch: Launch, block: Block, model: str) -> Depths:
-    """The result of all ions, with the warnings that only the outcome shows."""
-    closest, energy = block.closest, system.mass * launch.speed**2 / 2
+def check_outcome(system: CrystalSystem, launch: Launch, depths: Depths, closest: float) -> str:
+    """Give the warnings that only the outcome shows, and return the note of the result."""
+    energy = system.mass * launch.speed**2 / 2
     for symbol, pair in system.pairs.items():
         if closest < pair.shortest and energy > pair(np.array(pair.shortest)):
             warn(
@@ -130,15 +124,18 @@ def checked_outcome(system: CrystalSystem, launch: Launch, block: Block, model: 
                 f"starts at {pair.shortest:.2g} Å, and was continued as a Coulomb one",
                 "Extend its table.",
             )
-    note = system.drag.note if system.drag else "The loss to electrons is left out."
+    note = system.drag.note if system.drag else "The electronic loss is left out."
     if kelvin := system.structure.debye_temperature:
         note += f" The Debye temperature is {kelvin:g} K."
-    depths = joined(block, system.mass / 2, model, note)
-    if model == "walk" and launch.well is not None and depths.mean_depth < 2 * depths.std_depth:
+    if (
+        depths.model == "walk"
+        and launch.well is not None
+        and depths.mean_depth < 2 * depths.std_depth
+    ):
         warn(
             ApproximationWarning,
             "many ions turn round in their first collisions, so the mean depth depends on how "
             "the crystal has relaxed about the start, which the walk leaves out",
             "Use the simulation, simulate_walk(), a wider channel or more energy.",
         )
-    return depths
+    return note

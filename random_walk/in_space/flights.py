@@ -16,10 +16,11 @@ from ...analytics.crystal import geometry
 from ...analytics.crystal.channel import search
 from ...analytics.crystal.channel.column import Column, Line
 from ...analytics.crystal.channel.hops import Environment, FreeHops
-from ...analytics.crystal.channel.response import Resolution
+from ...analytics.crystal.channel.response import SpectralGrid
 from ...analytics.crystal.channel.validity import is_heavy
 from ...analytics.crystal.landscape.network import Network
 from ...analytics.crystal.symmetry import symmetric_line
+from ...analytics.support.errors import OutsideModelError
 from ...analytics.support.warnings import collected_warnings
 from ..in_energy.diffusion import diffusion
 
@@ -28,7 +29,7 @@ _MOST_SIDEWAYS = 0.25  # in Å, from the line to any well or saddle on it
 _MOST_HOPS = 12  # in one period of a line
 _NOMINAL_BARRIER = 10.0  # in k_BT; the flights depend on the friction, and not on the barrier
 # A ratio of flights to hops needs less than a range does. This one moves it by a few per cent.
-_RESOLUTION = Resolution(bins=120, ratio=1.25)
+_RESOLUTION = SpectralGrid(bins=120, ratio=1.25)
 
 
 class Flights(NamedTuple):
@@ -70,10 +71,8 @@ class StraightLine:
             hops = FreeHops(self._environment, mass, temperature, _NOMINAL_BARRIER * temperature)
             with collected_warnings():
                 result = diffusion(hops)
-        except ValueError as error:
-            return Flights(
-                problem=f"the channel model refuses it ({str(error).split(':')[0].split(';')[0]})"
-            )
+        except OutsideModelError as error:
+            return Flights(problem=f"the channel model refuses it ({error.cause})")
         problem = "the ion is much heavier than the atoms" if is_heavy(hops, hops.curve) else ""
         factor = result.constant / (hops.length**2 * result.hop_rate / 2)
         return Flights(

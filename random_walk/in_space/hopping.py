@@ -14,6 +14,7 @@ from ...analytics.crystal.landscape.outline import Outline, outline_of
 from ...analytics.crystal.landscape.percolation import percolate
 from ...analytics.crystal.landscape.weights import BATCHES
 from ...analytics.support import limits
+from ...analytics.support.errors import OutsideModelError
 from ...analytics.support.units.unit_system import quoted
 from ...analytics.support.validation import Array
 from ...analytics.support.warnings import (
@@ -157,12 +158,12 @@ class Hopping:
     def diffusion(self) -> NetworkDiffusion:
         """The tensor, with the warnings that apply to it."""
         if not self.temperature:
-            raise ValueError(
-                "an ion does not diffuse in a cold crystal; give a temperature above 0"
+            raise OutsideModelError(
+                "an ion does not diffuse in a cold crystal", "give a temperature above 0"
             )
         network, barrier = self.survey.network, self.migration_barrier
         if barrier > limits.BARRIER_EXPONENT * self.temperature:
-            raise ValueError(
+            raise OutsideModelError(
                 f"the barrier of {quoted(barrier, 'energy')} is more than "
                 f"{limits.BARRIER_EXPONENT:g} times the thermal energy, so the ion never hops"
             )

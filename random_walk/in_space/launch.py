@@ -10,6 +10,7 @@ from ...analytics.crystal.channel.column import Line
 from ...analytics.crystal.structure import Structure
 from ...analytics.crystal.system import CrystalSystem
 from ...analytics.support.validation import Array
+from ..monte_carlo.particles import Particles
 
 _BEAM_WIDTH = 2000.0  # in Å; so wide a beam covers the cells of any surface evenly
 # An ion has stopped when it has travelled this far in Å, or for this long in ps, without getting
@@ -59,21 +60,20 @@ class Launch:
         """In Å/ps."""
         return float(np.linalg.norm(self.velocity))
 
-    def origins(self, count: int, rng: np.random.Generator) -> Array:
-        """The well, or where each ion of the beam would cross the surface, with axes (xyz, ion)."""
-        if self.well is not None:
-            return np.tile(self.well[:, None], count)
-        return np.vstack([rng.uniform(0, _BEAM_WIDTH, (2, count)), np.zeros(count)])
-
-    def velocities(self, count: int, rng: np.random.Generator) -> Array:
-        """Those of the ions, with axes (xyz, ion)."""
-        if not self.divergence:
-            return np.tile(self.velocity[:, None], count)
-        heading = self.velocity[:, None] / self.speed
-        aside = rng.normal(0, self.divergence, (3, count))
+    def particles(self, energy: Array, rng: np.random.Generator) -> Particles:
+        """Ions of these energies in the well, or where each would cross the surface."""
+        count, heading = energy.size, self.velocity[:, None] / self.speed
+        if self.well is None:
+            position = np.vstack([rng.uniform(0, _BEAM_WIDTH, (2, count)), np.zeros(count)])
+        else:
+            position = np.tile(self.well[:, None], count)
+        aside = (
+            rng.normal(0, self.divergence, (3, count)) if self.divergence else np.zeros((3, count))
+        )
         aside -= heading * (heading.T @ aside)
         angle = np.linalg.norm(aside, axis=0)
-        return np.asarray(self.speed * (heading * np.cos(angle) + aside * np.sinc(angle / np.pi)))
+        direction = heading * np.cos(angle) + aside * np.sinc(angle / np.pi)
+        return Particles(energy.copy(), position, direction, np.arange(count))
 
 
 def _frame(structure: Structure, direction: Array) -> Array:

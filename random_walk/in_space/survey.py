@@ -7,6 +7,7 @@ import numpy as np
 from ...analytics.crystal.landscape.exploration import explore
 from ...analytics.crystal.landscape.weights import BATCHES
 from ...analytics.crystal.system import CrystalSystem
+from ...analytics.support.errors import OutsideModelError
 from ...analytics.support.validation import Array, Indices
 from .flights import StraightLine, straight_line
 
@@ -37,12 +38,12 @@ class Survey:
             cause = f", though the search may be incomplete: {self.network.incomplete}" * bool(
                 self.network.incomplete
             )
-            raise ValueError(
+            raise OutsideModelError(
                 "no path of hops connects this crystal within some eV, so the ion is caged and "
                 f"does not diffuse{cause}"
             )
         if self.levels[0] < _FLATTEST:
-            raise ValueError(
+            raise OutsideModelError(
                 "the potential gives no barrier in this crystal, so the ion cannot hop"
             )
         return float(self.levels[0])

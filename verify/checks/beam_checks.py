@@ -14,7 +14,7 @@ from ...analytics.atoms.stopping_formulas import smooth_excitation
 from ...analytics.crystal import ATOMIC_MASS
 from ...analytics.crystal.channel.column import Column, Line
 from ...analytics.crystal.channel.hops import ChannelHops, Environment
-from ...analytics.crystal.channel.response import Resolution
+from ...analytics.crystal.channel.response import SpectralGrid
 from ...analytics.support.validation import Array
 from ...random_walk.amorphous.foil import through
 from ...random_walk.amorphous.moments import Panels, Solution
@@ -191,7 +191,7 @@ def channel_limit() -> Iterator[Check]:
     system = system_of("Li", Material(crystal))
     line = Line.of(crystal._structure, np.array([0.0, 0, 1]), np.array([0.5, 0.5, 0]))
     column = Column.of(line, system.pairs)
-    hops = ChannelHops(Environment(column, Resolution()), ATOMIC_MASS * system.ion.mass, 0)
+    hops = ChannelHops(Environment(column, SpectralGrid()), ATOMIC_MASS * system.ion.mass, 0)
     for energy in KEV, 100 * KEV:
         scattered, _ = system.binary_collision(0, np.array(energy), column.distances)
         passes = scattered.recoil_energy.sum() / column.wells

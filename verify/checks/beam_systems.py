@@ -15,11 +15,11 @@ from ...analytics.amorphous.system import AmorphousSystem
 from ...analytics.atoms import EV
 from ...analytics.atoms.electrons import Electrons
 from ...analytics.atoms.elements import element
-from ...analytics.crystal import ATOMIC_MASS
+from ...random_walk.amorphous.layers import AmorphousLayers
 from ...random_walk.amorphous.ranges import RangeSolver
 from ...random_walk.in_space.launch import Launch
-from ...random_walk.targets.depths import Depths
-from ...random_walk.targets.stack import Stack, walk_stack
+from ...random_walk.monte_carlo.depths import Depths
+from ...random_walk.monte_carlo.stack import plan_run
 from .published import rows_of
 
 KEV = 1e3 * EV
@@ -46,8 +46,8 @@ def walked(
     layers: Sequence[tuple[AmorphousSystem, float]], energy: float, tilt: float, count: int
 ) -> Depths:
     """The seeded Monte Carlo through these materials and thicknesses, from an energy in meV."""
-    speed = np.sqrt(2 * energy / (ATOMIC_MASS * layers[0][0].ion.mass))
-    return walk_stack(Stack(layers), Launch.beam(None, speed, np.zeros(3), tilt, 0), count, 1)
+    launch = Launch.beam(None, 1.0, np.zeros(3), tilt, 0)
+    return plan_run([AmorphousLayers(layers)], launch, energy, count).run(1, None, False)
 
 
 def _probes() -> list[float]:

@@ -11,7 +11,7 @@ from ...analytics.atoms.pairs import Repulsion
 from ...analytics.crystal import ATOMIC_MASS, BOLTZMANN
 from ...analytics.crystal.channel.column import Column, Line
 from ...analytics.crystal.channel.hops import ChannelHops, Environment
-from ...analytics.crystal.channel.response import Resolution
+from ...analytics.crystal.channel.response import SpectralGrid
 from ...analytics.crystal.system import CrystalSystem
 from ...analytics.support.validation import Array
 from ...analytics.support.warnings import any_warning, collected_warnings
@@ -53,7 +53,7 @@ def hops_for(row: Any) -> ChannelHops:
     """That ion on the axis through the middles of the cells."""
     crystal = Crystal.cubic(row["spacing"], row["host_mass"], row["first"], row["second"])
     line = Line.of(crystal._structure, np.array([0.0, 0, 1]), np.array([0.5, 0.5, 0]))
-    environment = Environment(Column.of(line, _pairs(row)), Resolution())
+    environment = Environment(Column.of(line, _pairs(row)), SpectralGrid())
     return ChannelHops(environment, ATOMIC_MASS * row["ion_mass"], BOLTZMANN * row["temperature"])
 
 

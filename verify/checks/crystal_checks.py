@@ -11,10 +11,11 @@ from ...analytics.crystal.drag import Drag
 from ...analytics.crystal.structure import Structure
 from ...analytics.crystal.system import CrystalSystem
 from ...analytics.crystal.vibrations import Vibrations
+from ...random_walk.in_space.crystal_target import CrystalTarget
 from ...random_walk.in_space.hopping import Hopping
 from ...random_walk.in_space.launch import Launch
 from ...random_walk.in_space.survey import Survey
-from ...random_walk.targets.stack import Stack, walk_stack
+from ...random_walk.monte_carlo.stack import plan_run
 from .channel_checks import DIFFUSION_PROMISE, system_for
 from .check import SIGMAS, Check
 from .published import load, rows_of
@@ -57,7 +58,10 @@ def beams(full: bool) -> Iterator[Check]:
         )
         speed = np.sqrt(2e3 * row["energy_eV"] / system.mass)
         launch = Launch.beam(structure, speed, np.array([0, 0, 1]), row["tilt"], row["twist"])
-        ours = walk_stack(Stack(crystal=system), launch, 6000 if full else 2000, 1)
+        plan = plan_run(
+            [CrystalTarget(system, launch)], launch, 1e3 * row["energy_eV"], 6000 if full else 2000
+        )
+        ours = plan.run(1, None, False)
         noise = SIGMAS * np.hypot(ours.mean_error, row["depth_error"])
         name = (
             f"MDRANGE, {row['energy_eV']:g} eV {row['ion']} in Si at {row['tilt']:g}°: mean depth"

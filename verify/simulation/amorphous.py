@@ -14,7 +14,7 @@ from ...analytics.amorphous.system import AmorphousSystem
 from ...analytics.atoms.pairs import PairFunction
 from ...analytics.support.validation import Array
 
-_STOPPED = 5e3  # in meV
+_CUTOFF_ENERGY = 5e3  # in meV
 
 
 class Ends(NamedTuple):
@@ -41,7 +41,7 @@ def scattering_angle(pair: PairFunction, energy: Array, impact: Array) -> Array:
 
 def _angles(system: AmorphousSystem, top: float) -> list[RectBivariateSpline]:
     """For each kind of atom, ln θ against the logarithms of the ion's energy and of p."""
-    energy = np.geomspace(_STOPPED, 2 * top, 60)
+    energy = np.geomspace(_CUTOFF_ENERGY, 2 * top, 60)
     impact = np.geomspace(1e-7, system.max_impact_parameter, 120)
     tables = []
     for atom in system.target.elements:
@@ -65,9 +65,9 @@ def plain_walk(
     heading = np.tile([[np.sin(np.radians(tilt))], [0], [np.cos(np.radians(tilt))]], particles)
     left = np.full(particles, energy)
 
-    while np.any((left > _STOPPED) & (layer >= 0) & (layer < len(layers))):
+    while np.any((left > _CUTOFF_ENERGY) & (layer >= 0) & (layer < len(layers))):
         for index, (system, _) in enumerate(layers):
-            ions = np.flatnonzero((left > _STOPPED) & (layer == index))
+            ions = np.flatnonzero((left > _CUTOFF_ENERGY) & (layer == index))
             # Fly to the next pass, or to a face if that comes first.
             rate = np.pi * system.max_impact_parameter**2 * system.target.atoms_per_volume
             free, down = rng.exponential(1 / rate, ions.size), heading[2, ions] > 0
@@ -75,13 +75,15 @@ def plain_walk(
             path = np.clip(to_face, 0, free)
             position[:, ions] += path * heading[:, ions]
             layer[ions] += np.where(down, 1, -1) * (to_face < free)
-            middle = np.maximum(left[ions] - path / 2 * system.electronic(left[ions]), _STOPPED)
+            middle = np.maximum(
+                left[ions] - path / 2 * system.electronic(left[ions]), _CUTOFF_ENERGY
+            )
             stopping = system.electronic(middle)
             noise = np.sqrt(path * system.straggling(middle))
             left[ions] -= path * stopping + noise * rng.standard_normal(ions.size)
 
             # Pass one atom, at a random place.
-            passing = ions[(to_face >= free) & (left[ions] > _STOPPED)]
+            passing = ions[(to_face >= free) & (left[ions] > _CUTOFF_ENERGY)]
             shares = system.target.densities / system.target.atoms_per_volume
             kinds = rng.choice(shares.size, passing.size, p=shares)
             for kind, mass in enumerate(system.target.masses):

@@ -14,16 +14,16 @@ from ...analytics.crystal import geometry
 from ...analytics.crystal.channel.column import Line
 from ...analytics.crystal.system import CrystalSystem
 from ...analytics.support import limits
-from ...analytics.support.budget import within_budget
 from ...analytics.support.progress import watched
 from ...analytics.support.results import Tabular
 from ...analytics.support.validation import Array, Single, real, whole, within
 from ...analytics.support.warnings import ConvergenceWarning, warn
-from ...random_walk.in_space.checks import checked_outcome, checked_path
+from ...random_walk.in_space.checks import check_outcome, checked_path
 from ...random_walk.in_space.launch import Launch, StopWatch
+from ...random_walk.monte_carlo.depths import Depths, depths_of
+from ...random_walk.monte_carlo.tally import Tally
 from ...random_walk.parallel import Seed, run_tasks, split
-from ...random_walk.targets.blocks import Block
-from ...random_walk.targets.depths import Depths
+from ...random_walk.plans import Cost, Plan
 from .boxes import Boxes
 
 _FLIGHT_BOX = np.array([25.0, 25.0, 70.0])  # in Å, with the flight along the last side
@@ -95,17 +95,10 @@ class SimulatedDiffusion(Tabular):
         )
 
 
-def simulate_flights(
-    system: CrystalSystem,
-    line: Line,
-    speed: float,
-    particles: int,
-    free: bool,
-    rng: Seed = None,
-    executor: Executor | None = None,
-    progress: bool = False,
-) -> Depths:
-    """Launch ions from a well along a line, until they stop or, if held on it, first turn."""
+def plan_flights(
+    system: CrystalSystem, line: Line, speed: float, particles: int, free: bool
+) -> Plan[Depths]:
+    """Launches of ions from a well along a line, until they stop or, if held on it, first turn."""
     system.structure.require_phonons("the simulation")
     particles = whole("particles", particles, 1, limits.SAMPLES)
     launch = Launch.from_well(system, speed, line)
@@ -113,13 +106,15 @@ def simulate_flights(
     remedy = "use a lower energy, or walk(), which holds for so fast an ion"
     within("the steps of one flight", steps, _MOST_FLIGHT_STEPS / 5, remedy)
     atoms = _FLIGHT_BOX.prod() / system.structure.volume * len(system.structure.masses)
-    within_budget(
-        "atoms × steps × ions", atoms * steps * particles, limits.ATOM_STEPS, "use fewer particles"
-    )
-    function = partial(_fly, system, line, launch, free)
-    tasks = split(particles, _FLIGHTS, rng)
-    (block,) = run_tasks(function, tasks, executor, progress, fold=Block.with_next)
-    return checked_outcome(system, launch, block, "simulation")
+    work = atoms * steps * particles
+
+    def run(rng: Seed, executor: Executor | None, progress: bool) -> Depths:
+        function, tasks = partial(_fly, system, line, launch, free), split(particles, _FLIGHTS, rng)
+        (tally,) = run_tasks(function, tasks, executor, progress, fold=Tally.merged)
+        depths = depths_of(tally, "simulation")
+        return replace(depths, note=check_outcome(system, launch, depths, tally.least["closest"]))
+
+    return Plan(Cost("atoms × steps × ions", work, limits.ATOM_STEPS, "use fewer particles"), run)
 
 
 def flight_boxes(system: CrystalSystem, line: Line, launch: Launch, task: Task) -> Boxes:
@@ -139,7 +134,7 @@ def flight_boxes(system: CrystalSystem, line: Line, launch: Launch, task: Task) 
     return boxes
 
 
-def _fly(system: CrystalSystem, line: Line, launch: Launch, free: bool, task: Task) -> Block:
+def _fly(system: CrystalSystem, line: Line, launch: Launch, free: bool, task: Task) -> Tally:
     boxes, axis = flight_boxes(system, line, launch, task), line.frame[2]
     start, watch, number = boxes.ions[:, :1].copy(), StopWatch(boxes.ions), np.arange(task[0])
     final, refreshed = boxes.ions.copy(), boxes.ions.copy()
@@ -165,7 +160,10 @@ def _fly(system: CrystalSystem, line: Line, launch: Launch, free: bool, task: Ta
             watch.keep(~done)
             if not (number := number[~done]).size:
                 break
-    return Block([(final - start).T @ launch.frame.T], number.size, boxes.closest, [], [])
+    tally = Tally([])
+    tally.inside, tally.running = [launch.frame @ (final - start)], number.size
+    tally.keep_least("closest", boxes.closest)
+    return tally
 
 
 def _trapped_speed(system: CrystalSystem) -> float:

@@ -115,7 +115,7 @@ def simulate_diffusion(
     rings = -(-count // max(int(ring) // _MASSES_PER_ION, 1)) if equilibrium else count
     ions = -(-count // rings)  # on each ring; the spare ones are dropped
 
-    step, block = plan(system, 0, total, rings, ring, step, memory, ions)
+    step, block, _ = plan(system, 0, total, rings, ring, step, memory, ions)
     steps = math.ceil(duration / step)
     # Even in time and in its logarithm, for both kinds of plot.
     kept = np.unique(np.r_[np.linspace(0, steps, EVEN_TIMES), np.geomspace(1, steps, 100)].round())

@@ -112,7 +112,7 @@ def simulate_drift(
         ions_per_ring = -(-whole("ring", ring, 1, limits.RING) // 10)
     rings = -(-launch.size // whole("ions_per_ring", ions_per_ring, 1, limits.RING))
     ions = -(-launch.size // rings)
-    step, block = plan(system, launch.max(), duration, rings, ring, step, memory, ions)
+    step, block, _ = plan(system, launch.max(), duration, rings, ring, step, memory, ions)
     steps = math.ceil(duration / snapshots / step)
     batches = np.resize(launch, (rings, ions))  # spare places repeat ions, and are dropped
     sizes, seeds = zip(*split(rings, block, rng), strict=True)

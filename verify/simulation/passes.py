@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,9 +17,11 @@ from ...analytics.support.validation import Array, real, whole
 from ...analytics.support.warnings import ConvergenceWarning, warn
 from ...random_walk.in_energy.tally import BinnedLoss, bin_losses
 from ...random_walk.parallel import Seed, run_tasks, split
+from ...random_walk.plans import Cost
 from .integrator import Simulation
 from .tracks import midway_crossings, plan, quiet_ring
 
+_MAX_PASSES, _RING = 5000, 1024  # the defaults of a trajectory
 _PATIENCE = 20  # an ion may take this many times longer for its passes than at its launch speed
 
 
@@ -81,6 +83,53 @@ class Trajectories(Tabular):
         return bin_losses(self._tally[:, last_pass | ~self._last], bins)
 
 
+class Planned(NamedTuple):
+    """The checked arguments of a run, the realisations in one of its blocks, and its cost."""
+
+    speed: float
+    samples: int
+    ring: int
+    step: float
+    block: int
+    cost: Cost
+
+
+def plan_passes(
+    system: System,
+    speed: float,
+    samples: int,
+    ring: int | None = None,
+    step: float | None = None,
+    memory: float | None = None,
+) -> Planned:
+    """What `simulate_passes` will do."""
+    require_system(system)
+    speed = real("speed", speed, *limits.SPEED, "speed")
+    samples = whole("samples", samples, 1, limits.SAMPLES)
+    duration = system.chain.spacing / speed
+    ring = quiet_ring(system, 1.2 * duration) if ring is None else ring
+    return Planned(
+        speed, samples, ring, *plan(system, speed, duration, samples, ring, step, memory)
+    )
+
+
+def plan_trajectories(
+    system: System,
+    speed: float,
+    trajectories: int,
+    ring: int = _RING,
+    step: float | None = None,
+    memory: float | None = None,
+    max_passes: int = _MAX_PASSES,
+) -> Planned:
+    """What `simulate_trajectories` will do."""
+    require_system(system)
+    speed = real("speed", speed, *limits.SPEED, "speed")
+    count = whole("trajectories", trajectories, 1, limits.SAMPLES)
+    duration = whole("max_passes", max_passes, 1, limits.PASSES) * system.chain.spacing / speed
+    return Planned(speed, count, ring, *plan(system, speed, duration, count, ring, step, memory))
+
+
 @keeps_warnings
 def simulate_passes(
     system: System,
@@ -138,12 +187,7 @@ def simulate_passes(
     >>> print(f"{sample.std:.1f} {sample.reflected}")
     0.5 0
     """
-    require_system(system)
-    speed = real("speed", speed, *limits.SPEED, "speed")
-    samples = whole("samples", samples, 1, limits.SAMPLES)
-    duration = system.chain.spacing / speed
-    ring = quiet_ring(system, 1.2 * duration) if ring is None else ring
-    step, block = plan(system, speed, duration, samples, ring, step, memory)
+    speed, samples, ring, step, block, _ = plan_passes(system, speed, samples, ring, step, memory)
     # Pairs must not straddle two blocks, so an odd sample is run and dropped.
     tasks = [(2 * pairs, seed) for pairs, seed in split(-(-samples // 2), block // 2, rng)]
     options = {"ring": ring, "step": step, "memory": memory, "antithetic": antithetic}
@@ -170,8 +214,8 @@ def simulate_trajectories(
     speed: float,
     trajectories: int = 250,
     *,
-    max_passes: int = 5000,
-    ring: int = 1024,
+    max_passes: int = _MAX_PASSES,
+    ring: int = _RING,
     step: float | None = None,
     memory: float | None = None,
     rng: Seed = None,
@@ -212,12 +256,10 @@ def simulate_trajectories(
     -------
     Trajectories
     """
-    require_system(system)
-    speed = real("speed", speed, *limits.SPEED, "speed")
-    count = whole("trajectories", trajectories, 1, limits.SAMPLES)
-    max_passes = whole("max_passes", max_passes, 1, limits.PASSES)
-    duration = max_passes * system.chain.spacing / speed
-    step, block = plan(system, speed, duration, count, ring, step, memory)
+    speed, count, _, step, block, _ = plan_trajectories(
+        system, speed, trajectories, ring, step, memory, max_passes
+    )
+    max_passes = int(max_passes)
     function = partial(
         fly, system, speed, max_passes, {"ring": ring, "step": step, "memory": memory}
     )

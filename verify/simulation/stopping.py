@@ -41,7 +41,7 @@ def simulate_stopping(
     duration = 1.2 * total * crossing  # with room for the ion to slow down
     ring = quiet_ring(system, duration + total / (np.pi * max(system.chain.omega_fast - 1, 0.1)))
     ring = max(ring, 2 ** math.ceil(math.log2(total)))  # ion and waves must not meet round it
-    step, block = plan(system, speed, duration, trajectories, ring, None, None)
+    step, block, _ = plan(system, speed, duration, trajectories, ring, None, None)
     options = {"ring": ring, "step": step, "antithetic": True}
     weight = np.arange(1, passes + 1) * np.arange(passes, 0, -1)  # of each loss, in that slope
     weight = weight / weight.sum()

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from ...analytics.chain.system import System
 from ...analytics.support import limits
-from ...analytics.support.budget import within_budget
 from ...analytics.support.progress import watched
 from ...analytics.support.validation import Array, real, whole, within
+from ...random_walk.plans import Cost
 from .integrator import Simulation, default_step, neighbours
 
 Index = tuple[NDArray[np.intp], ...]
@@ -25,8 +25,8 @@ def plan(
     step: float | None,
     memory: float | None,
     ions: int = 1,
-) -> tuple[float, int]:
-    """Check a run against the limits; return its step and the realisations in one block."""
+) -> tuple[float, int, Cost]:
+    """Check a run against the limits; return its step, the realisations in one block and its cost."""
     step = (
         default_step(system, speed) if step is None else real("step", step, 1e-9, dimension="time")
     )
@@ -34,13 +34,13 @@ def plan(
     contacts, steps = 2 * neighbours(system) * ions, duration / step
     within("the time steps of one run", steps, limits.STEPS)
     work = (ring + 4 * contacts) * steps * realisations
-    within_budget("masses × steps × samples", work, limits.SITE_STEPS, "use fewer samples")
+    cost = Cost("masses × steps × samples", work, limits.SITE_STEPS, "use fewer samples")
     block = 2**15 / (ring + 4 * contacts)  # what fits in the cache
     if memory is not None:
         kept = contacts * min(real("memory", memory, step, dimension="time") / step, steps)
         within("the impulses remembered", kept, limits.HISTORY / 4, "use a shorter memory")
         block = min(block, limits.HISTORY / 10 / max(kept, 1))
-    return step, max(2, 2 * int(block / 2))
+    return step, max(2, 2 * int(block / 2)), cost
 
 
 def stretches(simulation: Simulation, steps: int) -> Iterator[tuple[Array, Array]]:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
+from ...analytics.support.errors import WrongKindError
 from ...analytics.support.warnings import ConvergenceWarning, warn
 from .calculus import gaussian_integral
 from .comparison import proved_equal
@@ -125,13 +126,13 @@ def _warm_chain(transform: Any, taken: set[str]) -> dict[str, Any]:
 
 def _understood(potential: Any, x: Any) -> tuple[Any, Any]:
     if not isinstance(x, str | sp.Symbol):
-        raise TypeError(f"x must be a SymPy symbol or its name, not {type(x).__name__}")
+        raise WrongKindError(f"x must be a SymPy symbol or its name, not {type(x).__name__}")
     if isinstance(potential, str):
         potential = parse(potential, {letter: sp.Symbol(letter) for letter in "eEiI"})
         if isinstance(potential, sp.Eq):
             raise ValueError("give the potential without a left side or an equals sign")
     if not isinstance(potential, sp.Expr):
-        raise TypeError(
+        raise WrongKindError(
             f"potential must be a SymPy expression or text, not {type(potential).__name__}"
         )
     check_size(potential)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...support.errors import WrongKindError
 from ...support.validation import Array, Values
 from .base import Potential
 
@@ -37,12 +38,12 @@ class SymbolicPotential(Potential):
 
         if not isinstance(self.expression, sympy.Expr):
             kind = type(self.expression).__name__
-            raise TypeError(f"expression must be a SymPy expression, not {kind}")
+            raise WrongKindError(f"expression must be a SymPy expression, not {kind}")
         if any(
             type(atom).__module__.startswith("sympy.physics.units")
             for atom in sympy.preorder_traversal(self.expression)
         ):
-            raise TypeError(
+            raise WrongKindError(
                 "expression must have no units; in a Laboratory it is in Å and the energy unit"
             )
         names = sorted(map(str, self.expression.free_symbols))

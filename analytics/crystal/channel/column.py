@@ -13,6 +13,7 @@ import numpy as np
 
 from ...atoms.pairs import PairFunction
 from ...support import limits
+from ...support.errors import OutsideModelError
 from ...support.validation import Array, Indices, within
 from .. import geometry
 from ..structure import Structure
@@ -88,9 +89,9 @@ class Column:
             pair(r).min() < -1e-4 * pair(np.array(line.radius)) or pair(r).max() <= 0
             for pair in pairs.values()
         ):
-            raise ValueError(
-                "the potential attracts: the channel model needs one that repels at every "
-                "distance. Use walk() for a range, and Guest.diffusion() for D"
+            raise OutsideModelError(
+                "the potential attracts: the channel model needs one that repels at every distance",
+                "Use walk() for a range, and Guest.diffusion() for D",
             )
         sites, atoms = line.atoms_within(_FURTHEST / 2)
         distance = np.hypot(sites[:, 0], sites[:, 1]).round(3)  # equal atoms must fare equally

@@ -19,6 +19,7 @@ import numpy as np
 
 from ...hops import Crossings, Fluctuation, Hops, Moments, Table, ThermalHops
 from ...support import limits
+from ...support.errors import OutsideModelError
 from ...support.validation import Array
 from ...support.warnings import warn_all, warn_of_rows
 from ..thermal_validity import (
@@ -33,7 +34,7 @@ from .column import Column
 from .continuation import Continuation, RecoilCurve
 from .electrons import AxialDrag
 from .relaxed_path import RelaxedPath
-from .response import Resolution, Response
+from .response import Response, SpectralGrid
 from .steady_motion import MotionSolver, SteadyMotion
 
 _NO_PREMISES = Premises()
@@ -47,7 +48,7 @@ class Environment:
     """
 
     column: Column
-    resolution: Resolution
+    resolution: SpectralGrid
 
     @cached_property
     def response(self) -> Response:
@@ -288,8 +289,8 @@ class FreeHops(ChannelHops, ThermalHops):
 
     def check_wells(self) -> None:
         if not self.temperature:
-            raise ValueError(
-                "an ion does not diffuse in a cold crystal; give a temperature above 0"
+            raise OutsideModelError(
+                "an ion does not diffuse in a cold crystal", "give a temperature above 0"
             )
         self.environment.relaxed.free_energy(self.temperature, self.migration_barrier)
 

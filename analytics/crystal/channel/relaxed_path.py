@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...support.errors import OutsideModelError
 from ...support.validation import Array
 from .recoil import USE_NETWORK, OffAxisError
 from .response import Response
@@ -146,9 +147,9 @@ class RelaxedPath:
     def free_energy(self, temperature: float, barrier: float) -> Array:
         """F at the `places`, with the relaxed energy scaled so that it climbs by `barrier`."""
         if self.barrier < _FLATTEST:
-            raise ValueError(
-                "the potential gives no barrier along this axis, so the ion cannot hop. "
-                f"{USE_NETWORK}"
+            raise OutsideModelError(
+                "the potential gives no barrier along this axis, so the ion cannot hop",
+                USE_NETWORK,
             )
         free_energy = barrier / self.barrier * self.energy + temperature * self.entropy_term
         return np.asarray(free_energy - free_energy.min())
@@ -167,10 +168,10 @@ class RelaxedPath:
         hessian = self._pinned(place, nearest.coordinates).hessian
         curvature = 1 / np.linalg.inv(self._stiffness(hessian, self._static))[2, 2]
         if curvature >= 0:
-            raise ValueError(
+            raise OutsideModelError(
                 "the atoms snap past the ion instead of giving way smoothly, so the hop has no "
-                "smooth top and no D can be given; the crystal is too soft for this potential. "
-                f"{USE_NETWORK}"
+                "smooth top and no D can be given; the crystal is too soft for this potential",
+                USE_NETWORK,
             )
         bare = math.sqrt(-curvature / mass)
 

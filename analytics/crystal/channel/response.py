@@ -29,7 +29,7 @@ _FADE = 1.5
 _TAPER_END = 3.5
 
 
-class Resolution(NamedTuple):
+class SpectralGrid(NamedTuple):
     """The numerical choices of the response. Finer ones move a range or D by less than 1%."""
 
     box: float = 70.0  #: the width in Å of the box that the mesh stands for; it is twice as long
@@ -41,7 +41,7 @@ class Resolution(NamedTuple):
 class Response:
     """The spectrum of a crystal's phonons, projected on the atoms of one column."""
 
-    def __init__(self, column: Column, resolution: Resolution) -> None:
+    def __init__(self, column: Column, resolution: SpectralGrid) -> None:
         self.resolution = resolution
         self.column, self._taper, line = column, resolution.taper, column.line
         last = int(_TAPER_END * resolution.taper / line.period) + 1

@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 
+from ...support.errors import OutsideModelError
 from ...support.progress import watched
 from ...support.validation import Array
 from ..system import CrystalSystem
@@ -31,7 +32,7 @@ def explore(system: CrystalSystem, seed: int = 0, extra_reach: float = 0.0) -> N
     system.structure.require_phonons("diffusion")
     explorer, seeds = _Explorer(system, extra_reach), find_seeds(system)
     if explorer.well_below(unrelaxed(seeds.lowest)) is None:
-        raise ValueError(
+        raise OutsideModelError(
             "no well was found for the ion: the crystal does not settle about it, so the potential "
             "is too strong for so soft a crystal, or too weak to hold the ion anywhere"
         )

@@ -12,8 +12,9 @@ from typing import Any
 
 import numpy as np
 
+from ..errors import WrongKindError
 from .table import REDUCED, find_unit, size_of
-from .typed import WrongKindError, split_unit, typed_quantity
+from .typed import split_unit, typed_quantity
 
 _ELEMENTARY_CHARGE = 1.602176634e-19  # in coulombs, exactly
 # The spellings that both libraries understand.
@@ -90,7 +91,7 @@ def is_masked(value: Any) -> bool:
 def refuse_units(name: str, value: Any) -> None:
     """Refuse a quantity where a plain number in reduced units is meant."""
     if has_units(value):
-        raise TypeError(
+        raise WrongKindError(
             f"{name} is in reduced units here, so it cannot be a quantity with units; give a plain "
             "number, or use a Laboratory, which converts quantities"
         )
@@ -174,7 +175,7 @@ def as_quantum(name: str, value: Any, unit: str) -> Any:
     try:
         return in_unit(name, value, unit)
     except TypeError as error:
-        raise TypeError(f"{error}; give a frequency in THz, rad/ps or 1/cm") from None
+        raise WrongKindError(f"{error}; give a frequency in THz, rad/ps or 1/cm") from None
 
 
 def like(original: Any, magnitude: Any, unit: str) -> Any:
@@ -184,7 +185,7 @@ def like(original: Any, magnitude: Any, unit: str) -> Any:
     if _label(original) and type(original).__module__.startswith("xarray"):
         return type(original)(magnitude, attrs={"units": unit})
     if _label(original):
-        raise TypeError(
+        raise WrongKindError(
             "a labelled Series cannot carry this result; give a quantity or plain numbers"
         )
     if not _is_quantity(original := _unwrapped(original)):

@@ -9,10 +9,6 @@ _SIGNS = str.maketrans(dict.fromkeys("−–‐‑﹣－", "-"))
 _NUMBER = re.compile(r"[+-]?([0-9]+([.,][0-9]+|\.)?|[.,][0-9]+)([eEdD][+-]?[0-9]+)?")
 
 
-class WrongKindError(TypeError, ValueError):
-    """A user's input is of the wrong kind, such as a length in the place of an energy."""
-
-
 def to_number(text: str) -> float | None:
     """The value of a finite number with a point or a comma for its decimals, or else `None`."""
     text = text.strip().translate(_SIGNS)

@@ -70,6 +70,8 @@ _DIMENSIONS = {
     "concentration": _Dimension("1/cm³", ""),
     "mass": _Dimension("u", ""),
     "angle": _Dimension("deg", ""),
+    "deposit": _Dimension("eV/Å", ""),
+    "per length": _Dimension("1/Å", ""),
     "mass density": _Dimension("g/cm³", ""),
 }
 

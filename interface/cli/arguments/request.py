@@ -14,6 +14,7 @@ import numpy as np
 
 from ....analytics.chain.models.registry import get_model
 from ....analytics.support import limits
+from ....analytics.support.errors import MissingInputError
 from ....analytics.support.units.unit_system import UnitSystem
 from ....analytics.support.validation import Array, within
 from ...files.numerals import parse_grid
@@ -21,7 +22,7 @@ from ...files.systems import keys
 from ...files.systems.building import Built, build
 from ...files.systems.settings import Settings, is_beam, overridden, read_settings
 from ...files.systems.values import Values
-from ...files.tables.target import Target
+from ...files.tables.wanted_units import WantedUnits
 from .destinations import check_files
 
 if TYPE_CHECKING:
@@ -116,7 +117,7 @@ class Request:
         """The system, and what is known of its origin. Sweeps may stand in for missing settings."""
         try:
             built = build(self.settings, self.energy_unit, self.crystal, self.kind)
-        except ValueError:
+        except MissingInputError:
             missing = {k: x for k, x in self.points[0].items() if k not in self.settings}
             if missing.keys() <= keys.REDUCED.keys():
                 raise
@@ -150,7 +151,7 @@ class Request:
         if args.speed_file:
             from ...files.tables.tabular import read_speeds
 
-            target = Target(units.scales is not None, units.energy_unit)
+            target = WantedUnits(units.scales is not None, units.energy_unit)
             return read_speeds(args.speed_file, args.speed_column, target)
         if args.speed_column:
             raise ValueError("--speed-column needs --speed-file")
@@ -193,7 +194,7 @@ class Request:
 
 def _with_defaults(args: argparse.Namespace, stored: Settings) -> argparse.Namespace:
     """The arguments, with what a beam's file says of the run wherever no flag says otherwise."""
-    values, given = Values(stored, Target(True, "keV")), vars(args).copy()
+    values, given = Values(stored, WantedUnits(True, "keV")), vars(args).copy()
     asked = any(given.get(flag) for flag in ("speed", "speed_file", "depth", "exit_energy"))
     for key in stored.keys() & given.keys() - ({"energy"} if asked else set()):
         if given[key] is None:

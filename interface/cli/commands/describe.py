@@ -2,7 +2,7 @@
 
 import argparse
 
-from ...descriptions.description import describe
+from ...descriptions.describe import describe
 from ..arguments import flags
 from ..arguments.request import Request
 from ..command import Command, Results, about_a_system

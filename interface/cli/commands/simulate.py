@@ -4,17 +4,16 @@ import argparse
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ....analytics import single_pass
 from ....analytics.support import limits
-from ....analytics.support.budget import rehearse
 from ....analytics.support.results import in_units
 from ....analytics.support.validation import whole
 from ....analytics.support.warnings import collected_warnings
+from ....random_walk.plans import Cost, check_total
 from ...files.output import rows_of, tensor_columns
 from ...plots import transport_plots
 from ...plots.loss import plot_comparison
@@ -94,12 +93,20 @@ def _calculate(request: Request) -> Results:
     if name not in ("trajectories", "diffusion"):
         raise ValueError(f"simulate {name} needs a chain; a crystal has trajectories and diffusion")
     flags.refuse(args, ("max_passes", "memory", "step", "ring"), "a crystal")
-    return depth_results(request, _flights) if name == "trajectories" else _in_a_crystal(request)
+    return (
+        depth_results(request, _flights, _cost_of_flights)
+        if name == "trajectories"
+        else _in_a_crystal(request)
+    )
 
 
 def _flights(request: Request, speed: float) -> Any:
     free = request.args.free is not False
     return request.ion.simulate_walk(speed, _samples(request, 100), free=free, **request.sampling)
+
+
+def _cost_of_flights(request: Request, speed: float) -> Cost:
+    return request.built.cost_of_flights(speed, _samples(request, 100))
 
 
 def _in_a_crystal(request: Request) -> Results:
@@ -145,19 +152,21 @@ def _duration(request: Request) -> float:
     )
 
 
-def _at_each_speed(request: Request, simulate: Callable[..., Any], default: int) -> list[Any]:
+def _at_each_speed(
+    request: Request, simulate: Callable[..., Any], plan: Callable[..., Any], default: int
+) -> list[Any]:
     """The runs, of which none starts until all are seen to be within the limits."""
-    count, options = _samples(request, default), _options(request)
+    count, options, system = _samples(request, default), _options(request), request.built.system
     speeds = request.reduced(request.speed, "speed")
-    runs = [partial(simulate, request.built.system, speed, count, **options) for speed in speeds]
-    rehearse(partial(run, rng=0) for run in runs)
-    return [run() for run in runs]
+    planned = {name: x for name, x in options.items() if name not in request.sampling}
+    check_total(plan(system, speed, count, **planned).cost for speed in speeds)
+    return [simulate(system, speed, count, **options) for speed in speeds]
 
 
 def _passes(request: Request) -> Results:
-    from ....verify import simulate_passes
+    from ....verify.simulation.passes import plan_passes, simulate_passes
 
-    samples = _at_each_speed(request, simulate_passes, 10_000)
+    samples = _at_each_speed(request, simulate_passes, plan_passes, 10_000)
     names = ("mean", "mean_error", "std", "std_error", "reflected")
     columns = {name: [getattr(sample, name) for sample in samples] for name in names}
     # The lattice model describes long runs, not one pass on a fresh chain, so it comes on request.
@@ -185,13 +194,13 @@ def _passes(request: Request) -> Results:
 
 
 def _trajectories(request: Request) -> Results:
-    from ....verify import simulate_trajectories
+    from ....verify.simulation.passes import plan_trajectories, simulate_trajectories
 
     if request.args.bins is not None:
         whole("bins", request.args.bins, 1, limits.GRID_POINTS)
         if request.speed.size > 1:
             raise ValueError("simulate trajectories --bins takes one launch speed")
-    runs = _at_each_speed(request, simulate_trajectories, 100)
+    runs = _at_each_speed(request, simulate_trajectories, plan_trajectories, 100)
     if request.args.bins is not None:
         return binned_losses(
             request, in_units(runs[0].loss_by_speed(request.args.bins), request.units)

@@ -48,6 +48,9 @@ def _add_flags(parser: argparse.ArgumentParser) -> None:
         help="of the stopping power: eV/A (the default), keV/nm, keV/um, MeV/mm, 'MeV cm2/g', "
         "'MeV cm2/mg' (the default of --format srim) or '1e-15 eV cm2'",
     )
+    group.add_argument(
+        "--niel", action="store_true", help="add the non-ionising energy loss, in the same unit"
+    )
     group.add_argument("--tilt", type=flags.number, metavar="X", help="of the beam, in degrees")
     flags.material(parser)
     flags.calculation(parser, False, "srim")
@@ -80,6 +83,9 @@ def _calculate(request: Request) -> Results:
     if is_foil and len(beam.materials) > 1:
         losses = {f"layer_{n}_loss": x for n, x in enumerate(result.layer_losses.T, 1)}
         columns, dimensions = columns | losses, dimensions | dict.fromkeys(losses, "energy")
+    if args.niel:
+        loss = beam.stopping(energy, _unit(request))
+        columns["niel"], units["niel"] = loss.niel, loss.unit
     columns["formula"] = ", ".join(material.formula for material in beam.materials)
     units |= symbols(request, dimensions | {"ion_mass": "mass", "density": "mass density"})
 
@@ -125,6 +131,8 @@ def _at_depths(request: Request, energy: Any) -> Results:
     columns = {"energy": energy.repeat(depth.size), "depth": np.tile(depth, energy.size)}
     columns |= {"mean_energy" if n == "energy" else n: x for n, x in there.to_dict().items()}
     units = there.units | symbols(request, {"depth": "length", "mean_energy": "energy"})
+    if request.args.niel:
+        columns["niel"], units["niel"] = there.niel.ravel(), there.unit
 
     def draw(figure: Any) -> None:
         from ...plots.drawing import labelled, readable_axis

@@ -9,11 +9,12 @@ import numpy as np
 from ....analytics.support.units.typed import split_unit
 from ....analytics.support.warnings import note
 from ....random_walk import Depths, Walk
+from ....random_walk.plans import Cost
 from ...files.output import rows_of
 from ...files.systems.crystals import vector
 from ...files.systems.keys import BEAM
 from ...files.systems.values import Values
-from ...files.tables.target import Target
+from ...files.tables.wanted_units import WantedUnits
 from ..arguments import flags
 from ..arguments.request import Request
 from ..command import Command, Results, about_a_system, symbols
@@ -33,10 +34,18 @@ def _add_flags(parser: argparse.ArgumentParser) -> None:
     for name, meaning in BEAM.items():
         group.add_argument(f"--{name}", type=flags.number, metavar="X", help=meaning)
     group.add_argument(
-        "--dose", type=flags.number, help="ions per cm²: print the concentration and the dpa"
+        "--dose",
+        type=flags.number_with_unit,
+        help="the fluence, in ions per cm²: print the concentration and the dpa",
     )
     group.add_argument(
-        "--quantiles", nargs="+", metavar="P", help="shares of the ions, for their depths"
+        "--deposition",
+        action="store_true",
+        default=None,
+        help="print the electronic and nuclear loss, the damage energy and the vacancies by depth",
+    )
+    group.add_argument(
+        "--quantiles", nargs="+", metavar="P", help="fractions of the ions, for their depths"
     )
     group.add_argument(
         "--from-well",
@@ -70,26 +79,38 @@ def _prepare(request: Request) -> Request:
 
 def _calculate(request: Request) -> Results:
     if request.kind == "chain":
-        flags.refuse(request.args, ("sweep", "from_well", "quantiles", "dose"), "a walk on a chain")
+        flags.refuse(
+            request.args,
+            ("sweep", "from_well", "quantiles", "dose", "deposition"),
+            "a walk on a chain",
+        )
         return _in_energy(request)
     of_a_chain = "bias", "max_passes", "no_exclusion", "duration"
     flags.refuse(request.args, of_a_chain, "a walk in a crystal or through layers")
     if request.args.from_well:
-        flags.refuse(request.args, ("dose", "target", "layer"), "a walk from a well")
+        flags.refuse(request.args, ("dose", "deposition", "target", "layer"), "a walk from a well")
     bare = any(not split_unit(word.partition(":")[0])[1] for word in request.args.energy or ())
     if bare and "crystal" in request.settings and not request.args.energy_unit:
         note(f"An energy without a unit was taken to be in {request.energy_unit}.")
-    return depth_results(request, _in_space)
+    return depth_results(request, _in_space, _cost)
 
 
-def _in_space(request: Request, launch: float) -> Depths:
-    values, particles = Values(request.settings, Target(True, "meV")), request.args.particles
+def _options(request: Request) -> dict[str, Any]:
+    values, particles = Values(request.settings, WantedUnits(True, "meV")), request.args.particles
     options: dict[str, Any] = {} if particles is None else {"particles": particles}
     if request.kind != "channel":
         values.refuse({"through"}, "a beam, which covers the whole surface; add --from-well")
         options |= {name: values.number(name) for name in BEAM if values.has(name)}
         options["axis"] = vector(values, "axis") or (0, 0, 1)
-    depths: Depths = request.ion.walk(launch, **options, **request.sampling)
+    return options
+
+
+def _cost(request: Request, launch: float) -> Cost:
+    return request.built.cost_of_walk(launch, **_options(request))
+
+
+def _in_space(request: Request, launch: float) -> Depths:
+    depths: Depths = request.ion.walk(launch, **_options(request), **request.sampling)
     return depths
 
 

@@ -6,16 +6,19 @@ from typing import Any
 
 import numpy as np
 
+from ....analytics.amorphous.fluence import fluence_of
 from ....analytics.support import limits
-from ....analytics.support.budget import rehearse
-from ....analytics.support.validation import real, real_array, whole, within
+from ....analytics.support.validation import real_array, whole, within
 from ....analytics.support.warnings import any_warning, collected_warnings, warn_of_each
 from ....random_walk import Depths
+from ....random_walk.plans import Cost, check_total
 from ...files.numerals import parse_grid
 from ...files.output import Row, rows_of
 from ...files.systems.keys import axis_label
+from ...plots.deposition import plot_deposition
 from ...plots.depths import plot_depths
 from ...plots.drawing import labelled, mark_warned, shades
+from ...plots.spectrum import plot_spectrum
 from ..arguments.request import Request
 from ..command import Results, symbols
 from .sweeps import at_each_point, curves, in_words
@@ -32,16 +35,20 @@ _SHARES = ("0.05", "0.25", "0.5", "0.75", "0.95")
 _BINS = 40
 
 
-def depth_results(request: Request, sample: Sample) -> Results:
-    """A summary of the depths of each launch or, with ``--bins`` or ``--dose``, their profile."""
+def depth_results(
+    request: Request, sample: Sample, cost: Callable[[Request, float], Cost]
+) -> Results:
+    """A summary of the depths of each launch or, with ``--bins`` and the like, what each bin has."""
     args, dose = request.args, getattr(request.args, "dose", None)
     bins = whole("bins", _BINS if args.bins is None else args.bins, 1, limits.GRID_POINTS)
-    dose = None if dose is None else real("dose", dose, 0, 1e30)
+    if (deposition := getattr(args, "deposition", None)) and dose is not None:
+        raise ValueError("give either --deposition, which is for one ion, or --dose")
+    dose = None if dose is None else fluence_of(dose)
     words = getattr(args, "quantiles", None) or _SHARES
     shares = real_array("quantiles", parse_grid("quantiles", words), 0, 1)
     within("the number of launch speeds", len(_launches(request)), limits.LAUNCHES)
-    rehearse(
-        partial(sample, at_point, launch[_argument(request)])
+    check_total(
+        cost(at_point, launch[_argument(request)])
         for at_point in map(request.at, request.points)
         for launch in _launches(at_point)
     )
@@ -54,13 +61,13 @@ def depth_results(request: Request, sample: Sample) -> Results:
     for point, part in zip(request.points, outcomes, strict=True):
         for launch, result in part:
             columns = _summary(result, shares) if args.bins is None else _shares(result, bins)
-            if dose is not None:
-                profile = result.profile(bins, dose=dose)
-                columns, units = (
-                    _shares(result, profile.edges) | profile.to_dict(),
-                    units | profile.units,
-                )
+            tables: list[Any] = [result.deposition(bins)] if deposition else []
+            tables += [] if dose is None else [result.profile(bins, dose=dose)]
+            if tables:
+                columns = _shares(result, tables[0].edges)
                 notes.append(_in_brief(request, point, launch, result))
+            for table in tables:
+                columns, units = columns | table.to_dict(), units | table.units
             rows += rows_of(**point, **launch, **columns)
 
     def draw(figure: Any) -> None:
@@ -74,7 +81,11 @@ def depth_results(request: Request, sample: Sample) -> Results:
             ax = figure.subplots()
         profiles = [result for part in outcomes for _, result in part]
         for result, name, colour in zip(profiles, names, shades(len(names)), strict=True):
-            if result.depth.size or (dose and result.vacancies):
+            if deposition:
+                plot_deposition(result, bins, ax=ax)
+            elif dose is None and all(one.transmitted_share > 0.5 for one in profiles):
+                plot_spectrum(result, label=name, color=colour, ax=ax)
+            elif result.depth.size or (dose and result.vacancies):
                 label = f"{name}: mean {result.mean_depth:.4g} Å"
                 plot_depths(result, bins, dose=dose, label=label, color=colour, ax=ax)
 

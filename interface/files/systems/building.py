@@ -16,10 +16,10 @@ from ....analytics.support.units.quantities import in_unit
 from ....analytics.support.units.table import size_of
 from ....analytics.support.units.unit_system import UnitSystem
 from ....analytics.support.validation import Array, converted, real
-from ....analytics.support.warnings import InputWarning, warn
+from ....analytics.support.warnings import InputWarning, collected_warnings, warn
 from ...laboratory import Laboratory
 from ...solid import as_solid
-from ..tables.target import Target
+from ..tables.wanted_units import WantedUnits
 from .keys import (
     BEAM,
     CRYSTAL_MODELS,
@@ -38,6 +38,7 @@ from .values import Values, at_rest
 
 if TYPE_CHECKING:
     from ....analytics import Crystal
+    from ....random_walk.plans import Cost
     from ...beam import Beam
     from ...channel import Channel
     from ...guest import Guest
@@ -87,6 +88,18 @@ class Built(NamedTuple):
         units = BeamUnits(energy_unit=self.units.energy_unit, ion_mass=self.ion.ion_mass)
         return float(f"{units.magnitude(name, text, dimension):.15g}")
 
+    def cost_of_walk(self, launch: float, **options: Any) -> Cost:
+        """What the object's `walk` would cost. Anything that it would refuse is refused here."""
+        with self.units.in_messages(), collected_warnings():
+            cost: Cost = self.ion._walk_plan(launch, **options).cost
+        return cost
+
+    def cost_of_flights(self, speed: float, particles: int) -> Cost:
+        """The same for a channel's `simulate_walk`."""
+        with self.units.in_messages(), collected_warnings():
+            cost: Cost = self.ion._flights_plan(speed, particles).cost
+        return cost
+
     def axes(self, axis: Any) -> dict[str, str]:
         """A direction in the given and in the conventional cell, in words."""
         assert self.crystal
@@ -135,7 +148,7 @@ def build(
         return _chain(settings, energy_unit)
     from . import crystals
 
-    crystals.check_keys(values := Values(settings, Target(True, energy_unit)))
+    crystals.check_keys(values := Values(settings, WantedUnits(True, energy_unit)))
     crystal = crystal or (crystals.crystal_from(values) if "crystal" in settings else None)
     if kind == "beam":
         return Built(crystals.beam_from(values, crystal), settings, crystal=crystal)
@@ -171,7 +184,7 @@ def _chain(settings: Settings, energy_unit: str) -> Built:
         implied |= {"width", "spacing"} if shape == "path" else set()
         implied |= {"amplitude"} if "migration_barrier" in settings else set()
         settings = {**{k: v for k, v in DEFAULTS.items() if k not in implied}, **settings}
-    values = Values(settings, Target(bool(laboratory), energy_unit))
+    values = Values(settings, WantedUnits(bool(laboratory), energy_unit))
     values.target = values.target._replace(stated=" ".join(values.words("units") or ()).split())
 
     hop = _hop(values) if shape == "path" else None

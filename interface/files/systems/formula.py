@@ -7,12 +7,12 @@ import sympy as sp
 from ....analytics.support.units.table import size_of
 from ....analytics.support.warnings import note
 from ....verify.symbolic.parsing import parse
-from ..tables.target import Target
+from ..tables.wanted_units import WantedUnits
 
 _ENERGIES, _LENGTHS = ("meV", "eV", "Hartree", "Ry"), ("angstrom", "nm", "pm", "bohr")
 
 
-def read_formula(text: str, target: Target) -> Any:
+def read_formula(text: str, target: WantedUnits) -> Any:
     """Φ as a SymPy expression in x. A laboratory one is in Å and meV, or names its units."""
     x = sp.Symbol("x", real=True)
     names = {"x": x, "r": sp.Abs(x)}

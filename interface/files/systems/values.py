@@ -3,8 +3,9 @@
 from collections.abc import Collection
 from typing import Any
 
+from ....analytics.support.errors import MissingInputError
 from ....analytics.support.units.table import size_of
-from ..tables.target import Target
+from ..tables.wanted_units import WantedUnits
 from .keys import quantity_of, split_key
 from .settings import Settings
 
@@ -17,7 +18,7 @@ def at_rest(value: Any) -> bool:
 class Values:
     """Looks settings up in whichever kind of units they use."""
 
-    def __init__(self, settings: Settings, target: Target) -> None:
+    def __init__(self, settings: Settings, target: WantedUnits) -> None:
         self.settings, self.target = settings, target
 
     def has(self, quantity: str) -> bool:
@@ -76,5 +77,5 @@ class Values:
 
     def _required(self, key: str) -> Any:
         if key not in self.settings:
-            raise ValueError(f"the system needs {key!r} (--{key.replace('_', '-')})")
+            raise MissingInputError(f"the system needs {key!r} (--{key.replace('_', '-')})")
         return self.settings[key]

@@ -193,9 +193,9 @@ def _of_nist(text: str) -> StoppingPoints:
         raise ValueError(f"its rows do not all have the {len(names)} columns of its header")
     title = above.strip().split("\n")[-1].strip().lower()
     origin = Origin(target=_fractions_of(title) or _fractions_of(title.split(",")[0]))
-    for program, isotope in ("PSTAR", "1H"), ("ASTAR", "4He"):
+    for program, name in ("PSTAR", "1H"), ("ASTAR", "4He"):
         if program in above:
-            ion = element("ion", isotope)
+            ion = element("ion", name)
             origin = origin._replace(ion=ion.symbol, ion_mass=ion.mass)
     return _points([(row[0], row[place]) for row in rows], "MeV", "MeV cm²/g", origin)
 

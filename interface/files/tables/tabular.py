@@ -14,7 +14,7 @@ from .column_units import Column, check_plausible, column
 from .columns import Picks, choose
 from .formats import counts_rows, read_sheet
 from .sheet import Sheet
-from .target import Target
+from .wanted_units import WantedUnits
 
 Result = TypeVar("Result")
 # No migration barrier is higher than this many meV. A hop that seems to be has the wrong unit.
@@ -23,7 +23,7 @@ _HIGHEST_BARRIER = 2e4
 _PLAINLY_A_LENGTH = re.compile(r"dist|pos|[rz]$", re.I)
 
 
-def read_potential(path: str, pick: Picks, target: Target) -> Potential:
+def read_potential(path: str, pick: Picks, target: WantedUnits) -> Potential:
     """A table of x and Φ."""
     sheet, x, energy = _two_columns(path, pick, target)
     if target.laboratory:
@@ -37,14 +37,14 @@ def read_pair_columns(
     path: str, pick: Picks, units: Sequence[str], section: str | None
 ) -> tuple[Array, Array, bool]:
     """A pair potential's distances in Å and energies in meV, and whether the meV are a guess."""
-    target = Target(True, "meV", units)
+    target = WantedUnits(True, "meV", units)
     sheet, r, energy = _two_columns(path, pick, target, energy_spans_a_hop=False, section=section)
     check_plausible(sheet, r, "length")
     return r.values * target.length(r), energy.values * target.energy(energy), energy.unit is None
 
 
 def read_hop(
-    path: str, pick: Picks, target: Target, spacing: float | None, **options: Any
+    path: str, pick: Picks, target: WantedUnits, spacing: float | None, **options: Any
 ) -> HopFit:
     """The energy along one hop, fitted. A path with no length of its own gets the `spacing`."""
     sheet, s, energy = _two_columns(path, pick, target)
@@ -86,7 +86,7 @@ def read_hop(
     return about(path, lambda: fit_hop(distance, heights, **options))
 
 
-def read_speeds(path: str, pick: str | None, target: Target) -> tuple[str, Array]:
+def read_speeds(path: str, pick: str | None, target: WantedUnits) -> tuple[str, Array]:
     """Whether the file holds the "speed" or the kinetic "energy", and its values, sorted."""
     sheet = read_sheet(path, 1, picked=pick is not None)
     (index,) = choose(sheet, 1, None if pick is None else [pick])
@@ -119,7 +119,7 @@ _NUMBERS_AS_HEADER = (
 def _two_columns(
     path: str,
     pick: Picks,
-    target: Target,
+    target: WantedUnits,
     energy_spans_a_hop: bool = True,
     section: str | None = None,
 ) -> tuple[Sheet, Column, Column]:

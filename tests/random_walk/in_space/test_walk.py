@@ -13,9 +13,8 @@ from scipy.optimize import brentq
 
 from chaindrag import Channel, Crystal, Guest, LindhardScharff, TabulatedPair, ValidityWarning
 from chaindrag.analytics.crystal.vibrations import Vibrations
-from chaindrag.random_walk.in_space.collisions import Ions, Medium, Resolution
 from chaindrag.random_walk.in_space.launch import Launch
-from chaindrag.random_walk.targets.stack import Stack, walk_stack
+from chaindrag.random_walk.in_space.recoil_interaction import Ions, Medium, StepControl
 
 SILICON = Crystal.from_structure("Si", 640)
 BORON = Guest(SILICON, ion="B", temperature=300, energy_unit="eV")
@@ -55,15 +54,13 @@ def test_walks_from_a_well_are_right_or_warn():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("finer", [Resolution(step=0.08), Resolution(extra_reach=2)], ids=str)
+@pytest.mark.parametrize("finer", [StepControl(step=0.08), StepControl(extra_reach=2)], ids=str)
 def test_the_depth_has_converged_in_the_step_and_the_reach(finer):
     """A launch from a well has so little straggle that 2% can be seen."""
     channel = Channel(SILICON, (1, 1, 0), ion="P", temperature=300, electrons=LindhardScharff())
     system = channel._crystal_system()
     launch = Launch.from_well(system, channel.speed(4e5) / 100, channel._line)
-    usual, fine = (
-        walk_stack(Stack(crystal=system), launch, 300, 1, resolution=r) for r in (None, finer)
-    )
+    usual, fine = (cases.in_crystal(system, launch, 300, 1, control=r) for r in (None, finer))
     assert usual.mean_error < 0.004 * usual.mean_depth
     assert usual.mean_depth == pytest.approx(fine.mean_depth, 0.02)
 
@@ -112,7 +109,7 @@ def test_a_hard_collision_conserves_energy_and_gives_the_classical_angle(ion, en
     launch = Launch(np.eye(3), np.array([0, 0, speed]), np.zeros(3))
     start = np.array([impact, 0 * impact, 0 * impact - 3])
     ions = Ions(
-        Medium(system, launch, Resolution()),
+        Medium(system, launch, StepControl()),
         start,
         np.tile(launch.velocity[:, None], 4),
         np.random.default_rng(0),

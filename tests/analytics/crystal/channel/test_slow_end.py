@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from chaindrag import example_path, load_system
-from chaindrag.analytics.crystal.channel.response import Resolution
+from chaindrag.analytics.crystal.channel.response import SpectralGrid
 
 GAN = load_system(example_path("gan.toml")).replace(electrons=None)
 SPEED = GAN.speed(3000)
@@ -27,7 +27,7 @@ def test_the_slowing_down_range_is_smooth_and_near_the_mean_range():
 
 @pytest.mark.slow
 def test_the_stated_error_covers_finer_steps_between_the_motions():
-    finer = GAN.replace(_resolution=Resolution(ratio=1.05))
+    finer = GAN.replace(_resolution=SpectralGrid(ratio=1.05))
     ours, better = GAN.stopping_range(SPEED), finer.stopping_range(SPEED)
     assert abs(ours.mean_passes - better.mean_passes) < ours.mean_error < 0.003 * ours.mean_passes
     assert finer.csda_range(SPEED) == pytest.approx(GAN.csda_range(SPEED), 0.003)

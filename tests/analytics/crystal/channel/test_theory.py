@@ -9,7 +9,7 @@ from chaindrag import ZBL, BornMayer, Channel, Crystal, ScreenedCoulomb
 from chaindrag.analytics.atoms.elements import element
 from chaindrag.analytics.crystal import ATOMIC_MASS, BOLTZMANN
 from chaindrag.analytics.crystal.channel import recoil
-from chaindrag.analytics.crystal.channel.response import Resolution
+from chaindrag.analytics.crystal.channel.response import SpectralGrid
 from chaindrag.analytics.crystal.channel.steady_motion import MotionSolver
 from chaindrag.analytics.crystal.channel.thermal_average import AveragedPotential
 
@@ -154,7 +154,7 @@ def test_the_range_and_d_have_converged(finer, gan):
     for channel in published(350), gan:
         results = [
             (c.stopping_range(c.speed(3000)).mean_distance, c.diffusion().constant)
-            for c in (channel, channel.replace(_resolution=Resolution(**finer)))
+            for c in (channel, channel.replace(_resolution=SpectralGrid(**finer)))
         ]
         assert results[0] == pytest.approx(results[1], 0.01)
 

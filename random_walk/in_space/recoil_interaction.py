@@ -1,6 +1,6 @@
-"""The walk of a block of fast ions among independent thermal atoms.
+"""Molecular dynamics of a block of fast ions, in the recoil interaction approximation.
 
-The paper finds that a fast ion needs no memory beyond one pass. Here that means: an atom is
+The approximation is that of K. Nordlund, Comput. Mater. Sci. 3, 448 (1995). The paper finds that a fast ion needs no memory beyond one pass. Here that means: an atom is
 displaced at random when its site comes within reach, is pushed from there by the ion against a
 damped spring, m ü = f − k u − ½√(km) u̇, and is forgotten when the ion has gone. Atoms do not touch
 each other. ``benchmarks/plain_walk.py`` is the same walk in its plainest form, and is the one to
@@ -11,7 +11,6 @@ atom. The reach is shorter for a faster launch. And forces come from a table, in
 Arrays over neighbours have the axes (xyz, neighbour, ion).
 """
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -20,24 +19,25 @@ from numpy.typing import NDArray
 from ...analytics.atoms.pairs import fade, reach_of
 from ...analytics.crystal.neighbours import NeighbourTable
 from ...analytics.crystal.system import CrystalSystem
-from ...analytics.support.progress import watched
-from ...analytics.support.validation import Array, Single, single
-from ..targets import seam
-from .launch import Launch, StopWatch
+from ...analytics.support.validation import Array, Indices, Single, single
+from .launch import Launch
 
-_STEPS_PER_LIST = 4  # between two renewals of the neighbours
+STEPS_PER_LIST = 4  # between two renewals of the neighbours
 _FADE_WIDTH = 0.7  # in Å, over which the force is cut off
 _SURFACE_MARGIN = 0.05  # in Å; an atom this little above the surface lies in it
 _DAMPING = 0.5  # of an atom, in units of √(km). It was chosen once, and not tuned.
 # The leading bits of a float are a logarithmic scale. Of the 23 bits of its fraction, the first 9
 # number the cells of the table within an octave of r². The force then errs by 0.2%, either way.
 _SHIFT = 23 - 9
+# The rows of an atom's state: its thermal displacement, its push u, its velocity, and the highest
+# kinetic energy that has been scored for it.
+_THERMAL, _PUSH, _VELOCITY, _PEAK = slice(0, 3), slice(3, 6), slice(6, 9), 9
 
 
-class Resolution(NamedTuple):
-    """The numerical choices of the walk. Finer ones move a mean depth by less than 2%."""
+class StepControl(NamedTuple):
+    """The numerical choices of the dynamics. Finer ones move a mean depth by less than 2%."""
 
-    step: float = 0.2  #: A step, as a share of the distance to the nearest atom.
+    step: float = 0.2  #: A step, as a fraction of the distance to the nearest atom.
     #: The force times 1 Å, over the launch energy, below which an atom is out of reach.
     faintest: float = 5e-5
     extra_reach: float = 0.0  #: In Å.
@@ -46,18 +46,18 @@ class Resolution(NamedTuple):
 class Medium:
     """The crystal as an ion of one launch meets it, in the frame of that launch."""
 
-    def __init__(self, system: CrystalSystem, launch: Launch, resolution: Resolution) -> None:
+    def __init__(self, system: CrystalSystem, launch: Launch, control: StepControl) -> None:
         structure, frame = system.structure, launch.frame
         lattice, positions = structure.lattice @ frame.T, structure.positions @ frame.T
-        self.system, self.has_surface, self.step = system, launch.well is None, resolution.step
+        self.system, self.has_surface, self.step = system, launch.well is None, control.step
         energy = system.mass * launch.speed**2 / 2
         # However fast the ion is, the walls of the widest channel must be within its reach.
         least = NeighbourTable(lattice, positions, 0).widest_void + _FADE_WIDTH
-        felt = reach_of(system.pairs.values(), resolution.faintest * max(energy, 1e4))
-        self.reach = max(felt, least, 3.0) + resolution.extra_reach
-        self.longest_step = 2 * resolution.step  # in Å
+        felt = reach_of(system.pairs.values(), control.faintest * max(energy, 1e4))
+        self.reach = max(felt, least, 3.0) + control.extra_reach
+        self.longest_step = 2 * control.step  # in Å
         self.table = NeighbourTable(
-            lattice, positions, self.reach + _STEPS_PER_LIST * self.longest_step / 2
+            lattice, positions, self.reach + STEPS_PER_LIST * self.longest_step / 2
         )
 
         sites, springs = self.table.sites, system.vibrations.springs
@@ -122,8 +122,7 @@ class Ions:
         # The last step, and the step that its starting point alone would have asked for.
         self._last_step, self._last_wanted = np.zeros((2, self.number.size), np.float32)
         self._keys = np.array([-(2**62)])  # it names no site, but a search needs one entry
-        #: Each atom's thermal displacement, its push u, its velocity, and the vacancies that have
-        #: been counted for it, with axes (10, neighbour, ion).
+        #: The state of each atom, with the axes (row, neighbour, ion).
         self.atoms = np.zeros((10, 1, 1), np.float32)
 
     def keep(self, ions: NDArray[np.bool_]) -> None:
@@ -135,7 +134,7 @@ class Ions:
     def renew(self) -> None:
         """List the sites about the middle of the next steps. Known atoms keep their state."""
         medium, table = self.medium, self.medium.table
-        middle = self.position + self.velocity * (_STEPS_PER_LIST / 2 * self._last_step)
+        middle = self.position + self.velocity * (STEPS_PER_LIST / 2 * self._last_step)
         cells, sites = table.around(middle.T)
         # The keys rise with the ion and then with the site, so the old ones can be searched.
         cell_keys = cells.astype(np.intp) @ medium.key_strides + (self.number << 48)
@@ -150,7 +149,9 @@ class Ions:
 
         fresh = np.zeros((10, new.size), np.float32)
         normal = self.rng.standard_normal((3, new.size), np.float32)
-        np.einsum("ijn,jn->in", medium.roots.take(sites.take(new), axis=2), normal, out=fresh[:3])
+        np.einsum(
+            "ijn,jn->in", medium.roots.take(sites.take(new), axis=2), normal, out=fresh[_THERMAL]
+        )
         self.atoms.reshape(10, -1)[:, new] = fresh
 
         values = medium.site_values.take(sites, axis=1)
@@ -159,36 +160,52 @@ class Ions:
         self._rest = values[:3] + (corners - self.position).astype(np.float32)[:, None]
         if medium.has_surface and self.position[2].min() < 3 * medium.reach:
             self._rest[2][values[2] + corners[2] < -_SURFACE_MARGIN] = 1e6  # out of every reach
-        self._rest += self.atoms[:3]
+        self._rest += self.atoms[_THERMAL]
         self._spring, self._inverse_mass = values[3:]
         self._damping = _DAMPING * np.sqrt(self._spring)
         self._offsets, self._sites = medium.site_offsets.take(sites), sites
 
-    def new_vacancies(self) -> tuple[Array, Array]:
-        """The depths and the vacancies of the recoils that have grown since the last call."""
-        system, velocity, counted = self.medium.system, self.atoms[6:9], self.atoms[9]
-        assert system.disordered
+    @property
+    def kinetic_energy(self) -> Array:
+        """Of each ion."""
+        return np.asarray(
+            self.medium.system.mass / 2 * np.einsum("in,in->n", self.velocity, self.velocity)
+        )
+
+    def new_recoils(self) -> tuple[Indices, Array, Array]:
+        """The primary recoils whose energy has grown since the last call.
+
+        It returns the ion of each, its former and its present energy, and the growth of its damage
+        energy and of its vacancies. An energy below the displacement energy counts as zero.
+        """
+        system, velocity, peak = (
+            self.medium.system.disordered,
+            self.atoms[_VELOCITY],
+            self.atoms[_PEAK],
+        )
+        assert system
         recoil = np.einsum("ikn,ikn->kn", velocity, velocity) / (2 * self._inverse_mass)
-        struck = np.flatnonzero(recoil > min(system.disordered.displacement.values()))
-        kinds, made = self.medium.site_kinds.take(self._sites.take(struck)), np.zeros(struck.size)
+        struck = np.flatnonzero(recoil > np.maximum(peak, min(system.displacement.values())))
+        energies = np.array([peak.take(struck), recoil.take(struck)], float)
+        peak.flat[struck] = energies[1]
+        kinds, damage = (
+            self.medium.site_kinds.take(self._sites.take(struck)),
+            np.zeros((2, *energies.shape)),
+        )
         for kind in np.unique(kinds):
-            made[kinds == kind] = system.disordered.vacancies(
-                kind, recoil.take(struck[kinds == kind])
-            )
-        new = np.maximum(made - counted.take(struck), 0)
-        counted.flat[struck] += new
-        return self.position[2].take(struck % self.number.size), new
+            damage[..., kinds == kind] = system.nrt_damage(kind, energies[:, kinds == kind])
+        return struck % self.number.size, energies * (damage[1] > 0), damage[:, 1] - damage[:, 0]
 
     def _forces(self) -> tuple[Single, Single, Single]:
         """The force on each atom, and for each ion the electrons' density and the least r²."""
-        apart = self._rest + self.atoms[3:6]
+        apart = self._rest + self.atoms[_PUSH]
         squares = np.einsum("ikn,ikn->kn", apart, apart)
         looked_up = self.medium.forces.take((squares.view(np.int32) >> _SHIFT) + self._offsets)
         apart *= looked_up.real.copy()
         return apart, looked_up.sum(axis=0).imag, squares.min(axis=0)
 
-    def advance(self) -> tuple[Single, Single]:
-        """Take one step. It returns each ion's length and time."""
+    def advance(self) -> tuple[Single, Single, Single]:
+        """Take one step. It returns each ion's length, time and electronic loss."""
         medium, system = self.medium, self.medium.system
         force, density, nearest = self._forces()
         self.closest_square = min(self.closest_square, nearest.min())
@@ -199,14 +216,17 @@ class Ions:
 
         self.velocity -= force.sum(axis=1) * (kick / system.mass)
         speed = np.sqrt(speed_squared) + np.float32(1e-6)
+        electronic = np.zeros_like(speed)
         if system.drag:
             density = density + medium.uniform_density
             stopping = system.drag(system.mass / 2 * speed * speed, density)
             if medium.has_surface:
                 stopping *= self.position[2] > 0
-            self.velocity /= 1 + stopping * kick / (system.mass * speed)
+            braking = 1 + stopping * kick / (system.mass * speed)
+            self.velocity /= braking
+            electronic = system.mass / 2 * speed_squared * (1 - braking**-2)
 
-        push, atom_velocity = self.atoms[3:6], self.atoms[6:9]
+        push, atom_velocity = self.atoms[_PUSH], self.atoms[_VELOCITY]
         force *= self._inverse_mass * kick
         force -= push * (self._spring * kick)
         atom_velocity *= 1 - self._damping * kick
@@ -215,7 +235,7 @@ class Ions:
         moved = self.velocity * step
         self.position += moved
         self._rest -= moved.astype(np.float32)[:, None]
-        return speed * step, step
+        return speed * step, step, electronic
 
     def _step(self, speed_squared: Single, nearest: Single) -> Single:
         """A time that is short beside the passing of the nearest atom, and beside any vibration."""
@@ -229,55 +249,3 @@ class Ions:
         growth = wanted / np.where(self._last_wanted > 0, self._last_wanted, wanted)
         self._last_wanted = wanted
         return np.asarray(wanted * np.sqrt(np.minimum(growth, 1.5)))
-
-
-@dataclass(frozen=True, eq=False)
-class Lattice:
-    """A crystal as a `Target`. It has no bottom and, for ions that start from a well, no top."""
-
-    system: CrystalSystem
-    launch: Launch  #: With the speed of the fastest ions that enter.
-    resolution: Resolution
-    most_steps: int
-    top: float = 0.0
-    entry: int = 0  #: Its place in the stack.
-
-    def follow(
-        self, position: Array, velocity: Array, damage: seam.Damage, rng: np.random.Generator
-    ) -> seam.Outcome:
-        """Follow ions until they have stopped, or have come out again."""
-        medium, size = Medium(self.system, self.launch, self.resolution), position.shape[1]
-        # An ion starts and ends outside the reach of the first atoms.
-        outside, top = (medium.reach + 0.5) * medium.has_surface, np.array([[0], [0], [self.top]])
-        ions = Ions(medium, position - top - velocity / velocity[2] * outside, velocity.copy(), rng)
-        ions.renew()
-
-        place, last, watch = np.empty((3, size)), np.empty((3, size)), StopWatch(ions.position)
-        bar = iter(watched(range(size), "ion", delay=1))
-        next(bar)
-        for _ in range(self.most_steps // _STEPS_PER_LIST):
-            path, time = np.sum([ions.advance() for _ in range(_STEPS_PER_LIST)], axis=0)
-            if medium.has_surface and self.system.disordered:
-                depth, vacancies = ions.new_vacancies()
-                if depth.size:
-                    damage.add(self.entry, depth + self.top, vacancies)
-            done = watch.stopped(ions.position, path, time)
-            if medium.has_surface:
-                done |= (ions.position[2] < -outside) & (ions.velocity[2] < 0)
-            if done.any():
-                ended = ions.number[done]
-                place[:, ended], last[:, ended] = ions.position[:, done], ions.velocity[:, done]
-                ions.keep(~done)
-                watch.keep(~done)
-                for _ in range(done.sum()):
-                    next(bar, None)
-                if not ions.number.size:
-                    break
-            ions.renew()
-        place[:, ions.number], last[:, ions.number] = ions.position, ions.velocity
-        fate = np.full(size, seam.STOPPED)
-        fate[ions.number] = seam.RUNNING
-        if medium.has_surface:
-            left = place[2] <= 0
-            fate[left], place[2, left], last[2, left] = seam.UP, 0, -np.abs(last[2, left])
-        return seam.Outcome(place + top, last, fate, float(np.sqrt(ions.closest_square)))

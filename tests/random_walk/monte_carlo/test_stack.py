@@ -122,7 +122,7 @@ def test_an_oxide_and_a_divergence_take_ions_out_of_the_channels():
 
 def test_the_divergence_is_the_standard_deviation_about_each_axis():
     launch = Launch.beam(None, 1.0, np.zeros(3), 0, 0, 0.3)
-    angles = np.degrees(launch.velocities(40_000, np.random.default_rng(0))[:2])
+    angles = np.degrees(launch.particles(np.ones(40_000), np.random.default_rng(0)).direction[:2])
     np.testing.assert_allclose(angles.std(axis=1), 0.3, 0.015)
 
 

@@ -9,7 +9,7 @@ if TYPE_CHECKING:  # the reader loads only when there is a file, which keeps the
     from .column_units import Column
 
 
-class Target(NamedTuple):
+class WantedUnits(NamedTuple):
     """The units that a file is read into."""
 
     laboratory: bool
