@@ -69,6 +69,7 @@ if TYPE_CHECKING:
         plot_network,
         plot_range,
         plot_spectrum,
+        plot_sputtering,
         plot_stopping,
         read_table,
     )
@@ -140,6 +141,7 @@ __all__ = [
     "plot_network",
     "plot_range",
     "plot_spectrum",
+    "plot_sputtering",
     "plot_stopping",
     "read_table",
     "single_pass",

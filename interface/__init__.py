@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from .plots.network import plot_network
     from .plots.ranges import plot_range
     from .plots.spectrum import plot_spectrum
+    from .plots.sputtering import plot_sputtering
     from .plots.stopping import plot_stopping
     from .stopping_table import StoppingTable
 
@@ -46,6 +47,7 @@ __getattr__ = lazy_names(
         ".plots.ranges": "plot_range",
         ".plots.stopping": "plot_stopping",
         ".plots.spectrum": "plot_spectrum",
+        ".plots.sputtering": "plot_sputtering",
         ".plots.deposition": "plot_deposition",
         ".pair_table": "TabulatedPair",
         ".stopping_table": "StoppingTable",
@@ -74,6 +76,7 @@ __all__ = [
     "plot_network",
     "plot_range",
     "plot_spectrum",
+    "plot_sputtering",
     "plot_stopping",
     "read_table",
 ]

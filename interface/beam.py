@@ -21,6 +21,7 @@ from ..analytics.atoms.empirical import EmpiricalStopping
 from ..analytics.atoms.pairs import ZBL, Potentials
 from ..analytics.atoms.straggling import MODELS
 from ..analytics.support import limits
+from ..analytics.support.errors import OutsideModelError
 from ..analytics.support.results import in_units, keeps_warnings
 from ..analytics.support.units.beam_units import BeamUnits, stopping_size, stopping_unit
 from ..analytics.support.validation import Array, Values, converted, real, switch, within
@@ -30,6 +31,7 @@ from ..random_walk.amorphous.foil import BehindFoil
 from ..random_walk.amorphous.ranges import MOST_REFLECTED, RangeSolver
 from ..random_walk.amorphous.slowing_down import Foils
 from ..random_walk.amorphous.solved_depths import SolvedDepths
+from ..random_walk.amorphous.sputtering import Sputtering, SputteringSolver
 from ..random_walk.monte_carlo.depths import Depths
 from ..random_walk.parallel import Seed
 from ..random_walk.plans import Plan
@@ -371,7 +373,7 @@ class Beam:
         ValidityWarning
             As `through` does.
         """
-        launch = self._launch(exit_energy, tilt, "exit_energy", least=0)
+        launch = self._launch(exit_energy, tilt, "exit_energy", (0, self._bounds[1]))
         with self._units.in_messages():
             return foil.energy_before(self._foils, *launch) * self._units.factor("energy")
 
@@ -405,6 +407,59 @@ class Beam:
         if path is not None:
             write_whole(path, text.encode("ascii"))
         return text
+
+    def sputtering(self, energy: ArrayLike, tilt: ArrayLike = 0) -> Sputtering:
+        """The sputtering yield with its error, and the reflection coefficients.
+
+        The cascade of a flat, amorphous half-space is solved in closed form, once for all energies
+        and tilts. The yield is then corrected by a fit to measurements on elements.
+
+        Parameters
+        ----------
+        energy : array_like
+            In the `energy_unit`, from 1 eV to 1 MeV.
+        tilt : array_like
+            The angle between the beam and the surface's normal, in degrees. It broadcasts with the
+            energy.
+
+        Returns
+        -------
+        Sputtering
+
+        Raises
+        ------
+        ValueError
+            If the target begins with a gas, or with a layer that the ion can cross.
+
+        Warns
+        -----
+        ApproximationWarning
+            For slow ions at grazing angles.
+        MissingPhysicsWarning
+            If the ion reacts with the surface, or its cascade is a thermal spike.
+
+        Examples
+        --------
+        >>> surface = Beam("Ar", "Cu").sputtering("1 keV")
+        >>> print(f"{surface.total_yield:.1f} ± {surface.yield_error:.1f} atoms for each ion")
+        3.0 ± 0.2 atoms for each ion
+        """
+        energy, tilt = self._launch(energy, tilt, bounds=limits.SPUTTER_ENERGY)
+        top, thickness = self.materials[0], self.thicknesses[0]
+        if top.gas:
+            raise OutsideModelError(
+                f"{top.name} is a gas, and has no surface to sputter",
+                "begin the target with a solid, at the energy that is left behind the gas",
+            )
+        if np.size(energy) and thickness < np.inf:
+            if thickness < (path := self._systems[0].path(np.max(energy))):
+                raise OutsideModelError(
+                    "sputtering is calculated for a half-space, but the ion's path of "
+                    f"{BeamUnits().quoted(path, 'length', 2)} is longer than the top layer of "
+                    f"{top.name} is thick",
+                    f"use a lower energy, or {top.name} alone if the layers below do not matter",
+                )
+        return self._solved(self._units, self._surface, energy, tilt)
 
     def walk(
         self,
@@ -539,6 +594,12 @@ class Beam:
             )
         return RangeSolver(self._systems[-1], Foils(self._layers[:-1]))
 
+    @cached_property
+    def _surface(self) -> SputteringSolver:
+        top = self.materials[0]
+        recoils = Projectile.recoils_in(top, self._electrons[0])
+        return SputteringSolver([self._systems[0], *recoils], top._surface_binding)
+
     def _stopping_units(self, unit: str, entry: Values) -> BeamUnits:
         """The units with this one of stopping, whose size may depend on the entry of the target."""
         unit = stopping_unit(unit)
@@ -547,10 +608,14 @@ class Beam:
         return replace(self._units, stopping_unit=unit, stopping_size=sizes[entry])
 
     def _launch(
-        self, energy: Any, tilt: Any = 0, name: str = "energy", least: float | None = None
+        self,
+        energy: Any,
+        tilt: Any = 0,
+        name: str = "energy",
+        bounds: tuple[float, float] | None = None,
     ) -> tuple[Values, Values]:
         """The energy in meV and the tilt. Each is a float, or else an array of the common shape."""
-        low, high = self._bounds if least is None else (least, self._bounds[1])
+        low, high = bounds or self._bounds
         if (
             {type(energy), type(tilt)} <= _NUMBERS
             and low <= (one := energy / self._units.factor("energy")) <= high

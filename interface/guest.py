@@ -17,13 +17,18 @@ from ..analytics.support.errors import OutsideModelError
 from ..analytics.support.results import in_units
 from ..analytics.support.units.quantities import in_unit
 from ..analytics.support.units.unit_system import UnitSystem
-from ..analytics.support.validation import converted, real, whole
-from ..analytics.support.warnings import ApproximationWarning, collected_warnings, warn
+from ..analytics.support.validation import converted, real
+from ..analytics.support.warnings import (
+    ApproximationWarning,
+    InputWarning,
+    collected_warnings,
+    warn,
+)
 from ..random_walk import barrier_fit
 from ..random_walk.arrhenius_fit import Arrhenius, at_temperatures
 from ..random_walk.in_energy.diffusion import DiffusionResult
 from ..random_walk.in_space.hopping import Hopping
-from ..random_walk.in_space.known_energies import KnownEnergies
+from ..random_walk.in_space.known_energies import GivenEnergies, Label, label_of
 from ..random_walk.in_space.network_results import (
     HopTable,
     NetworkDiffusion,
@@ -69,10 +74,12 @@ class Guest(IonInCrystal):
         A known barrier in the `energy_unit`, from a nudged elastic band or an experiment. It
         scales the whole landscape of D, and leaves the walk as it is.
     barriers, well_energies : dict, optional
-        In its place, the known energies of single saddles and wells, by their rows in `hops` and
-        `wells`. All are measured from the well of row 0, in the `energy_unit`. The prefactors stay
-        those of the phonons. The rows that are left out are scaled by the median ratio of the known
-        barriers to the calculated ones, and D warns if it rests on such a hop.
+        In its place, the known energies of single saddles and sites, in the `energy_unit`, above
+        the site in row 0 of `wells`. A key is best a position in fractions of the unit cell, such
+        as ``(0, 0.5, 0.25)``, which keeps its meaning under another potential. It may also be a
+        printed name such as ``"hop_1"`` or ``"well_2"``, or a row of `hops` or `wells` from 0. The
+        prefactors stay those of the phonons. What is left out is scaled by the median ratio of the
+        known barriers to the calculated ones, and D warns if it rests on such a guess.
     classical : bool
         Whether `walk` leaves out the zero-point motion of the atoms. All else is classical anyway.
     energy_unit : {"meV", "eV", "keV"}
@@ -98,8 +105,8 @@ class Guest(IonInCrystal):
         potential: Potentials = _ZBL,
         electrons: Electrons | None = _EMPIRICAL,
         migration_barrier: float | None = None,
-        barriers: Mapping[int, float] | None = None,
-        well_energies: Mapping[int, float] | None = None,
+        barriers: Mapping[Any, float] | None = None,
+        well_energies: Mapping[Any, float] | None = None,
         classical: bool = False,
         energy_unit: str = "meV",
         displacement_energy: float | str | Mapping[str, float | str] | None = None,
@@ -118,21 +125,34 @@ class Guest(IonInCrystal):
         if displacement_energy is not None:
             self._arguments["displacement_energy"] = displacement_energy
             Material(crystal, displacement_energy=displacement_energy)  # to refuse a bad one now
-        self._known = KnownEnergies(
-            self._by_row("barriers", barriers), self._by_row("well_energies", well_energies)
+        self._known = GivenEnergies(
+            self._labelled("barriers", barriers), self._labelled("well_energies", well_energies)
         )
         if self._known and self._known_barrier:
             raise ValueError("give either migration_barrier, or barriers and well_energies")
 
-    def _by_row(self, name: str, given: Mapping[int, float] | None) -> dict[int, float]:
+    def _labelled(self, name: str, given: Mapping[Any, float] | None) -> dict[Label, float]:
         if not isinstance(given, Mapping | None):
             raise TypeError(f"{name} must be a dict such as {{0: 580}}, not {given!r:.60}")
-        return {
-            whole(f"a row of {name}", row, 0, 1e4): real(
-                name, converted(self._units, name, energy, "energy", -1e5, 1e5)
-            )
-            for row, energy in (given or {}).items()
+        energies = {
+            label_of(name, key): real(name, converted(self._units, name, x, "energy", -1e5, 1e5))
+            for key, x in (given or {}).items()
         }
+        if len(energies) < len(given or {}):
+            raise ValueError(f"{name} names one row twice")
+        return energies
+
+    def _warn_of_changes(self, changes: Mapping[str, Any]) -> None:
+        kept = [given for name, given in self._known._asdict().items() if name not in changes]
+        if changes.keys() & {"potential", "ion", "crystal"} and any(
+            isinstance(label, int) for given in kept for label in given
+        ):
+            warn(
+                InputWarning,
+                "the known energies are named by their rows, which may be other sites and hops "
+                "after this change",
+                "Name them by their positions, as in {(0, 0.5, 0.25): 330}.",
+            )
 
     def _known_in(self, units: UnitSystem) -> dict[str, Any]:
         return super()._known_in(units) | {
@@ -387,7 +407,9 @@ class Guest(IonInCrystal):
             tuple(self._pairs.items()),
             lambda: Survey(self._crystal_system(electrons=False)),
         )
-        return Hopping(survey, self._mass, heat, self._known_barrier, self._known, self._premises)
+        with self._units.in_messages():
+            known = self._known.located(survey)
+        return Hopping(survey, self._mass, heat, self._known_barrier, known, self._premises)
 
     def simulate_diffusion(
         self,

@@ -1,5 +1,6 @@
 """What `Guest` and `Channel` share: their arguments, checked and converted."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from enum import Enum
 from functools import cached_property
@@ -105,7 +106,11 @@ class IonInCrystal(Subject):
         Guest or Channel
         """
         units = replace(self._units, energy_unit=(self._arguments | changes)["energy_unit"])
+        self._warn_of_changes(changes)
         return type(self)(**self._arguments | self._known_in(units) | changes)
+
+    def _warn_of_changes(self, changes: Mapping[str, Any]) -> None:
+        """Warn if these changes may alter the meaning of an argument that is kept."""
 
     def _known_in(self, units: UnitSystem) -> dict[str, Any]:
         """The arguments that give known energies, in these units."""

@@ -5,9 +5,9 @@ from typing import Any
 
 from ..analytics.amorphous.material import Material
 from ..analytics.amorphous.system import AmorphousSystem
-from ..analytics.atoms.electrons import Electrons
+from ..analytics.atoms.electrons import Electrons, LindhardScharff
 from ..analytics.atoms.elements import NO_ELEMENT, ion_named
-from ..analytics.atoms.pairs import Potentials, for_each_element
+from ..analytics.atoms.pairs import ZBL, Potentials, for_each_element
 from ..analytics.crystal import ATOMIC_MASS, BOLTZMANN
 from ..analytics.crystal.drag import Drag
 from ..analytics.crystal.system import CrystalSystem
@@ -66,6 +66,22 @@ class Projectile:
         return AmorphousSystem(
             self.element, target, self.pairs, bulk, material._displacement, straggling
         )
+
+    @staticmethod
+    def recoils_in(material: Material, electrons: Electrons | None) -> list[AmorphousSystem]:
+        """Each kind of atom as a projectile in its own material.
+
+        The user's potential and stopping describe the ion alone. Recoils have the ZBL potential.
+        Most have a few eV, far below any measured stopping, so they get Lindhard and Scharff's.
+        """
+        electrons = electrons and LindhardScharff()
+        target = material._composition
+        return [
+            Projectile(atom.symbol, atom.mass, ZBL(), target.symbols, "keV").in_material(
+                material, electrons
+            )
+            for atom in target.elements
+        ]
 
     def in_crystal(
         self,

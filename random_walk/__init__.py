@@ -7,6 +7,7 @@ from ..lazy import lazy_names
 if TYPE_CHECKING:
     from .amorphous.foil import BehindFoil
     from .amorphous.solved_depths import SolvedDepths
+    from .amorphous.sputtering import Sputtering
     from .arrhenius_fit import Arrhenius
     from .barrier_fit import BarrierFit
     from .in_energy.adapter import (
@@ -33,6 +34,7 @@ __getattr__ = lazy_names(
     __name__,
     {
         ".amorphous.foil": "BehindFoil",
+        ".amorphous.sputtering": "Sputtering",
         ".amorphous.solved_depths": "SolvedDepths",
         ".arrhenius_fit": "Arrhenius",
         ".barrier_fit": "BarrierFit",
@@ -63,6 +65,7 @@ __all__ = [
     "Profile",
     "Range",
     "SolvedDepths",
+    "Sputtering",
     "TensorArrhenius",
     "Transmission",
     "Walk",

@@ -14,7 +14,7 @@ from ..analytics.support.units.unit_system import UnitSystem, quoted
 from ..analytics.support.validation import Array, real_array, within
 from ..analytics.support.warnings import any_warning, warn_of_each
 from .parallel import recorded_sweep
-from .transport import Diffuser, Transport
+from .transport import Diffuser, Transport, conductivity_per_mobility
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +32,7 @@ class Arrhenius(Tabular):
     attempt_frequency: float = math.nan
     _warned: Sequence[bool] = field(default=(), repr=False)  #: which rows carry a warning
     note: str = ""
+    _results: Sequence[Transport] = field(default=(), repr=False, kw_only=True)
 
     _COLUMNS: ClassVar[Mapping[str, str | None]] = {
         "temperature": "temperature",
@@ -42,6 +43,28 @@ class Arrhenius(Tabular):
         "fit_prefactor": "diffusivity",
         "attempt_frequency": "rate",
     }
+
+    def conductivity(self, charge: float, density: float, *, powder: bool = False) -> Array:
+        r"""The conductivity at each temperature, by Nernst–Einstein: :math:`n q^2 D/k_B T`.
+
+        Parameters
+        ----------
+        charge : float
+            The charge of one carrier, in elementary charges.
+        density : float
+            In carriers per cm³, at every temperature.
+        powder : bool
+            Whether to average over all orientations, which gives a third of the tensor's trace and
+            leaves out grain boundaries. By default the result is along the fastest direction.
+
+        Returns
+        -------
+        ndarray
+            In mS/cm.
+        """
+        factor = conductivity_per_mobility(self._units, charge, density)
+        to_units = self._units.factor("mobility") / self._results[0]._units.factor("mobility")
+        return factor * to_units * np.array([r._mobility(powder) for r in self._results])
 
 
 Ion = TypeVar("Ion", bound=Diffuser)
@@ -99,7 +122,7 @@ def fitted(results: Sequence[Transport], warned: Sequence[bool]) -> Arrhenius:
         warned,
     )
     note = results[int(np.argmax(warned))].note  # that of a warned one, if there is one
-    return replace(series, _units=units, note=note)
+    return replace(series, _units=units, note=note, _results=results)
 
 
 def straight_fit(temperature: Array, constant: Array, units: UnitSystem) -> tuple[float, float]:

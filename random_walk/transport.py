@@ -3,10 +3,16 @@
 from collections.abc import Mapping
 from typing import ClassVar, Protocol, Self
 
+import numpy as np
+
 from ..analytics.support import limits
 from ..analytics.support.results import Tabular
 from ..analytics.support.units.quantities import in_unit
-from ..analytics.support.validation import real
+from ..analytics.support.units.unit_system import UnitSystem
+from ..analytics.support.validation import real, switch
+from ..analytics.support.warnings import InputWarning, warn
+
+_LEAST_DENSITY = 1e6  # in 1/cm³; the purest crystals have a thousand times more impurities
 
 
 class Diffuser(Protocol):
@@ -55,29 +61,55 @@ class Transport(Tabular):
     }
     _MODEL_ERRORS = ("model_error",)
 
-    def conductivity(self, charge: float, density: float) -> float:
+    def conductivity(self, charge: float, density: float, *, powder: bool = False) -> float:
         r"""The conductivity of dilute carriers, by Nernst–Einstein: :math:`n q^2 D/k_B T`.
 
-        It is that along the fastest direction, in laboratory units. Ions that get in each other's
-        way conduct less.
+        It needs laboratory units. Ions that get in each other's way conduct less.
 
         Parameters
         ----------
         charge : float
-            That of one carrier, in elementary charges.
+            The charge of one carrier, in elementary charges.
         density : float
-            In carriers per cm³.
+            In carriers per cm³. It is the occupied fraction of the sites times their density.
+        powder : bool
+            Whether to average over all orientations, which gives a third of the tensor's trace and
+            leaves out grain boundaries. By default the result is along the fastest direction.
 
         Returns
         -------
         float
             In mS/cm.
-        """
-        from scipy import constants
 
-        if self._units.scales is None:
-            raise ValueError("a conductivity in mS/cm needs a system in laboratory units")
-        charge = real("charge", in_unit("charge", charge, "e"), -100, 100)
-        density = real("density in 1/cm³", in_unit("density", density, "1/cm³"), 0, limits.DENSITY)
-        # The mobility is in cm²/(eV s), and e²/eV is the elementary charge per volt.
-        return float(density * charge**2 * constants.e * self.mobility / constants.milli)
+        Warns
+        -----
+        InputWarning
+            If the density is so low that it looks like a site fraction.
+        """
+        return conductivity_per_mobility(self._units, charge, density) * self._mobility(powder)
+
+    def _mobility(self, powder: bool) -> float:
+        """Along the fastest direction, or the mean over all directions. A line has only one."""
+        if not switch("powder", powder):
+            return self.mobility
+        values = getattr(self, "principal_values", [self.constant])
+        return float(self.mobility * np.nansum(values) / (3 * self.constant))
+
+
+def conductivity_per_mobility(units: UnitSystem, charge: float, density: float) -> float:
+    """nq² in mS/cm for a mobility of 1 cm²/(eV s)."""
+    from scipy import constants
+
+    if units.scales is None:
+        raise ValueError("a conductivity in mS/cm needs a system in laboratory units")
+    charge = real("charge", in_unit("charge", charge, "e"), -100, 100)
+    density = real("density in 1/cm³", in_unit("density", density, "1/cm³"), 0, limits.DENSITY)
+    if 0 < density < _LEAST_DENSITY:
+        warn(
+            InputWarning,
+            f"the density is in carriers per cm³, but {density:g} looks like a site fraction or a "
+            "density in another unit",
+            "Multiply a site fraction by the sites in one cm³, which are about 1e22.",
+        )
+    # The square of the elementary charge over one eV is the elementary charge per volt.
+    return float(density * charge**2 * constants.e / constants.milli)

@@ -12,6 +12,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+import regression
 from scipy import linalg, optimize
 
 from chaindrag.analytics.atoms import fitted
@@ -42,7 +43,6 @@ START: Settings = {
     "series": dict(amplitude=0.05, knee=5, floor=0.4, x=4, row=0.4),
 }
 PROCESS = [name for name in START if name != "series"]
-_FREEDOM = 3  # a series' own error has the heavy tails of Student's t with so many degrees
 
 
 class Points(NamedTuple):
@@ -83,12 +83,7 @@ def points_of(
 
 def matern(points: np.ndarray, length: float) -> np.ndarray:
     """The Matérn-3/2 correlation between each two points."""
-    return _matern_at(points[:, None] - points, length)
-
-
-def _matern_at(gap: np.ndarray, length: float) -> np.ndarray:
-    distance = np.sqrt(3) * np.abs(gap) / length
-    return (1 + distance) * np.exp(-distance)
+    return regression.matern(points[:, None] - points, length)
 
 
 def _amplitude(term: Mapping[str, float], x: np.ndarray) -> np.ndarray:
@@ -181,43 +176,27 @@ class Observations:
     @cached_property
     def within_series(self) -> tuple[np.ndarray, np.ndarray]:
         """The row and the column of each two observations that belong to one series."""
-        return np.nonzero(self.series[:, None] == self.series)
+        return regression.within_series(self.series)
 
     def noise(self, settings: Settings) -> np.ndarray:
         """The covariance of the errors of measurement, at those rows and columns."""
         (i, j), term = self.within_series, settings["series"]
-        correlation = _matern_at(self.x[i] - self.x[j], term["x"]) + term["row"] ** 2 * (i == j)
+        correlation = regression.matern(self.x[i] - self.x[j], term["x"]) + term["row"] ** 2 * (
+            i == j
+        )
         error = series_error(settings, self.x)
         return error[i] * error[j] * correlation
 
 
-class Posterior:
-    """The process, given some observations. `prior` is their `covariance`, if it is at hand.
-
-    Some series disagree with all others. After each fit the variance of every series is scaled by
-    how large its error has come out, and the fit is made again.
-    """
+class Posterior(regression.Regression):
+    """The process, given some observations. `prior` is their `covariance`, if it is at hand."""
 
     def __init__(
-        self, settings: Settings, data: Observations, prior: np.ndarray | None = None, fits: int = 3
+        self, settings: Settings, data: Observations, prior: np.ndarray | None = None
     ) -> None:
         self.settings, self.data = settings, data
         prior = covariance(settings, data.points, data.points) if prior is None else prior
-        (i, j), noise = data.within_series, data.noise(settings)
-        _, series = np.unique(data.series, return_inverse=True)
-        scale = np.ones(len(series))
-        for _ in range(fits):
-            self.scale, total = scale, prior.copy()
-            total[i, j] += noise * scale[i]
-            self.root = linalg.cholesky(total.T, lower=True, overwrite_a=True, check_finite=False)
-            self.weights = linalg.cho_solve((self.root, True), data.values, check_finite=False)
-            error = np.bincount(i, noise * scale[i] * self.weights[j])
-            square = np.bincount(series, error**2 / noise[i == j]) / np.bincount(series)
-            scale = ((_FREEDOM + 2 * square) / (_FREEDOM + 1))[series]
-
-    @cached_property
-    def _whitening(self) -> np.ndarray:
-        return np.asfortranarray(linalg.lapack.dtrtri(self.root, lower=True)[0], np.float32)
+        super().__init__(prior, data.values, data.series, data.noise(settings))
 
     def mean(self, points: Points, weights: np.ndarray | None = None) -> np.ndarray:
         """The correction. It is the covariance times the weights, summed in a cheaper order."""
@@ -239,10 +218,8 @@ class Posterior:
 
     def error(self, points: Points) -> np.ndarray:
         """The standard deviation of the process."""
-        cross = np.asfortranarray(covariance(self.settings, points, self.data.points).T, np.float32)
-        white = linalg.blas.strmm(1.0, self._whitening, cross, lower=True, overwrite_b=True)
-        explained = np.einsum("ij,ij->j", white, white, dtype=float)
-        return np.sqrt(np.maximum(variance(self.settings, points) - explained, 0))
+        cross = covariance(self.settings, points, self.data.points)
+        return self.deviation(variance(self.settings, points), cross)
 
 
 def tuned(data: Observations, settings: Settings, steps: int) -> Settings:

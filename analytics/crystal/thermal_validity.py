@@ -48,20 +48,26 @@ class Premises(NamedTuple):
             )
 
 
-def scale_warning(scale: float, consequence: str) -> Caveat:
-    """That of a known barrier which is far from the calculated one."""
+PREFACTOR_IS_OFF = (
+    "The prefactor of D comes from the pair potential, and may be orders of magnitude off"
+)
+
+
+def scale_warning(scale: float, consequence: str, each_known: bool = False) -> Caveat:
+    """The warning for a known barrier that is `scale` times the calculated one."""
     return Caveat(
         ApproximationWarning,
-        f"the known barrier scales the pair potential's landscape by a factor of {scale:.2g}, so "
-        f"that landscape is not the real one. {consequence}",
-        "Give each barrier that you know with barriers=, or a better potential.",
+        f"a known barrier differs from the pair potential's by a factor of {scale:.2g}, so the "
+        f"potential's landscape is not the real one. {consequence}",
+        "Use a potential whose barriers are nearer to the known ones, or check D against a measurement."
+        + " To set the slower directions, give each barrier with barriers=." * (not each_known),
     )
 
 
-def prefactor_warnings(scale: float) -> Iterator[Caveat]:
+def prefactor_warnings(scale: float, each_known: bool = False) -> Iterator[Caveat]:
     """The `scale_warning`, if the scale is so far from one that it spoils the prefactor."""
     if not 1 / _MOST_SCALE < scale < _MOST_SCALE:
-        yield scale_warning(scale, "The prefactor of D may be several times off")
+        yield scale_warning(scale, PREFACTOR_IS_OFF, each_known)
 
 
 def quantum_warnings(well: Array, saddle: Array, mass: float, heat: float) -> Iterator[Caveat]:

@@ -3,7 +3,7 @@
 import html
 import math
 import textwrap
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import wraps
 from typing import Any, ClassVar, ParamSpec, TypeVar, cast
@@ -171,7 +171,7 @@ def _warned(result: Any, given: tuple[str, ...]) -> Any:
     return replace(result, warnings=given, **unknown)
 
 
-def in_words(axis: tuple[float, ...]) -> str:
+def in_words(axis: Iterable[float]) -> str:
     """A direction, as in "1 1 0"."""
     return " ".join(f"{index:g}" for index in axis)
 

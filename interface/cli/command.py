@@ -27,7 +27,7 @@ class Printout(NamedTuple):
 #: The columns that come after the released ones of the axis.
 _NEWEST = (
     *("distance_quantiles", "vacancies", "concentration", "dpa", "carrying_hop_rate"),
-    "vacancies_error",
+    *("vacancies_error", "powder_conductivity"),
 )
 Run = Callable[[argparse.Namespace, Executor | None], Printout]
 

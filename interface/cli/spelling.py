@@ -45,6 +45,7 @@ _SPELLINGS = {
     "gas=False": "--no-gas",
     "gas=True": "--gas",
     "barriers=": "--barriers-meV",
+    "well_energies=": "--well-energies-meV",
     "electrons=EmpiricalStopping()": "--electrons empirical",
     "walk()": "`chaindrag walk`",
     "electrons=LindhardScharff()": "--electrons lindhard-scharff",

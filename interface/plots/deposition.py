@@ -20,7 +20,7 @@ _CURVES = {
     "nuclear": (ORANGE, "nuclear loss"),
     "damage": (RED, "damage energy"),
 }
-_THINNEST = 0.1  # A layer with less of the depth than this is widened.
+_THINNEST = 0.03  # A layer with less of the depth than this is widened.
 _LINEAR = 30  # Curves whose peaks differ by more than this factor are drawn on a logarithmic axis.
 
 

@@ -100,7 +100,8 @@ def readable_axis(axis: Any, name: str, unit: str) -> str:
     from matplotlib import ticker
 
     dimension = "length" if unit == "Å" else "energy"
-    top = np.abs(axis.get_data_interval()).max() * size_of(unit)
+    # A narrow peak at a high energy needs a smaller unit, or its ticks differ in the last decimal.
+    top = min(np.abs(ends := axis.get_data_interval()).max(), 100 * np.ptp(ends)) * size_of(unit)
     keeps = unit.endswith("/u") or not np.isfinite(top) or (unit == "Å" and top < size_of("µm"))
     shown = unit if keeps else readable_unit(top, dimension)
     scale = size_of(unit) / size_of(shown)

@@ -77,11 +77,15 @@ _Curve = tuple[Any, Any, str, float, float]  # x, y, its name, its mean and its 
 def _calculated(ions: BehindFoil) -> list[_Curve]:
     if (count := np.size(ions.energy)) > MOST_CURVES:
         raise ValueError(f"a plot takes the spectra of up to {MOST_CURVES} energies")
-    curves, unit = [], ions.units["energy"]
+    curves = []
     for row in range(count):
         if not (one := ions._at([row])).stopped[0]:
             x = np.linspace(*one.quantile(_SHOWN)[0] + np.array([0, one.fwhm[0] / 4]), 600)
-            name = f"{one.energy[0]:g} {unit}: FWHM {one.fwhm[0]:.3g} {unit}"
+            energy, fwhm = (
+                one._units.quoted(one._in_mev(v)[0], "energy", n)
+                for v, n in ((one.energy, 5), (one.fwhm, 3))
+            )
+            name = f"from {energy}: FWHM {fwhm}"
             curves.append((x, one.pdf(x)[0], name, one.mean_energy[0], one.std_energy[0]))
     return curves
 

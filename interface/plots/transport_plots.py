@@ -53,6 +53,9 @@ def energies(ax: Axes, runs: Sequence[Diffusion]) -> Axes:
     return labelled(ax, r"$E/\omega_T$", r"$\ln P(E/\omega_T)$")
 
 
+_LEAST_BINS = 4  # A power law needs flights of eight masses or more.
+
+
 def displacements(ax: Axes, runs: Sequence[Diffusion], unit_system: UnitSystem) -> Axes:
     """Root-mean-square displacement against time, with a band of its standard error."""
     for run, colour, _, name in _styled(runs):
@@ -69,13 +72,12 @@ def flights(ax: Axes, runs: Sequence[Diffusion], *, fits: bool = True) -> Axes:
     """The distribution of flight lengths, and with `fits` its power law."""
     for run, colour, marker, name in _styled(runs):
         (length, density), (slope, error) = run.flight_distribution(), run.flight_slope()
+        has_slope = length.size >= _LEAST_BINS and np.isfinite(error)
         fit = (
-            f"slope {slope:.2f} ± {error:.2f}".replace(" ± nan", "")
-            if length.size > 1
-            else "too few flights"
+            f"slope {slope:.2f} ± {error:.2f}" if has_slope else "too few long flights for a slope"
         )
         ax.plot(length, density, marker, ms=4, color=colour, label=f"{name}: {fit}")
-        if fits and length.size > 1:
+        if fits and has_slope:
             line = length**slope * np.exp(np.mean(np.log(density / length**slope)))
             ax.plot(length, line, "--", lw=1, color=colour)
     if any(flight.size for run in runs for flight in run.flights):

@@ -38,7 +38,7 @@ _REFLECTED = Caveat(
     ApproximationWarning,
     f"over {MOST_REFLECTED:.0%} of the beam is reflected. The transport equation is solved without "
     "a surface, so the mean depth and the reflected fraction come out too small",
-    "Use the Monte Carlo, Beam.walk().",
+    "Use the Monte Carlo, Beam.walk(), or Beam.sputtering() for the reflection coefficient.",
 )
 _BACK_IN_LAYERS = Caveat(
     ApproximationWarning,

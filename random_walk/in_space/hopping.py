@@ -16,11 +16,12 @@ from ...analytics.crystal.landscape.weights import BATCHES
 from ...analytics.support import limits
 from ...analytics.support.errors import OutsideModelError
 from ...analytics.support.units.unit_system import quoted
-from ...analytics.support.validation import Array
+from ...analytics.support.validation import Array, Indices
 from ...analytics.support.warnings import (
     ApproximationWarning,
     Caveat,
     ConvergenceWarning,
+    InputWarning,
     warn_all,
 )
 from .flights import Flights
@@ -66,7 +67,7 @@ class Hopping:
     def barriers(self) -> Array:
         """The levels that connect one, two and three directions. One that none does is infinite."""
         wells, saddles = self._energies
-        levels = saddles[self.survey.network.edge_saddles[self._closing]] - wells.min()
+        levels = saddles[self._closing_saddles] - wells.min()
         return np.asarray(np.r_[levels, [np.inf] * (3 - levels.size)])
 
     @cached_property
@@ -188,6 +189,10 @@ class Hopping:
         remarks = [NOTE, validity.KNOWN_BARRIER if self._is_known else validity.CALCULATED_BARRIER]
         if self.known and (scale := self.known.scale(self.survey)) and self._left_out.any():
             remarks.append(f"The rows that are left out have {scale:.3g} times their own energies.")
+        if self.known:
+            remarks.append(self.known.in_words(self.survey))
+        if rattling := self._rattling_in_words():
+            remarks.append(f"{rattling[0].upper()}{rattling[1:]}.")
         return NetworkDiffusion(
             temperature=self.temperature,
             constant=float(values[0]),
@@ -229,12 +234,60 @@ class Hopping:
         return np.asarray(np.isfinite(moved) & (moved > self.temperature))
 
     def _scale_warnings(self) -> Iterator[Caveat]:
-        if self._moved().any():
+        """The same test on either route: is the pair potential's landscape like the known one?"""
+        if self.known:
+            ratios = self.known.ratios(self.survey) or [1.0]
+            scale = max(ratios, key=lambda ratio: abs(math.log(ratio)))
+            levels = self.survey.network.saddle_energies[self._closing_saddles]
+            # What the furthest ratio would do to the slower directions, as the only barrier.
+            distorted = np.ptp(levels) * abs(scale - 1) > self.temperature if levels.size else False
+            if distorted and not 1 / _FAR_SCALE < scale < _FAR_SCALE:
+                yield validity.scale_warning(scale, validity.PREFACTOR_IS_OFF, each_known=True)
+            else:
+                yield from validity.prefactor_warnings(scale, each_known=True)
+        elif self._moved().any():
             fate = "is left undefined" if self._scale > 1 else "may be far too high"
-            consequence = f"D in the slower directions rests on it, and {fate}"
+            consequence = (
+                f"{validity.PREFACTOR_IS_OFF}. D in the slower directions rests on the scaled "
+                f"barriers, and {fate}"
+            )
             yield validity.scale_warning(self._scale, consequence)
         else:
             yield from validity.prefactor_warnings(self._scale)
+
+    @property
+    def _closing_saddles(self) -> Indices:
+        return np.asarray(self.survey.network.edge_saddles[self._closing])
+
+    def _site_warnings(self) -> Iterator[Caveat]:
+        """D is in inverse proportion to the weight of all sites, guessed or not."""
+        order, multiplicities = self.survey.rows[0], self.survey.network.well_places.multiplicities
+        guessed = (np.exp(self._logs[0][0]) * multiplicities)[order]
+        guessed[[0, *self.known.well_energies]] = 0
+        if 1 + guessed.sum() > _MOST_FROM_GUESSES:
+            row = int(guessed.argmax())
+            yield Caveat(
+                ApproximationWarning,
+                f"the ion spends {guessed.sum():.0%} of its time in sites without a known energy, "
+                f"such as the site in row {row} (well_{row + 1}), so D rests on energies that are "
+                "only scaled from the pair potential's",
+                "Give them with well_energies=, and the saddles with barriers=.",
+            )
+
+    def _rattling_rows(self) -> list[int]:
+        """The hops with a known barrier that only take the ion to and fro."""
+        network, flux = self.survey.network, self._flux(0)
+        bottleneck = flux[percolate(network.edges, -flux).closing[0]]
+        rattling = network.edge_saddles[flux > _RATTLING * bottleneck]
+        return [row for row in self.known.barriers if self.survey.rows[1][row] in rattling]
+
+    def _rattling_in_words(self) -> str:
+        names = " and ".join(f"row {row} (hop_{row + 1})" for row in self._rattling_rows())
+        limiting = self.survey.rows[1].tolist().index(self._closing_saddles[0])
+        return names and (
+            f"the barrier is given for a rattling hop, in {names}, which takes the ion to and fro "
+            f"and does not carry it on. The hop in row {limiting} (hop_{limiting + 1}) limits D"
+        )
 
     def _guess_warnings(self, factor: Array) -> Iterator[Caveat]:
         values, doubled = (self._principal(factor * x)[0] for x in (1, 1 + self._left_out))
@@ -269,6 +322,10 @@ class Hopping:
         yield from self._scale_warnings()
         if self.known.barriers:
             yield from self._guess_warnings(factor)
+        if self._is_known:
+            yield from self._site_warnings()
+        if self._left_out[self._closing[0]] and (rattling := self._rattling_in_words()):
+            yield Caveat(InputWarning, rattling, "Give the barrier of the limiting hop.")
         if self.migration_barrier < _LOWEST_BARRIER * heat:
             yield Caveat(
                 ApproximationWarning,
@@ -305,7 +362,9 @@ class Hopping:
             network.wells[wells.argmin()],
             network.saddles[network.edge_saddles[self._closing[0]]],
         )
-        well, saddle = (self._scale * point.bare_stiffness for point in points)
+        # A known barrier stiffens the ion's modes, however it was given.
+        scale = self.migration_barrier / self.survey.barrier
+        well, saddle = (scale * point.bare_stiffness for point in points)
         yield from validity.quantum_warnings(well, saddle, self.mass, heat)
         if noise > _MOST_NOISE:
             yield Caveat(

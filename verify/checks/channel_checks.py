@@ -17,7 +17,7 @@ from ...analytics.support.validation import Array
 from ...analytics.support.warnings import any_warning, collected_warnings
 from ...random_walk.in_energy.diffusion import diffusion
 from ...random_walk.in_energy.ranges import stopping_range
-from ..simulation.crystal import SimulatedDiffusion, simulate_flights, simulate_thermal
+from ..simulation.crystal import SimulatedDiffusion, plan_flights, simulate_thermal
 from ..simulation.diffusion_sample import Estimate
 from .check import SIGMAS, Check
 from .published import load
@@ -117,7 +117,7 @@ def simulated_range(full: bool) -> Iterator[Check]:
     row, launches = load("channel_range")[2 if full else 4], 400 if full else 32
     hops, name = hops_for(row), "crystal integrator"
     start = system_for(row), hops.environment.column.line, float(hops.speed(row.energy)), launches
-    held = simulate_flights(*start, free=False, rng=1)
+    held = plan_flights(*start, free=False).run(1, None, False)
     tolerance = SIGMAS * np.hypot(held.mean_error, row.distance_error)
     yield Check(f"{name} vs stored range", held.mean_depth, row.distance, tolerance)
     ours = stopping_range(hops, hops.speed(row.energy)).mean_distance

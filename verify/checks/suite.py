@@ -15,6 +15,7 @@ from . import (
     formula_checks,
     lattice_checks,
     simulation_checks,
+    sputtering_checks,
 )
 from .check import Check
 
@@ -60,6 +61,9 @@ def routes(full: bool) -> list[Route]:
         partial(foil_checks.sampled, full),
         partial(foil_checks.depth_quantiles, full),
         partial(beam_checks.layers, full),
+        sputtering_checks.recorded_yields,
+        sputtering_checks.stored_cascades,
+        partial(sputtering_checks.sampled_cascades, full),
         partial(crystal_checks.beams, full),
         crystal_checks.network,
         formula_checks.derivations,

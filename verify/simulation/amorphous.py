@@ -39,9 +39,11 @@ def scattering_angle(pair: PairFunction, energy: Array, impact: Array) -> Array:
     return np.asarray(np.pi * total / nodes.size)
 
 
-def _angles(system: AmorphousSystem, top: float) -> list[RectBivariateSpline]:
+def angle_tables(
+    system: AmorphousSystem, top: float, lowest: float = _CUTOFF_ENERGY
+) -> list[RectBivariateSpline]:
     """For each kind of atom, ln θ against the logarithms of the ion's energy and of p."""
-    energy = np.geomspace(_CUTOFF_ENERGY, 2 * top, 60)
+    energy = np.geomspace(lowest, 2 * top, 60)
     impact = np.geomspace(1e-7, system.max_impact_parameter, 120)
     tables = []
     for atom in system.target.elements:
@@ -60,7 +62,7 @@ def plain_walk(
 ) -> Ends:
     """Walk ions of one energy in meV through these materials and thicknesses in Å."""
     faces = np.cumsum([0, *(thickness for _, thickness in layers)])
-    angles = [_angles(system, energy) for system, _ in layers]
+    angles = [angle_tables(system, energy) for system, _ in layers]
     position, layer = np.zeros((3, particles)), np.zeros(particles, int)
     heading = np.tile([[np.sin(np.radians(tilt))], [0], [np.cos(np.radians(tilt))]], particles)
     left = np.full(particles, energy)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from .formulas import amplitude, covariance, static, transform, width
+from .formulas import amplitude, covariance, static, width
 
 Expr = Any
 
@@ -47,12 +47,6 @@ def gaussian_integral(integrand: Expr, variable: Expr) -> Expr:
     )
     peak = sp.factor(zeroth + first**2 * variance / 2)
     return sp.sqrt(2 * sp.pi * variance) * sp.factor(average) * sp.exp(peak)
-
-
-def is_even(expression: Expr, variable: Expr) -> bool:
-    """Whether it is plainly even in the variable. The potential's transform is an even function."""
-    difference = expression - expression.subs(variable, -variable)
-    return bool(difference.replace(transform, lambda q: transform(abs(q))) == 0)
 
 
 def gaussian(position: Expr) -> Expr:

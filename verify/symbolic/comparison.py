@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from .deadline import attempt
+from ...analytics.support.symbolic.deadline import attempt
+from ...analytics.support.symbolic.evaluation import context, evaluate
 from .domain import points
-from .evaluation import context, evaluate
 
 _DIGITS = 50
 _SAME = 1e-30  # a smaller relative difference could be rounding
@@ -32,6 +32,9 @@ class Agreement(NamedTuple):
 
 def proofs(first: Any, second: Any) -> tuple[Callable[[], bool], ...]:
     """Ways in which SymPy may show that two formulas are equal."""
+    first, second = (
+        sp.sympify(x).replace(sp.erfc, lambda z: 1 - sp.erf(z)) for x in (first, second)
+    )
     # The ratio often simplifies far more readily than the difference.
     return (
         lambda: first == second or (second != 0 and sp.simplify(first / second) == 1),

@@ -6,8 +6,8 @@ from typing import Any
 
 import sympy as sp
 
+from ...analytics.support.symbolic.evaluation import context, evaluate
 from . import formulas as f
-from .evaluation import context, evaluate
 
 Point = dict[Any, float]
 

@@ -135,6 +135,14 @@ FORMULAS = {
     "two_stream_albedo": (j_1 + j_2 - sp.sqrt(j_1**2 + 2 * j_1 * j_2)) / j_2,
 }
 FORMULAS["constant_speed_limit"] = FORMULAS["variance_integrand"]
+_printed_hazard = _hazard * sp.exp(xi**2)  # The paper's normal density lacks its minus sign.
+#: What the paper prints in place of these formulas.
+MISPRINTS = {
+    "walk_step": FORMULAS["printed_walk_step"],
+    "covariance": _occupation * sp.exp(-2 * sp.pi * sp.I * omega * tau),
+    "truncated_mean": centre - sigma * _printed_hazard,
+    "truncated_variance": sigma**2 * (1 - xi * _printed_hazard - _printed_hazard**2),
+}
 
 _after = sp.Symbol("v'", positive=True)
 #: What each formula is equal to.

@@ -7,10 +7,9 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from ...analytics.support.symbolic.parsing import is_even, parse
+from ...analytics.support.symbolic.sizes import check_size
 from . import formulas as f
-from .calculus import is_even
-from .parsing import parse
-from .sizes import check_size
 
 _MODES, _SPACING = sp.Symbol("N", positive=True), f.spacing
 _DOTTED, _BEFORE = sp.symbols("sigmadot sigmadot_0", positive=True)

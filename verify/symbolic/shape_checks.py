@@ -1,17 +1,19 @@
 """Whether a potential with free parameters is real, even and finite, and decays."""
 
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
+from ...analytics.support.symbolic.evaluation import context, evaluate
 from ...analytics.support.warnings import InputWarning, warn
-from .evaluation import context, evaluate
+from .formulas import q
 
 _DRAWS = 3  # of the parameters
 _GRID = np.r_[0, np.geomspace(1e-3, 1e3, 120)].tolist()
+_QUADRATURE_ERROR = 1e-3  # A slow tail limits the quadrature, and a wrong formula is further off.
 _MOST_MINIMA = 4  # of one denominator, that are searched for a zero
 _Function = Callable[[Any, Any], Any]  # of a formula and a place
 
@@ -47,6 +49,51 @@ def sampler(formula: Any, x: Any, seed: int) -> _Function:
         for i, s in enumerate(sorted(formula.free_symbols, key=str))
     }
     return lambda part, place: evaluate(part, {**point, x: place}, mp)
+
+
+def first_right_transform(candidates: Iterable[Any], area: Any, shape: Any, x: Any) -> Any:
+    """The first formula in q that agrees with quadrature at q = 0 and on both sides, or `None`.
+
+    The `area` must be the value at zero too.
+    """
+    from scipy.integrate import quad
+
+    value = sampler(shape, x, 0)
+
+    def near(formula: Any, exact: float) -> bool:
+        try:
+            return bool(abs(value(formula, 0) - exact) < _QUADRATURE_ERROR * size)
+        except ArithmeticError:  # as for 0/0
+            return False
+
+    def scaled(u: float) -> float:
+        return 2 * width * float(value(shape, width * u).real) if u < 1e8 else 0.0
+
+    try:
+        width = max(np.geomspace(1e-6, 1e6, 61), key=lambda place: _weight(value, shape, place))
+        size = 2 * _weight(value, shape, width)
+        exact = {0.0: quad(scaled, 0, np.inf, full_output=True)[0]}
+        for k in 0.7, 2.3:
+            found = quad(
+                scaled, 0, np.inf, weight="cos", wvar=k, epsabs=1e-7 * size, full_output=True
+            )
+            exact[k / width] = exact[-k / width] = found[0]
+    except ArithmeticError:
+        return None
+    if not (area.has(sp.Integral) or near(area, exact[0])):
+        return None
+    for formula in candidates:
+        if all(near(formula.subs(q, sp.Rational(k)), number) for k, number in exact.items()):
+            return formula
+    return None
+
+
+def _weight(value: _Function, shape: Any, place: float) -> float:
+    """|xΦ(x)|, whose maximum lies at about the width of the potential."""
+    try:
+        return float(abs(place * value(shape, place)))
+    except ArithmeticError:
+        return 0.0
 
 
 def _fault(shape: Any, x: Any, value: _Function) -> str | None:

@@ -6,14 +6,15 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from ...analytics.support.errors import WrongKindError
+from ...analytics.support.symbolic.deadline import attempt
+from ...analytics.support.symbolic.parsing import is_even, parse_potential
+from ...analytics.support.symbolic.sizes import check_size
 from ...analytics.support.warnings import ConvergenceWarning, warn
 from .calculus import gaussian_integral
 from .comparison import proved_equal
-from .deadline import attempt
 from .formulas import FORMULAS, exact, omega, q, speed, tau, temperature, theta, top
-from .parsing import parse
-from .shape_checks import check_shape, sampler
-from .sizes import check_size
+from .named_integrals import BandAverage, Ctilde
+from .shape_checks import check_shape, first_right_transform, sampler
 
 _CHECK_SECONDS, _TRANSFORM_SECONDS = 2, 3
 
@@ -30,6 +31,7 @@ def closed_forms(potential: Any, x: Any) -> dict[str, Any]:
     their symbols say otherwise. Sums of these shapes are known: a Gaussian times a polynomial, sech
     and sech², any power of a Lorentzian, and the softened Yukawa form. SymPy is tried on any other.
     Where no closed form is found, the results contain the integral and a warning says so.
+    Each transform is checked by quadrature, at q = 0 and on both sides of it.
     A potential that is not real and even, has a pole or does not decay is refused. In text, e and E
     are parameters unless they have symbols in their exponent.
 
@@ -43,7 +45,7 @@ def closed_forms(potential: Any, x: Any) -> dict[str, Any]:
     Returns
     -------
     dict
-        ``"fourier_transform"`` is Φ_q = ∫Φ(x) exp(−iqx) dx, for q > 0. ``"mode_loss"`` is the
+        ``"fourier_transform"`` is Φ_q = ∫Φ(x) exp(−iqx) dx, for every real q. ``"mode_loss"`` is the
         energy that an ion of speed v leaves in the mode omega of a chain at rest; its average over
         the band is the loss in one pass. ``"fast_asymptote"`` is that loss for a fast ion, on a
         band whose top is W.
@@ -51,7 +53,8 @@ def closed_forms(potential: Any, x: Any) -> dict[str, Any]:
         The rest are for a chain at the temperature omega_T, and are whole integrals.
         ``"force_correlation"`` is F(τ), the paper's Eq. 18, in the symbol tau. ``"mean"`` and
         ``"variance"`` are those of the loss in one pass, its Eqs. 14 and 15; for a Gaussian they
-        are its Eqs. 20 and 21. All three contain ``"broadening"``, which is C̃(τ).
+        are its Eqs. 20 and 21. All three contain ``"broadening"``, which is C̃(τ). They print it by
+        name, as the paper does, and hold at omega_T = 0 too.
 
     Examples
     --------
@@ -71,10 +74,13 @@ def closed_forms(potential: Any, x: Any) -> dict[str, Any]:
         raise ValueError("the potential is too large or too slow to evaluate")
 
     found = attempt(lambda: _transform(shape, position), _TRANSFORM_SECONDS)
-    if found is None or not _is_real(found, position):
+    if found is not None:
+        found = _for_every_q(found, shape, position)
+    if found is None:
         waves = sp.cos(q * position), 1
         found = _Transform(*(sp.Integral(2 * shape * wave, (position, 0, sp.oo)) for wave in waves))
     transform, area = found
+    rightward = _for_positive_q(transform)
     if transform.has(sp.Integral) or area.has(sp.Integral):
         warn(
             ConvergenceWarning,
@@ -85,13 +91,13 @@ def closed_forms(potential: Any, x: Any) -> dict[str, Any]:
     formulas = {
         "fourier_transform": transform,
         "mode_loss": (
-            4 * sp.pi**2 * omega * transform.subs(q, 2 * sp.pi * omega / speed) / speed**2
+            4 * sp.pi**2 * omega * rightward.subs(q, 2 * sp.pi * omega / speed) / speed**2
         )
         ** 2
         / 2,
         "fast_asymptote": 4 * sp.pi**4 * area**2 / speed**4 * (top**2 + 1),
     }
-    formulas |= _warm_chain(transform, {symbol.name for symbol in potential.free_symbols})
+    formulas |= _warm_chain(rightward, {symbol.name for symbol in potential.free_symbols})
     given = {dummy: parameter for parameter, dummy in positive.items()}
     return {name: formula.xreplace(given) for name, formula in formulas.items()}
 
@@ -102,35 +108,49 @@ def _warm_chain(transform: Any, taken: set[str]) -> dict[str, Any]:
         sp.Symbol(f"{s.name}'", **s.assumptions0) if s.name in taken else s
         for s in (tau, theta, temperature)
     )
-    mode = {omega: FORMULAS["dispersion"].subs(theta, angle), temperature: heat, tau: time}
+    mode = {omega: FORMULAS["dispersion"].subs(theta, angle), tau: time}
 
-    def over_the_band(term: Any) -> Any:
-        return 2 / sp.pi * sp.Integral(term.xreplace(mode), (angle, 0, sp.pi / 2))
+    def over_the_band(term: Any, kind: Any) -> Any:
+        return kind(2 / sp.pi * term.xreplace(mode), (angle, 0, sp.pi / 2))
 
     wave = sp.cos(2 * sp.pi * omega * tau)
-    smearing = over_the_band(FORMULAS["covariance"].subs(tau, 0) * (1 - wave))
+    # The argument of coth(ω/2ω_T) has no value at ω_T = 0. Below 1/1000 it is 1 to 400 digits.
+    warm = heat > sp.Rational(1, 1000)
+    thermal = sp.Piecewise((sp.coth(omega / (2 * heat)), warm), (1, True))
+    smearing = thermal * (1 - wave) / (2 * omega)
     spread = sp.Dummy(positive=True)
     spectrum = q**2 * transform**2 * sp.exp(-(q**2) * spread) / (2 * sp.pi * speed)
-    if _is_bell(spectrum, q):
+    # The Gaussian integral runs over all q, but the transform is given for q > 0.
+    if _is_bell(spectrum, q) and is_even(transform, q):
         correlation = gaussian_integral(spectrum * sp.exp(-sp.I * q * speed * time), q)
+        correlation = _tidied(correlation)
     else:
         correlation = sp.Integral(2 * spectrum * sp.cos(q * speed * time), (q, 0, sp.oo))
-    correlation, half_line = correlation.xreplace({spread: smearing}), (time, 0, sp.oo)
-    return {  # F is even
-        "broadening": smearing,
-        "force_correlation": correlation,
-        "mean": 4 * sp.pi**2 * sp.Integral(over_the_band(wave) * correlation, half_line),
-        "variance": 2 * speed**2 * sp.Integral(correlation, half_line),
+    factor, shape = correlation.as_independent(time, spread, as_Add=False)
+    shape, half_line = shape.xreplace({spread: over_the_band(smearing, Ctilde)}), (time, 0, sp.oo)
+    kernel = over_the_band(wave, BandAverage)
+    return {  # F is even in τ.
+        "broadening": over_the_band(smearing, sp.Integral),
+        "force_correlation": factor * shape,
+        "mean": 4 * sp.pi**2 * factor * sp.Integral(kernel * shape, half_line),
+        "variance": 2 * speed**2 * factor * sp.Integral(shape, half_line),
     }
+
+
+def _tidied(formula: Any) -> Any:
+    """The product with its powers collected, and a minus sign moved into a sum."""
+    formula = sp.powsimp(sp.factor_terms(formula), combine="exp")
+    sums = [part for part in sp.Mul.make_args(formula) if part.is_Add]
+    if sums and formula.could_extract_minus_sign():
+        return -formula.xreplace({sums[0]: -sums[0]})
+    return formula
 
 
 def _understood(potential: Any, x: Any) -> tuple[Any, Any]:
     if not isinstance(x, str | sp.Symbol):
         raise WrongKindError(f"x must be a SymPy symbol or its name, not {type(x).__name__}")
     if isinstance(potential, str):
-        potential = parse(potential, {letter: sp.Symbol(letter) for letter in "eEiI"})
-        if isinstance(potential, sp.Eq):
-            raise ValueError("give the potential without a left side or an equals sign")
+        potential = parse_potential(potential)
     if not isinstance(potential, sp.Expr):
         raise WrongKindError(
             f"potential must be a SymPy expression or text, not {type(potential).__name__}"
@@ -156,14 +176,23 @@ def _same(first: Any, second: Any, x: Any) -> bool:
     return all(abs(a - b) <= 1e-30 * abs(a) for a, b in pairs) and proved_equal(first, second)
 
 
-def _is_real(found: _Transform, x: Any) -> bool:
-    """The transform of a real, even potential is real. Any other would give a negative loss."""
-    value = sampler(sp.Tuple(*found), x, 0)
-    try:
-        numbers = [value(part, 0) for part in found if not part.has(sp.Integral)]
-    except ArithmeticError:
-        return not sp.Tuple(*found).has(sp.I, sp.zoo, sp.nan, sp.oo)
-    return all(abs(number.imag) <= 1e-30 * abs(number) < float("inf") for number in numbers)
+def _for_positive_q(formula: Any) -> Any:
+    return formula.replace(
+        lambda part: part.func == sp.Piecewise, lambda part: part.args[-1].expr
+    ).xreplace({sp.Abs(q): q})
+
+
+def _for_every_q(found: _Transform, shape: Any, x: Any) -> _Transform | None:
+    """The simplest form that agrees with quadrature at both signs of q and at zero, if any does."""
+    if found.at_q.has(sp.Integral):
+        return found
+    even = found.at_q.xreplace({q: sp.Abs(q)})
+    candidates = [found.at_q, even]
+    candidates += [sp.Piecewise((found.area, sp.Eq(q, 0)), (form, True)) for form in candidates]
+    right = attempt(
+        lambda: first_right_transform(candidates, found.area, shape, x), _CHECK_SECONDS * 3
+    )
+    return None if right is None else _Transform(right, found.area)
 
 
 def _transform(shape: Any, x: Any) -> _Transform:

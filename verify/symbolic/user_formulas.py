@@ -6,10 +6,10 @@ from typing import Any, Literal
 
 import sympy as sp
 
+from ...analytics.support.symbolic.deadline import attempt
+from ...analytics.support.symbolic.evaluation import context, evaluate
 from . import domain, formulas
 from .comparison import Agreement, agreement, proved_equal, simple_ratio
-from .deadline import attempt
-from .evaluation import context, evaluate
 from .notation import D_Q, D_TAU, names_for, understood
 
 _SOLVING_SECONDS = 1.5
@@ -109,7 +109,13 @@ def check_formula(
             return result("undecided", text)
         ratio = simple_ratio(claim, derived)
         text = _how_different(ratio, found)
-        if claim.free_symbols - derived.free_symbols:
+        misprint = formulas.MISPRINTS.get(name.removeprefix("printed_"))
+        if misprint is not None and (alike := agreement(claim, misprint)) and not alike.differ:
+            text += (
+                " The paper prints this formula, but it is a misprint; see the table of misprints "
+                "in the manual, docs/paper.md."
+            )
+        elif claim.free_symbols - derived.free_symbols:
             text += f" {_names(derived)}"
         return result(
             "different", text, ratio=ratio, counterexample=found.point, difference=difference

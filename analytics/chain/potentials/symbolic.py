@@ -19,15 +19,14 @@ class SymbolicPotential(Potential):
 
     Parameters
     ----------
-    expression : sympy.Expr
-        Φ as an even function of its one free symbol. It is in reduced units for a `System`, and in
+    expression : str or sympy.Expr
+        Φ as an even function of its one free symbol. Text is read as `closed_forms` reads it, and
+        is never executed. It is in reduced units for a `System`, and in
         Å and the `energy_unit` for a `Laboratory`.
 
     Examples
     --------
-    >>> import sympy
-    >>> x = sympy.Symbol("x")
-    >>> print(f"{SymbolicPotential(5 * sympy.exp(-(x**4))).derivative(1):.4f}")
+    >>> print(f"{SymbolicPotential('5 exp(-x^4)').derivative(1):.4f}")
     -7.3576
     """
 
@@ -36,9 +35,13 @@ class SymbolicPotential(Potential):
     def __post_init__(self) -> None:
         import sympy
 
+        if isinstance(self.expression, str):
+            from ...support.symbolic.parsing import parse_potential
+
+            object.__setattr__(self, "expression", parse_potential(self.expression))
         if not isinstance(self.expression, sympy.Expr):
             kind = type(self.expression).__name__
-            raise WrongKindError(f"expression must be a SymPy expression, not {kind}")
+            raise WrongKindError(f"expression must be a SymPy expression or text, not {kind}")
         if any(
             type(atom).__module__.startswith("sympy.physics.units")
             for atom in sympy.preorder_traversal(self.expression)

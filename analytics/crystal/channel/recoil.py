@@ -9,6 +9,7 @@ summed here over their frequencies.
 
 import numpy as np
 
+from ...support.errors import OutsideModelError
 from ...support.validation import Array
 from .steady_motion import MotionSolver, SteadyMotion
 
@@ -19,15 +20,15 @@ _THERMAL = 15.0
 USE_NETWORK = "For D along any path, use the network of wells: Guest.diffusion()"
 
 
-class OffAxisError(ValueError):
+class OffAxisError(OutsideModelError):
     """The refusal of D for an ion that does not follow the axis. Its argument says where."""
 
-    def __str__(self) -> str:
-        return (
-            f"the ion is unstable on this axis: {self.args[0]}, it would slide off sideways. "
-            "It does not diffuse along this line, so there is no D for it. "
-            f"{USE_NETWORK}"
+    def __init__(self, where: str) -> None:
+        super().__init__(
+            f"the ion is unstable on this axis: {where}, it would slide off sideways",
+            f"It does not diffuse along this line, so there is no D for it. {USE_NETWORK}",
         )
+        self.args = (where,)
 
 
 def on_axis(solver: MotionSolver, motion: SteadyMotion) -> float:

@@ -220,7 +220,7 @@ def _system(parser: argparse.ArgumentParser, chain: bool) -> None:
         (CRYSTAL_WORDS, _CRYSTAL, {}),
         (CRYSTAL_LISTS, _CRYSTAL, {"nargs": "+", "metavar": "N"}),
         (CRYSTAL_VECTORS, _CRYSTAL, {"nargs": "+", "metavar": "N"}),
-        (KNOWN_ENERGIES, _CRYSTAL, {"nargs": "+", "metavar": "ROW=E"}),
+        (KNOWN_ENERGIES, _CRYSTAL, {"nargs": "+", "metavar": "WHERE=E"}),
         (CRYSTAL_NUMBERS, _CRYSTAL, {"type": number, "metavar": "X"}),
         (LABORATORY, _LABORATORY, {"type": number, "metavar": "X"}),
         (REDUCED, _REDUCED, {"type": number, "metavar": "X"}),

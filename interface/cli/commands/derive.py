@@ -64,7 +64,7 @@ def _check(args: argparse.Namespace) -> Printout:
 
 COMMAND = Command(
     "derive",
-    8,
+    9,
     "derive the formulas symbolically, or check your own",
     [
         "walk_step printed_walk_step",

@@ -22,7 +22,7 @@ def _calculate(request: Request) -> Results:
 
 COMMAND = Command(
     "describe",
-    1,
+    2,
     "what the system is: a crystal's phonons and channels, or which model serves a chain",
     ["--migration-barrier 15 --width 3 --spacing 12 --plot system.png"],
     _add_flags,

@@ -58,7 +58,7 @@ _DIMENSIONS = {
     **dict.fromkeys(["migration_barrier", "barrier_error", "barrier_model_error"], "energy"),
     "independent_hop_constant": "diffusivity",
     "mobility": "mobility",
-    "conductivity": "conductivity",
+    **dict.fromkeys(["conductivity", "powder_conductivity"], "conductivity"),
     "time": "time",
     **dict.fromkeys([*_PRINCIPAL, *_TENSOR, *_PREFACTORS], "diffusivity"),
     **dict.fromkeys(_ENERGIES, "energy"),
@@ -77,7 +77,7 @@ def _add_flags(parser: argparse.ArgumentParser) -> None:
         dest="carriers",
         metavar="DENSITY",
         type=flags.number,
-        help="carriers per cm³: adds the conductivity",
+        help="carriers per cm³: adds the conductivity, and its average for a powder",
     )
     asked.add_argument(
         "--charge", type=flags.number, help="of a carrier, in elementary charges (default: 1)"
@@ -188,6 +188,8 @@ def _rows(request: Request, result: Any) -> list[Row]:
         columns |= dict(zip(_PRINCIPAL, result.principal_values, strict=True))
         axes = map(in_words, result.principal_axes.round(3) + 0.0)
         columns |= dict(zip(_AXES, axes, strict=True)) | tensor_columns(result.tensor)
+    if args.carriers is not None and request.kind != "chain":
+        columns["powder_conductivity"] = result.conductivity(charge, args.carriers, powder=True)
     return rows_of(**columns)
 
 
@@ -252,7 +254,7 @@ def _arrhenius(request: Request, results: list[Any], marked: list[bool]) -> tupl
 
 COMMAND = Command(
     "diffusion",
-    4,
+    5,
     "the diffusion constant of a thermal ion, or in a crystal its tensor",
     [
         "--crystal example:silicon.yaml --ion Li --temperature-K 600 --migration-barrier-eV 0.655",

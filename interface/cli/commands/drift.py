@@ -37,7 +37,7 @@ def _calculate(request: Request) -> Results:
 
 COMMAND = Command(
     "drift",
-    6,
+    7,
     "drift velocities under a bias, on the chain at rest",
     ["--amplitude 2 --bias 0.01"],
     _add_flags,

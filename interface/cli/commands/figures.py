@@ -34,7 +34,7 @@ def _announce(path: Path) -> None:
 
 COMMAND = Command(
     "figures",
-    10,
+    11,
     "redraw the paper's figures: all of them take about ten minutes, and hours with --full",
     ["broadening 14 --directory figures"],
     _add_flags,

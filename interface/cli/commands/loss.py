@@ -87,7 +87,7 @@ def _rows(request: Request) -> Part:
 
 COMMAND = Command(
     "loss",
-    2,
+    3,
     "energy lost in one pass of a chain, or in one hop on the axis of a channel",
     [
         "--speed 80 100 120",

@@ -92,7 +92,7 @@ def _rows(request: Request) -> Part:
 
 COMMAND = Command(
     "range",
-    3,
+    4,
     "how far an ion gets before capture, without sampling",
     ["--speed 120", "--speed 120 --model lattice --thickness 4000", "--distance 10000"],
     _add_flags,

@@ -276,7 +276,7 @@ def _thermal(request: Request) -> Results:
 
 COMMAND = Command(
     "simulate",
-    7,
+    8,
     "integrate the equations of motion",
     [
         "passes --speed 50 80 --amplitude 2 --samples 2000 --seed 1",

@@ -28,5 +28,5 @@ def _run(args: argparse.Namespace, executor: Executor | None) -> Printout:
 
 
 COMMAND = Command(
-    "verify", 9, "check the calculator by every route", ["--workers 2"], _add_flags, _run
+    "verify", 10, "check the calculator by every route", ["--workers 2"], _add_flags, _run
 )

@@ -157,7 +157,7 @@ def _in_time(request: Request, result: Walk) -> Results:
 
 COMMAND = Command(
     "walk",
-    5,
+    6,
     "sampled ions: their depths and damage in layers or a wafer, or their range on a chain",
     [
         "--ion Fe --target Fe --energy 5MeV --particles 1000",

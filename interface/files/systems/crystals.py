@@ -11,6 +11,7 @@ from ....analytics.atoms.empirical import EmpiricalStopping
 from ....analytics.atoms.pairs import ZBL, BornMayer, PairPotential, ScreenedCoulomb
 from ....analytics.crystal.directions import joined_indices
 from ....analytics.support.units.typed import typed_number
+from ....random_walk.in_space.known_energies import Label, label_of
 from ...beam import Beam
 from ..numerals import fraction
 from .keys import BEAM, CRYSTAL_ONLY, LABORATORY, MATERIAL, PAIRS, quantity_of
@@ -72,7 +73,10 @@ def guest_from(values: Values, crystal: Crystal) -> Guest:
     """The ion with no axis chosen."""
     from ...guest import Guest
 
-    barriers, wells = _by_row(values, "barriers", "hop"), _by_row(values, "well_energies", "well")
+    barriers, wells = (
+        _known_energies(values, "barriers", "hop"),
+        _known_energies(values, "well_energies", "well"),
+    )
     return Guest(
         crystal,
         **_ion(values),
@@ -82,22 +86,25 @@ def guest_from(values: Values, crystal: Crystal) -> Guest:
     )
 
 
-def _by_row(values: Values, name: str, word: str) -> dict[int, float]:
-    """Energies by row: from a table of a system file, or from words such as hop_1=580."""
+def _known_energies(values: Values, name: str, word: str) -> dict[Label, float]:
+    """Known energies: from a table of a system file, or from words such as hop_1=580."""
     key, *others = [key for key in values.settings if quantity_of(key) == name] or [""]
     if others:
         raise ValueError(f"give either {key!r} or {others[0]!r}, not both")
     given, energies = values.settings.get(key, {}), {}
     words = (
-        [f"{k}={x!r}" for k, x in given.items()] if isinstance(given, dict) else values.words(key)
+        [f"({k.strip('()')})={x!r}" if " " in k.strip() else f"{k}={x!r}" for k, x in given.items()]
+        if isinstance(given, dict)
+        else values.words(key)
     )
-    for text in " ".join(words or ()).replace(",", " ").split():
-        if not (match := re.fullmatch(rf"({word}_(?=[1-9]))?([0-9]{{1,4}})=(.+)", text)):
+    entries = re.sub(r"\([^)]*\)", lambda m: re.sub(r"[\s,]+", ":", m[0]), " ".join(words or ()))
+    for text in re.sub(r"(=[^\s,]+),", r"\1 ", entries).replace(" ,", " ").split():
+        where, _, energy = text.partition("=")
+        if not energy:
             raise ValueError(f"{key} takes entries such as {word}_1=580; got {text!r:.60}")
-        # `describe` counts its names from 1.
-        if (row := int(match[2]) - bool(match[1])) in energies:
-            raise ValueError(f"{key} gives the row {row} twice")
-        energies[row] = Values({key: typed_number(key, match[3])}, values.target).energy(name)
+        if (label := label_of(name, where)) in energies:
+            raise ValueError(f"{key} gives {'the row ' * isinstance(label, int)}{label} twice")
+        energies[label] = Values({key: typed_number(key, energy)}, values.target).energy(name)
     return energies
 
 

@@ -4,9 +4,9 @@ from typing import Any
 
 import sympy as sp
 
+from ....analytics.support.symbolic.parsing import parse
 from ....analytics.support.units.table import size_of
 from ....analytics.support.warnings import note
-from ....verify.symbolic.parsing import parse
 from ..tables.wanted_units import WantedUnits
 
 _ENERGIES, _LENGTHS = ("meV", "eV", "Hartree", "Ry"), ("angstrom", "nm", "pm", "bohr")

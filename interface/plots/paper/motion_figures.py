@@ -24,53 +24,37 @@ def _from_rest(runs: Runs, ions: int) -> str:
     return f"Φ₀ = 20, λ = 1, α = 10; {ions} ions from rest for {duration}"
 
 
-def _track_and_wake(amplitude: float, temperature: int, time: Array) -> tuple[Array, Array]:
-    """The ion's positions, and how far it has moved each mass, with axes (time, mass).
-
-    The chain is harmonic, so the same chain without the ion has just the thermal part of the
-    motion.
-    """
-    with_ion, without = (
-        Simulation(
-            paper_system(size, temperature), 20, 120, ring=1024, step=1 / 160, rng=temperature
-        )
-        for size in (amplitude, 0)
-    )
-    position, wake = [20.0], [np.zeros(1024)]
+def _track(amplitude: float, temperature: int, time: Array) -> tuple[Array, Array]:
+    """The ion's positions, and the displacement of each mass, with axes (time, mass)."""
+    system = paper_system(amplitude, temperature)
+    run = Simulation(system, 20, 120, ring=1024, step=1 / 160, rng=temperature)
+    position, displacement = [20.0], [run.displacement()[0]]
     for steps in np.rint(np.diff(time) * 160).astype(int):
-        position.append(with_ion.run(steps)[0][-1, 0, 0])
-        without.run(steps)
-        wake.append((with_ion.displacement() - without.displacement())[0])
-    return np.array(position), np.array(wake)
+        position.append(run.run(steps)[0][-1, 0, 0])
+        displacement.append(run.displacement()[0])
+    return np.array(position), np.array(displacement)
 
 
 def trajectories(figure: Any, runs: Runs) -> str:
-    from scipy.ndimage import uniform_filter
-
     figure.set_size_inches(13, 7)
-    time, axes = (
-        np.arange(0, _TRACK_DURATION + 0.1, 0.25),
-        figure.subplots(2, 3, sharex=True, sharey=True),
-    )
-    cases = [(amplitude, temperature) for amplitude in (20, -20) for temperature in (0, 5, 25)]
-    tracks = [_track_and_wake(*case, time) for case in cases]
+    time, grid = np.arange(0, _TRACK_DURATION + 0.1, 0.25), figure.add_gridspec(2, 3)
+    # The paper letters its panels down each column, and letters follow the order of creation.
+    cases = [(amplitude, temperature) for temperature in (0, 5, 25) for amplitude in (20, -20)]
+    axes = [figure.add_subplot(grid[number % 2, number // 2]) for number in range(len(cases))]
+    tracks = [_track(*case, time) for case in cases]
     cells = np.concatenate([position for position, _ in tracks]) // 40
     masses = np.arange(int(cells.min()) - 20, int(cells.max()) + 21)
-    for ax, (amplitude, temperature), (position, wake) in zip(
-        axes.flat, cases, tracks, strict=True
-    ):
-        # The waves are finer than a pixel, so their local root mean square is shown.
-        size = np.sqrt(np.abs(uniform_filter(wake.take(masses, axis=1, mode="wrap") ** 2, (8, 3))))
-        extent = (0, time[-1], 40 * masses[0], 40 * masses[-1])
-        image = ax.imshow(
-            size.T, cmap="Oranges", vmin=0, vmax=0.8, origin="lower", aspect="auto", extent=extent
-        )
+    extent = (0, time[-1], 40 * masses[0], 40 * masses[-1])
+    style = {"cmap": "RdBu_r", "vmin": -2, "vmax": 2, "interpolation": "nearest"}
+    for ax, (amplitude, temperature), (position, shifts) in zip(axes, cases, tracks, strict=True):
+        shown = shifts.take(masses, axis=1, mode="wrap").T
+        image = ax.imshow(shown, origin="lower", aspect="auto", extent=extent, **style)
         ax.plot(time, position, color=BLACK, lw=1.5)
         ax.set(title=rf"Φ₀ = {amplitude}, $\omega_T$ = {temperature}", xlabel=_TIME)
         ax.set_ylabel(UnitSystem().label("position", "length"))
         ax.label_outer()
-    label = UnitSystem().label("rms displacement that the ion has caused", "length")
-    figure.colorbar(image, ax=figure.axes, extend="max", label=label)
+    label = UnitSystem().label("displacement of each mass", "length")
+    figure.colorbar(image, ax=axes, extend="both", label=label)
     return "λ = 4, α = 40; one ion (black) from speed 120, on a ring of 1024 masses"
 
 
@@ -128,7 +112,9 @@ def rms_displacement(figure: Any, runs: Runs) -> str:
     ):
         ax.plot(time, np.sqrt(result.mean_square_displacement(time)), "--", color=colour)
     ax.plot([], [], "--", color="0.4", label="calculated, in equilibrium")
-    ax.plot(time, 300 * time, ":", color=BLACK, label="slope 1 (ballistic)")
+    ax.plot(time, 300 * time, "-.", color=BLACK, label="slope 1 (ballistic)")
+    early = np.array([0.01, 0.2])
+    ax.plot(early, 1000 * early**2, ":", color=BLACK, label="slope 2 (constant force)")
     ax.set(xlim=(0.01, None), ylim=(1e-2, None))
     ax.legend(fontsize="small", ncols=2)
     return _from_rest(runs, runs.ions)

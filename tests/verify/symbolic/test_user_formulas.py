@@ -21,11 +21,11 @@ from chaindrag.analytics import (
     fast_asymptote,
     single_pass,
 )
+from chaindrag.analytics.support.symbolic.deadline import attempt
+from chaindrag.analytics.support.symbolic.parsing import parse
 from chaindrag.interface.files.derivations import plain
 from chaindrag.verify import check_formula, closed_forms, derive
-from chaindrag.verify.symbolic.deadline import attempt
 from chaindrag.verify.symbolic.formulas import FORMULAS, NAMES, QUANTITIES
-from chaindrag.verify.symbolic.parsing import parse
 
 STEP = "sqrt(v**2 - 8*pi**2*Delta/mu)"
 V, DELTA, MU, X, H, A, S = sp.symbols("v Delta mu x h a s")

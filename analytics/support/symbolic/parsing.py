@@ -16,7 +16,6 @@ from typing import Any
 
 import sympy as sp
 
-from .calculus import is_even
 from .deadline import attempt
 from .evaluation import FUNCTIONS, context, evaluate
 from .sizes import MOST_NODES, check_call, check_power, check_size
@@ -56,6 +55,21 @@ _CONSTANTS = {
 }
 _OPENERS = ("(", "{", "|(", "frac", "root", "√", "∛", "sum", "integral", "matrix")
 _END = Token("sign", "the end")
+
+
+def is_even(expression: Any, variable: Any) -> bool:
+    """Whether it is plainly even in the variable. A potential's transform Φ_q is an even function."""
+    transform = sp.Function("Phi_q", real=True)
+    difference = expression - expression.subs(variable, -variable)
+    return bool(difference.replace(transform, lambda q: transform(abs(q))) == 0)
+
+
+def parse_potential(text: str) -> Any:
+    """A potential. The letters e and E are parameters, unless they have symbols in their exponent."""
+    potential = parse(text, {letter: sp.Symbol(letter) for letter in "eEiI"})
+    if isinstance(potential, sp.Eq):
+        raise ValueError("give the potential without a left side or an equals sign")
+    return potential
 
 
 def parse(text: str, names: Mapping[str, Any], lengths: Container[str] = ()) -> Any:

@@ -1,0 +1,1 @@
+"""Formulas as text: a parser that executes nothing, and limits on SymPy's size and time."""
