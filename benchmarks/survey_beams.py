@@ -3,8 +3,8 @@
     python benchmarks/survey_beams.py FOLDER [tables] [quantiles] [layers] [wafers]
 
 FOLDER has the public files that ``docs/contributing.md`` describes, which this package does not
-hold. ``tables`` writes the summary that ``chaindrag verify`` shows, and takes seconds. ``quantiles``
-takes ten minutes, and ``wafers`` half an hour.
+hold. ``tables`` writes the summary that ``chaindrag verify`` shows, and takes seconds.
+``quantiles`` takes ten minutes, and ``wafers`` half an hour.
 """
 
 import csv
@@ -89,8 +89,8 @@ def quantiles():
     The limits of the warning rest on the even cases, and the odd ones are held out.
     """
     rng = np.random.default_rng(6)
-    ions = "H He Li B N O Al P Ar Fe As Xe Au".split()
-    targets = "C PMMA water SiO2 Si SiC Ti Fe GaAs Mo W Au".split()
+    ions = ["H", "He", "Li", "B", "N", "O", "Al", "P", "Ar", "Fe", "As", "Xe", "Au"]
+    targets = ["C", "PMMA", "water", "SiO2", "Si", "SiC", "Ti", "Fe", "GaAs", "Mo", "W", "Au"]
     for number in range(80):
         ion, target, tilt = (
             rng.choice(ions),

@@ -60,8 +60,8 @@ class Beam:
     ----------
     ion : str
         An element from H to U; an isotope such as ``"11B"``, ``"B-11"``, ``"He4"`` or ``"D"``; or
-        ``"proton"``, ``"deuteron"``, ``"triton"`` or ``"alpha"``. A bare symbol is the most abundant
-        isotope, since a beam is sorted by mass.
+        ``"proton"``, ``"deuteron"``, ``"triton"`` or ``"alpha"``. A bare symbol is the most
+        abundant isotope, since a beam is sorted by mass.
     target : str, Material, Crystal, Layer or a list of them
         One material, or a stack from the top down. Only the last entry may be without a thickness,
         and then has no end.
@@ -352,7 +352,7 @@ class Beam:
         return self._solved(self._units, foil.through, self._foils, *self._launch(energy, tilt))
 
     def energy_before(self, exit_energy: ArrayLike, tilt: ArrayLike = 0) -> Values:
-        """The energy in front of a stack that gives a mean energy behind it: the inverse of `through`.
+        """The energy in front of a stack for a mean energy behind it, which inverts `through`.
 
         Parameters
         ----------
@@ -451,14 +451,14 @@ class Beam:
                 f"{top.name} is a gas, and has no surface to sputter",
                 "begin the target with a solid, at the energy that is left behind the gas",
             )
-        if np.size(energy) and thickness < np.inf:
-            if thickness < (path := self._systems[0].path(np.max(energy))):
-                raise OutsideModelError(
-                    "sputtering is calculated for a half-space, but the ion's path of "
-                    f"{BeamUnits().quoted(path, 'length', 2)} is longer than the top layer of "
-                    f"{top.name} is thick",
-                    f"use a lower energy, or {top.name} alone if the layers below do not matter",
-                )
+        is_layer = np.size(energy) and thickness < np.inf
+        if is_layer and thickness < (path := self._systems[0].path(np.max(energy))):
+            raise OutsideModelError(
+                "sputtering is calculated for a half-space, but the ion's path of "
+                f"{BeamUnits().quoted(path, 'length', 2)} is longer than the top layer of "
+                f"{top.name} is thick",
+                f"use a lower energy, or {top.name} alone if the layers below do not matter",
+            )
         return self._solved(self._units, self._surface, energy, tilt)
 
     def walk(
@@ -477,9 +477,9 @@ class Beam:
         """The Monte Carlo: where ions stop, which get out, and what they do to the target.
 
         An amorphous layer is taken in the binary collision approximation (BCA). In a crystal the
-        ion moves among thermal atoms, by molecular dynamics in the recoil interaction approximation,
-        and may be channelled. Recoils are not followed, and the target does not change with the
-        fluence.
+        ion moves among thermal atoms, by molecular dynamics in the recoil interaction
+        approximation, and may be channelled. Recoils are not followed, and the target does not
+        change with the fluence.
 
         Parameters
         ----------
@@ -512,7 +512,8 @@ class Beam:
         Warns
         -----
         ExtrapolationWarning
-            If a tail is channelled, and the local part of the electronic stopping is not calibrated.
+            If a tail is channelled, and the local part of the electronic stopping is not
+            calibrated.
         ConvergenceWarning
             Before it starts, if the run in a crystal would take many minutes.
         InputWarning
@@ -555,7 +556,8 @@ class Beam:
             energies, usual = energies.ravel(), energies.size
             if particles not in (None, usual) or not usual:
                 raise ValueError(
-                    f"there are {usual} energies, one for each ion, but {particles or 'no'} particles; "
+                    f"there are {usual} energies, one for each ion, but {particles or 'no'} "
+                    "particles; "
                     "repeat the energies, as numpy.repeat does, and leave particles out"
                 )
         names = [material.name for material in self.materials]

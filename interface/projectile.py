@@ -1,7 +1,7 @@
 """The one builder of an ion in its solid, for a `Beam`, a `Guest` and a `Channel`."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, cast
 
 from ..analytics.amorphous.material import Material
 from ..analytics.amorphous.system import AmorphousSystem
@@ -33,9 +33,8 @@ class Projectile:
         energy_unit: str,
         commonest: bool = False,
     ) -> None:
-        self.element = (
-            None if ion is None and not commonest else ion_named(ion, commonest=commonest)
-        )  # type: ignore[arg-type]
+        is_named = ion is not None or commonest  # A beam must name its ion.
+        self.element = ion_named(cast(str, ion), commonest=commonest) if is_named else None
         if ion_mass is not None:
             self.mass = real("ion_mass in u", in_unit("ion_mass", ion_mass, "u"), 0.1, 1e4)
             self.element = self.element and self.element._replace(
@@ -97,7 +96,11 @@ class Projectile:
         if self.element and NO_ELEMENT not in structure.elements:
             displacement = Material(crystal, displacement_energy=displacement_energy)._displacement
             amorphous = AmorphousSystem(
-                self.element, structure.composition, self.pairs, drag and drag.bulk, displacement
+                self.element,
+                structure.composition,
+                self.pairs,
+                drag.bulk if drag else None,
+                displacement,
             )
         pairs = {symbol: self.pairs[symbol] for symbol in structure.elements}
         mass, heat = ATOMIC_MASS * self.mass, BOLTZMANN * kelvin

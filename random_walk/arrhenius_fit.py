@@ -64,7 +64,7 @@ class Arrhenius(Tabular):
         """
         factor = conductivity_per_mobility(self._units, charge, density)
         to_units = self._units.factor("mobility") / self._results[0]._units.factor("mobility")
-        return factor * to_units * np.array([r._mobility(powder) for r in self._results])
+        return np.array([factor * to_units * r._mobility(powder) for r in self._results])
 
 
 Ion = TypeVar("Ion", bound=Diffuser)

@@ -184,8 +184,13 @@ def main() -> None:
     )
     record = pd.DataFrame(
         [
-            (name, len(points), misses(points, one).median(), widening)
-            + (covered(points, one, widening)[~tuning].mean(),)
+            (
+                name,
+                len(points),
+                misses(points, one).median(),
+                widening,
+                covered(points, one, widening)[~tuning].mean(),
+            )
             for name, one in found.items()
         ],
         columns=["left_out", "points", "median", "widening", "within_two_errors"],

@@ -70,7 +70,8 @@ class OfBeam(Tabular):
         values = {one.name: getattr(self, one.name) for one in fields(self)}
         own = {n: x for n, x in values.items() if n == "tilt" or n in self._COLUMNS}
         shape = np.shape(self.energy)
-        return replace(self, **{n: np.broadcast_to(x, shape).flat[rows] for n, x in own.items()})
+        part: dict[str, Any] = {n: np.broadcast_to(x, shape).flat[rows] for n, x in own.items()}
+        return replace(self, **part)
 
     def _in_mev(self, energy: Values) -> Array:
         """An energy of this result, in the unit of the calculation."""

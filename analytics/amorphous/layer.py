@@ -63,5 +63,9 @@ def as_depth(name: str, value: Any, stack: Sequence[tuple[Composition, float]]) 
 
     grams = [target.mass_density / ANGSTROMS_PER_CM for target, _ in stack]
     atoms = [target.atoms_per_volume * ANGSTROMS_PER_CM**2 for target, _ in stack]
-    converters = {"Å": np.asarray, "g/cm²": from_per_area(grams), "1/cm²": from_per_area(atoms)}
+    converters: dict[str, Any] = {
+        "Å": np.asarray,
+        "g/cm²": from_per_area(grams),
+        "1/cm²": from_per_area(atoms),
+    }
     return in_any_unit(name, value, converters)

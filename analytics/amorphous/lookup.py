@@ -52,7 +52,8 @@ def looked_up(text: str) -> Description:
         )
     if not (atoms := atoms_in(word)):
         raise ValueError(
-            f"the material {word!r:.60} is no element, known name or chemical formula{_misspelt(word)}"
+            f"the material {word!r:.60} is no element, known name or chemical "
+            f"formula{_misspelt(word)}"
         )
     warn_if_doubtful(word, atoms)
     plain = re.fullmatch(r"[A-Z(][\w.() \[\]]*", word, re.A) and not re.search(

@@ -55,12 +55,13 @@ class Material:
 
         - an element's symbol or name;
         - one of `Material.names`, which include NIST's, in any case and with any punctuation;
-        - a chemical formula, in which the case counts, such as "Si0.8Ge0.2", "6LiF" or "CuSO4·5H2O";
+        - a chemical formula, in which the case counts, such as "Si0.8Ge0.2", "6LiF" or
+          "CuSO4·5H2O";
         - a mixture such as "90% Ar + 10% CH4", or an alloy by weight such as "Fe-9Cr-1Mo";
         - a crystal.
     density : float or str, optional
-        In g/cm³. A formula needs it, and anything else has its usual one. The usual density of a gas
-        is for 20 °C and one atmosphere.
+        In g/cm³. A formula needs it, and anything else has its usual one. The usual density of a
+        gas is for 20 °C and one atmosphere.
     gas : bool, optional
         Whether it is a gas, which stops a slow ion differently. By default it is one below
         0.03 g/cm³, and a usual gas stays one under pressure.
@@ -310,7 +311,7 @@ def _density_and_phase(found: Description, given: Any, gas: bool | None) -> tupl
         )
     density = real(
         "density in g/cm³",
-        usual if given is None else in_unit("density", given, "g/cm³"),
+        (usual or 0) if given is None else in_unit("density", given, "g/cm³"),
         *_DENSITIES,
     )
     if gas and given is None and density > DENSEST_GAS:

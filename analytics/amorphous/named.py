@@ -147,8 +147,8 @@ SHORT_NAMES = {
 }
 
 #: In eV, by the material and then by the element. Those of the metals are the averages over
-#: directions that ASTM's standard E521 recommends. Silver's and gold's are NJOY's, and the others are
-#: in common use.
+#: directions that ASTM's standard E521 recommends. Silver's and gold's are NJOY's, and the others
+#: are in common use.
 DISPLACEMENT_ENERGIES: dict[str, dict[str, float]] = {
     **{
         symbol: {symbol: energy}
@@ -174,4 +174,6 @@ DISPLACEMENT_ENERGIES: dict[str, dict[str, float]] = {
 #: In eV, for every other material.
 DISPLACEMENT_ENERGY = 25.0
 #: A material is an alloy if less than a tenth of its atoms are of these elements.
-NON_METALS = frozenset("H B C N O F P S Cl As Se Br Sb Te I".split())
+NON_METALS = frozenset(
+    ["H", "B", "C", "N", "O", "F", "P", "S", "Cl", "As", "Se", "Br", "Sb", "Te", "I"]
+)

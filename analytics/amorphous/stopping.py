@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -104,7 +104,9 @@ def in_materials(
     curves: Sequence[StoppingCurve], index: Indices, energy: Array, note: str
 ) -> StoppingPower:
     """The stopping at each energy on the curve with that index. A stopped ion has none."""
-    columns = {name: np.zeros(energy.shape) for name in curves[0].columns(limits.BEAM_ENERGY)}
+    columns: dict[str, Any] = {
+        name: np.zeros(energy.shape) for name in curves[0].columns(limits.BEAM_ENERGY)
+    }
     for number in np.unique(index):
         own = (index == number) & (energy > 0)
         for name, values in curves[number].columns(energy[own]).items():

@@ -86,7 +86,7 @@ def _summed(terms: Array) -> Array:
 
 def of_mean_charge(ion: int, energy_per_u: Array) -> Array:
     """`lindhard_sorensen` for an ion with its mean charge, with ΔL and X on a new first axis."""
-    return _tabulated(ion)(np.log(energy_per_u))
+    return np.asarray(_tabulated(ion)(np.log(energy_per_u)))
 
 
 @lru_cache(128)

@@ -38,7 +38,7 @@ class Composition:
         gas: bool,
         excitation: float | None,
     ) -> "Composition":
-        """That of these atoms at a density in g/cm³, with its own excitation energy if it has one."""
+        """These atoms at a density in g/cm³, with an excitation energy if one is known."""
         volume = UNIT_DENSITY * sum(atom.mass * count for atom, count in counts) / density
         return replace(cls.of(counts, volume, gas), given_excitation=excitation)
 

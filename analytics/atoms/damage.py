@@ -28,7 +28,10 @@ def damage_energy(recoil_energy: Array, atom: Element, target: Composition) -> A
 def nrt_damage(
     recoil_energy: Array, atom: Element, target: Composition, displacement_energy: float
 ) -> Array:
-    """The damage energy and the vacancies, on a new first axis. Below the threshold both are zero."""
+    """The damage energy and the vacancies, on a new first axis.
+
+    Below the threshold both are zero.
+    """
     kept = damage_energy(recoil_energy, atom, target)
     vacancies = np.maximum(1, 0.4 * kept / displacement_energy)
     return np.asarray((recoil_energy >= displacement_energy) * np.array([kept, vacancies]))

@@ -105,7 +105,8 @@ def _element(name: str, text: str, commonest: bool) -> tuple[Element, Caveat | N
     elif not parts["sign"]:
         if molecule:
             raise ValueError(
-                f"{name} {text!r} is a molecule; give one of its atoms, with that atom's part of the energy"
+                f"{name} {text!r} is a molecule; give one of its atoms, with that atom's "
+                "part of the energy"
             )
         nucleons = digits
     elif digits > found.number and digits in _isotopes(symbol) and not molecule:

@@ -110,7 +110,8 @@ class InterpolatedStopping(Stopping):
         """Refuse a launch above the table, and warn of one that the table says little about."""
         if energy > self.energy[-1] * (1 + 1e-9):
             raise ValueError(
-                f"the table of the electronic stopping ends at {quoted(self.energy[-1], 'energy')}, "
+                "the table of the electronic stopping ends at "
+                f"{quoted(self.energy[-1], 'energy')}, "
                 f"below the ion's {quoted(energy, 'energy')}; extend it"
                 + ("".join(f". {remark}" for remark in self.remarks) or self.hint)
             )

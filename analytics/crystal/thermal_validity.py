@@ -59,8 +59,10 @@ def scale_warning(scale: float, consequence: str, each_known: bool = False) -> C
         ApproximationWarning,
         f"a known barrier differs from the pair potential's by a factor of {scale:.2g}, so the "
         f"potential's landscape is not the real one. {consequence}",
-        "Use a potential whose barriers are nearer to the known ones, or check D against a measurement."
-        + " To set the slower directions, give each barrier with barriers=." * (not each_known),
+        "Use a potential whose barriers are nearer to the known ones, or check D against a "
+        "measurement."
+        + " To set the slower directions, give each barrier with barriers=."
+        * (not each_known),
     )
 
 

@@ -46,7 +46,8 @@ def run(argv: Sequence[str] | None) -> int:
             suffix = os.path.splitext(args.output or "")[1][1:].lower()
             if suffix in ("csv", "json") and args.format == "table":
                 note(
-                    f"{args.output} holds a plain table; for {suffix.upper()}, add --format {suffix}."
+                    f"{args.output} holds a plain table; for {suffix.upper()}, add --format "
+                    f"{suffix}."
                 )
         for message in dict.fromkeys(messages):
             if not message.told:

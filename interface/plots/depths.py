@@ -96,9 +96,8 @@ def _sampled(
     profile = None if dose is None else depths.profile(bins, dose=dose)
     edges, heights = (profile.edges, profile.concentration) if profile else depths.profile(bins)
     ax = axes_or_new(ax)
-    label = (
-        label
-        or f"{_METHODS[depths.model]} of {depths.particles:,} ions: mean {_length(depths.mean_depth)}"
+    label = label or (
+        f"{_METHODS[depths.model]} of {depths.particles:,} ions: mean {_length(depths.mean_depth)}"
     )
     if depths.depth.size:
         ax.plot(edges.repeat(2), [0, *heights.repeat(2), 0], color=color, label=label)

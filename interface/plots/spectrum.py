@@ -80,7 +80,8 @@ def _calculated(ions: BehindFoil) -> list[_Curve]:
     curves = []
     for row in range(count):
         if not (one := ions._at([row])).stopped[0]:
-            x = np.linspace(*one.quantile(_SHOWN)[0] + np.array([0, one.fwhm[0] / 4]), 600)
+            low, high = np.ravel(one.quantile(_SHOWN))
+            x = np.linspace(low, high + one.fwhm[0] / 4, 600)
             energy, fwhm = (
                 one._units.quoted(one._in_mev(v)[0], "energy", n)
                 for v, n in ((one.energy, 5), (one.fwhm, 3))

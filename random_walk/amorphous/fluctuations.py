@@ -55,7 +55,7 @@ class Jumps(NamedTuple):
         return float(self.rates @ powers + self.variance * (order == 2))
 
     def scaled(self, size: float, variance: float) -> "Jumps":
-        """Jumps of `size` times the length, at the rates that give `variance` times the variance."""
+        """Jumps that are `size` times as long, with `variance` times the variance."""
         return Jumps(self.sizes * size, self.rates * (variance / size**2), self.variance * variance)
 
     def histogram(self, centre: float, low: float = -np.inf, high: float = np.inf) -> Histogram:
@@ -176,7 +176,7 @@ class Crossing:
             turning = found.per_length(found.deflection * (1 - found.deflection / 2))
             # The lever arms of a deflection in the plane of incidence, and out of it.
             within = (path_ahead - slope * loss_ahead * (1 - cosine**2)) / cosine + further * cosine
-            total += (within**2 + (path_ahead + further) ** 2) @ turning / 2
+            total += float((within**2 + (path_ahead + further) ** 2) @ turning) / 2
         return total
 
     @property
@@ -197,12 +197,12 @@ class Crossing:
 
     @property
     def landau(self) -> tuple[float, float]:
-        """Landau's ξ of all foils over T_max, which is Vavilov's κ, and over the excitation energy."""
+        """Vavilov's κ = ξ/T_max and the ratio ξ/I, for Landau's ξ of all foils."""
         kappa, excitations = 0.0, 0.0
         for stretch, *_ in self._parts:
             rays = stretch.system.delta_rays(stretch.energy)
-            kappa += stretch.length @ (rays.xi / rays.largest)
-            excitations += stretch.length @ rays.xi / stretch.system.target.excitation_energy
+            kappa += float(stretch.length @ (rays.xi / rays.largest))
+            excitations += float(stretch.length @ rays.xi) / stretch.system.target.excitation_energy
         return kappa, excitations
 
     def _collisions(self) -> list[Collisions]:

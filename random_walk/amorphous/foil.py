@@ -80,8 +80,8 @@ class BehindFoil(OfBeam):
     """
 
     mean_energy: Values
-    energy_error: Values = Deferred("_energy_error")
-    std_energy: Values = Deferred("_std_energy")
+    energy_error: Values = Deferred("_energy_error")  # noqa: RUF009
+    std_energy: Values = Deferred("_std_energy")  # noqa: RUF009
     tilt: Values = 0.0
     _foils: Foils = field(default=Foils([]), repr=False)
 
@@ -118,7 +118,7 @@ class BehindFoil(OfBeam):
         A layer in which the ion stops takes all that is left.
         """
         fractions = self._foils.loss_fractions(self._in_mev(self.energy), cosine_of(self.tilt))
-        return np.moveaxis(fractions * self.energy_loss, 0, -1)
+        return np.asarray(np.moveaxis(fractions * self.energy_loss, 0, -1))
 
     @property
     def most_probable_energy(self) -> Values:
@@ -199,7 +199,10 @@ class BehindFoil(OfBeam):
         return np.broadcast_arrays(*energies, cosine_of(self.tilt))
 
     def _of_crossings(self, describe: Callable[[Crossing], list[float]], count: int) -> Array:
-        """So many positive numbers for each launch, on a new first axis. A stopped one has zeros."""
+        """So many positive numbers for each launch, on a new first axis.
+
+        A stopped one has zeros.
+        """
         energy, exit_energy, cosine = self._launches()
         found, passing = np.zeros((count, *energy.shape)), exit_energy > 0
         direct = partial(_described, self._foils, describe)

@@ -123,7 +123,7 @@ class HalfSpace:
         return moments
 
     def _escapes(self, energy: Array, step: float) -> Array:
-        """What a particle at the surface adds to each result, with axes (energy, species, μ, result).
+        """What a particle at the surface scores, with the axes (energy, species, μ, result).
 
         The results are the yield of each kind of atom, and the reflected ions and their energy.
         """

@@ -170,7 +170,7 @@ class _Prepared:
         return node, flight
 
     def _continuous_loss(self, node: Indices, path: Single, rng: np.random.Generator) -> Single:
-        """The loss to electrons and to distant collisions along a flight, which is never negative."""
+        """The loss to electrons and distant collisions along a flight, never negative."""
         steps = self._steps
         loss = rng.standard_gamma(path * steps.soft_rate.take(node), dtype=np.float32)
         loss *= steps.soft_scale.take(node)
@@ -189,7 +189,7 @@ class _Prepared:
         return bool(self._steps.hard_rate.any())
 
     def recoils(self, tally: Tally) -> Sequence[Recoils]:
-        lengths = tally.sums.get(("tracks", self._first_region), 0 * self._steps.path)
+        lengths = np.asarray(tally.sums.get(("tracks", self._first_region), 0 * self._steps.path))
         energy = nodes(self._top_energy, FINE)
         return [
             Recoils.of(system, self._top_energy, partial(recoils_above, system, energy, tracks))

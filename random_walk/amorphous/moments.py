@@ -7,9 +7,9 @@ is
     L_l F = S F′ − ½ Ω² F″ + Σ rate [F(E) − P_l(cos ψ) F(E − T)].
 
 The mean depth is m(E) η, with L₁ m = 1. The higher moments Mₙ are taken about that mean, since a
-fast ion's spread would be a small difference of its raw moments. A collision shifts the mean that is
-still to come by Δ = m(E − T) η′ − m(E) η, and the source of Mₙ is the sum over collisions of
-Σₖ C(n, k) Δᵏ Mₙ₋ₖ(E − T, η′) − n Δ Mₙ₋₁(E, η), for k from 1 to n. The electrons' straggling is the
+fast ion's spread would be a small difference of its raw moments. A collision shifts the mean that
+is still to come by Δ = m(E − T) η′ − m(E) η, and the source of Mₙ is the sum over collisions of Σₖ
+C(n, k) Δᵏ Mₙ₋ₖ(E − T, η′) − n Δ Mₙ₋₁(E, η), for k from 1 to n. The electrons' straggling is the
 same sum for very many, very small losses.
 """
 

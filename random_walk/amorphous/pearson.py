@@ -8,7 +8,6 @@ f dx = G du, with the smooth, one-humped G = τf = exp(−∫x du). So one quadr
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...analytics.exclusion import moments_above
 from ...analytics.support.numerics.roots import bisect
@@ -32,13 +31,6 @@ class PearsonCurve:
         far = 9 + 30 * (np.abs(c1) / c0 + np.sqrt(np.abs(c2) / c0))
         self._ends = [sign * np.minimum(far, self._angle(1, sign * c1 / 2)) for sign in (-1, 1)]
         self._edge, self._cut = edge, self._u(edge)
-
-    @property
-    def has_peak(self) -> NDArray[np.bool_]:
-        """Whether the density has its maximum inside, and does not pile up against an end."""
-        c0, c1, c2 = self._kernel
-        mode = -c1 / (1 + 2 * c2)
-        return np.asarray((c2 > -0.5) & (c0 + mode * (c1 + c2 * mode) > 0))
 
     @cached_property
     def share_below(self) -> Array:

@@ -84,10 +84,12 @@ class Profiles:
         It is an envelope of the differences from the Monte Carlo, in standard deviations. They grow
         with the number of decades by which a quantile lies in a tail.
         """
-        mean, std, skewness = self._moments[:3]
+        _, std, skewness, kurtosis = self._moments[:4]
         decades = -np.log10(2 * np.minimum(fraction, 1 - fraction))
-        reflected, summed = self._curve.share_below, self._summed[:, None]
-        shallow = 0.12 * decades**2 + 0.6 * reflected / fraction**0.5
-        deep = np.where(summed, 0.03 + 0.05 * (1 - self._cosine[:, None] ** 2), 0.035) * decades**2
+        shallow = 0.055 * decades**1.8 + 0.3 * self._curve.share_below
+        of_sum = 0.04 * decades + 0.035 * (1 - self._cosine[:, None] ** 2) * decades**2
+        # Pearson's curve is worst at the deep edge of a profile with a long shallow tail.
+        of_curve = np.select([kurtosis > 6, skewness < 0], [0.04, 0.011], 0.003) * decades**2.5
+        deep = np.where(self._summed[:, None], of_sum, of_curve)
         error = std * (0.02 + np.where(fraction < 0.5, shallow, deep))
         return np.asarray(error / np.maximum(depths - self._top, 1e-30))

@@ -3,8 +3,8 @@
 The ion loses energy at the rate S, and its mean direction cosine decays at the rate t = Σ rate ×
 (1 − cos ψ). With τ = ∫ t dE/S, the depth that it can still reach is its cosine times
 D(E) = exp(−τ) ∫ exp(τ) dE/S, as in J. P. Biersack, Nucl. Instrum. Methods 182, 199 (1981). A layer
-of the thickness d therefore changes G = τ + ln D by ln(1 − d/(D cos θ)), so crossing it is a look-up
-in a table of G and one in its inverse.
+of the thickness d therefore changes G = τ + ln D by ln(1 − d/(D cos θ)), so crossing it is a
+look-up in a table of G and one in its inverse.
 """
 
 import math
@@ -22,7 +22,8 @@ from ...analytics.support.numerics.roots import bisect
 from ...analytics.support.numerics.splines import EvenLines, EvenSpline
 from ...analytics.support.validation import Array, Values, within
 
-# The nodes in one unit of ln E. Straight lines between the fine ones give a thin foil's loss to 0.1%.
+# The nodes in one unit of ln E. Straight lines between the fine ones give a thin foil's loss to
+# 0.1%.
 _COARSE, _FINE = 5, 300
 _MANY = 20_000  # More energies than this at one tilt are interpolated through the whole stack.
 # Plain floats take a fifth of the time of NumPy's scalars.
@@ -201,7 +202,10 @@ class Foils:
         return found.reshape(len(found), *energy.shape)
 
     def before(self, exit_energy: Values, cosine: Values) -> Values:
-        """The energy in front of the layers. It is beyond the `highest_energy` if none is enough."""
+        """The energy in front of the layers.
+
+        It is beyond the `highest_energy` if none is enough.
+        """
         aim = np.maximum(exit_energy, CUTOFF_ENERGY * (1 + 1e-6))
         if not self.layers:
             return aim

@@ -215,7 +215,8 @@ class SputteringSolver:
         )
         if len(binding) > 1:
             note += (
-                " The yields are those of the fresh surface, before preferential sputtering changes "
+                " The yields are those of the fresh surface, before preferential sputtering "
+                "changes "
                 "its composition. No measurement on a compound backs them, so their error is wider."
             )
         if energy.min(initial=np.inf) < (

@@ -90,7 +90,7 @@ def _scores(system: AmorphousSystem, coarse: Array, fine: Array) -> Array:
 
 
 def recoils_above(system: AmorphousSystem, energy: Array, tracks: Array, edges: Array) -> Array:
-    """The primary recoils above each of these energies, given the length of track at each energy."""
+    """The primary recoils above each energy, from the length of track at each ion energy."""
     groups = np.arange(energy.size) // (FINE // _RECOIL_NODES)
     lengths, moments = np.bincount(groups, tracks), np.bincount(groups, tracks * energy)
     total, used = np.zeros(edges.size), lengths > 0

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -85,7 +86,10 @@ class _Prepared:
 
     def begin(self) -> None:
         if self.seconds > _LONG:
-            cause = f"the molecular dynamics in this crystal may take {self.seconds / 60:.0f} minutes on one core"
+            cause = (
+                f"the molecular dynamics in this crystal may take {self.seconds / 60:.0f} "
+                "minutes on one core"
+            )
             way_out = f"Unless you are after channelling, the quick way is to {checks.QUICK_WAY}."
             announce(Caveat(ConvergenceWarning, cause, way_out))
 
@@ -159,14 +163,14 @@ class _Prepared:
                 np.bincount(_RECOIL_EDGES.searchsorted(x), x > 0, _RECOIL_EDGES.size + 1)
                 for x in recoils
             )
-            tally.add("recoils", now - before)
+            tally.add("recoils", (now - before).astype(float))
         tally.score(self.approach.first_region, depth + top, ions.position[2] + top, batch, scores)
 
     def recoils(self, tally: Tally) -> Sequence[Recoils]:
         if not (self.regions and (amorphous := self.system.disordered)):
             return []
         below = np.cumsum(tally.sums.get("recoils", np.zeros(_RECOIL_EDGES.size + 1)))
-        above = partial(np.interp, xp=_RECOIL_EDGES, fp=below[-1] - below[:-1])
+        above: Any = partial(np.interp, xp=_RECOIL_EDGES, fp=below[-1] - below[:-1])
         return [Recoils.of(amorphous, self.approach.highest_energy, above)]
 
     def checked(self, depths: Depths, tally: Tally) -> str:

@@ -61,7 +61,8 @@ def _by_row(
             )
             raise ValueError(
                 f"{name} names ({in_words(label)}), but this potential has no "
-                f"{'saddle' if name == 'barriers' else 'site'} within {_NEAR} Å of it. In fractions "
+                f"{'saddle' if name == 'barriers' else 'site'} within {_NEAR} Å of it. In "
+                "fractions "
                 f"of the unit cell, the table of {table} has {listed}"
             )
         if row in rows:

@@ -1,10 +1,10 @@
 """Molecular dynamics of a block of fast ions, in the recoil interaction approximation.
 
-The approximation is that of K. Nordlund, Comput. Mater. Sci. 3, 448 (1995). The paper finds that a fast ion needs no memory beyond one pass. Here that means: an atom is
-displaced at random when its site comes within reach, is pushed from there by the ion against a
-damped spring, m ü = f − k u − ½√(km) u̇, and is forgotten when the ion has gone. Atoms do not touch
-each other. ``benchmarks/plain_walk.py`` is the same walk in its plainest form, and is the one to
-read first.
+The approximation is that of K. Nordlund, Comput. Mater. Sci. 3, 448 (1995). The paper finds that a
+fast ion needs no memory beyond one pass. Here that means: an atom is displaced at random when its
+site comes within reach, is pushed from there by the ion against a damped spring, m ü = f − k u −
+½√(km) u̇, and is forgotten when the ion has gone. Atoms do not touch each other.
+``benchmarks/plain_walk.py`` is the same walk in its plainest form, and is the one to read first.
 
 This version is faster for three reasons. Each ion's step grows with its distance from the nearest
 atom. The reach is shorter for a faster launch. And forces come from a table, in single precision.

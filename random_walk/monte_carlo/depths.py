@@ -250,9 +250,8 @@ class Depths(Tabular):
         edges = self._edges(bins, scores.deepest)
         sizes = np.array([EV, EV, EV, 1])[:, None] * np.diff(edges)
         values, errors = (x / sizes for x in scores.between(edges))
-        return Deposition(
-            edges, *values, *errors, self.note, warnings=self.warnings, _units=self._units
-        )  # type: ignore[call-arg, arg-type]
+        columns: list[Any] = [edges, *values, *errors, self.note]
+        return Deposition(*columns, warnings=self.warnings, _units=self._units)
 
     def recoil_spectrum(self, bins: ArrayLike = 40) -> tuple[Array, Array]:
         """The spectrum of the primary knock-on atoms (PKA), in all layers together.
@@ -327,7 +326,8 @@ class Depths(Tabular):
                 yield Caveat(
                     MissingPhysicsWarning,
                     f"this fluence makes up to {peak:.2g} displacements per atom in the crystal. "
-                    f"From about {last.closing_dpa:g} the damage closes the channels, which is left "
+                    f"From about {last.closing_dpa:g} the damage closes the channels, which "
+                    "is left "
                     "out, so the tail is too long",
                     "Unless the wafer is hot enough to heal, take it to be amorphous: give it as a "
                     "Material.",
@@ -353,7 +353,8 @@ def depths_of(tally: Tally, model: str, recoils: Sequence[Recoils] = ()) -> Dept
             ConvergenceWarning,
             f"{tally.running / particles:.2%} of the ions had not stopped when their steps ran "
             "out, so the depths are lower bounds",
-            "Hardly anything slows them: count the electronic stopping, or use a crystal that vibrates.",
+            "Hardly anything slows them: count the electronic stopping, or use a crystal "
+            "that vibrates.",
         )
     if len(reflected) == particles:
         cause = "every ion was reflected, so there are no depths"

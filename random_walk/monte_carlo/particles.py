@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...analytics.support.validation import Array, Indices
 
@@ -23,7 +25,7 @@ class Particles:
     def __len__(self) -> int:
         return self.energy.size
 
-    def __getitem__(self, which: Indices | Array) -> "Particles":
+    def __getitem__(self, which: NDArray[Any]) -> "Particles":
         return Particles(*(getattr(self, one.name)[..., which] for one in fields(self)))
 
     def __setitem__(self, which: Indices, others: "Particles") -> None:

@@ -50,7 +50,7 @@ class Prepared(Protocol):
 
     @property
     def block_size(self) -> int:
-        """The particles that it takes together: enough to hide Python, and few enough for the cache."""
+        """The particles in a block: enough to hide Python, and few enough for the cache."""
 
     def begin(self) -> None:
         """Do what is too slow, or too loud, for a run that is only planned."""

@@ -44,7 +44,7 @@ def srim(ion="Lithium      [3] , Mass = 6.941", density=2.329, mark="."):
         )
     )
     return f""" Ion = {ion} amu
- WantedUnits Density =  {density:.4E} g/cm3 = {density * 2.1443e22:.4E} atoms/cm3
+ Target Density =  {density:.4E} g/cm3 = {density * 2.1443e22:.4E} atoms/cm3
     Name   Numb   Percent   Percent
      Si     14    100.00    100.00
  Stopping Units =  MeV / (mg/cm2)

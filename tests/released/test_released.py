@@ -24,8 +24,8 @@ HERE = Path(__file__).parent
 # moved its ranges by up to 0.7%, and the survivors of a film three times as much. They are compared
 # to this share, and ``test_slow_end.py`` shows that the present values have converged.
 CORRECTED = 0.025
-# Corrected results. The straggling of release 0.5.0 was not Chu's and Yang's, and the widths rest on
-# it. The mean depth feels it only to second order, and is compared to the second number.
+# Corrected results. The straggling of release 0.5.0 was not Chu's and Yang's, and the widths rest
+# on it. The mean depth feels it only to second order, and is compared to the second number.
 WIDTHS = {"straggling", "std_energy", "std_depth", "skewness", "kurtosis", "reflected_share"}
 MEANS_OF_A_BEAM = 2e-3
 # Notes may be reworded, and the estimates of errors restated.

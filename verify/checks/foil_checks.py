@@ -23,7 +23,8 @@ _CENTRAL = (
     0.158655,
     0.841345,
 )  # the quantiles that are one standard deviation from a Gaussian's mean
-# ΔL and X of bare ions at an energy in MeV/u, from a separate implementation that agrees with ATIMA.
+# ΔL and X of bare ions at an energy in MeV/u, from a separate implementation that agrees with
+# ATIMA.
 _LINDHARD_SORENSEN = (1, 1000, 0.010, 0.620), (54, 100, -0.217, 1.225), (92, 30, -1.377, 1.288)
 # Projected angles of protons in aluminium: keV, mg/cm², θ₀ in mrad and its error, and the source.
 _MEASURED_ANGLES = (
@@ -79,7 +80,8 @@ def fast_ions() -> Iterator[Check]:
 
 def widths() -> Iterator[Check]:
     """A separate implementation of the same sums, and two measured angles."""
-    rows, errors = rows_of("foils"), {}
+    rows = rows_of("foils")
+    errors: dict[str, Any] = {}
     for row in rows:
         ours = {"angle_mrad": 1e3 * np.radians(_behind(row).angular_spread)}
         for suffix, model in ("", "yang"), ("_chu", "chu"):

@@ -26,7 +26,7 @@ def plan(
     memory: float | None,
     ions: int = 1,
 ) -> tuple[float, int, Cost]:
-    """Check a run against the limits; return its step, the realisations in one block and its cost."""
+    """The step of a run within the limits, the realisations in one block, and its cost."""
     step = (
         default_step(system, speed) if step is None else real("step", step, 1e-9, dimension="time")
     )

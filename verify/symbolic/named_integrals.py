@@ -1,8 +1,20 @@
-"""Integrals over the band that print by name, as in the paper, and evaluate as any other."""
+"""The parts of the paper's integrals. They print as in the paper, and evaluate as SymPy's own."""
 
 from typing import Any
 
 import sympy as sp
+
+
+class coth(sp.coth):  # type: ignore[misc]
+    """The thermal factor coth(ω/2ω_T), which takes its limit of 1 at ω_T = 0.
+
+    It has the name of SymPy's function, since the code printers go by names.
+    """
+
+    @classmethod
+    def eval(cls, argument: Any) -> Any:
+        """The value, where SymPy's function would divide by zero."""
+        return sp.S.One if argument.has(sp.zoo) else sp.coth.eval(argument)
 
 
 class _Named(sp.Integral):  # type: ignore[misc]

@@ -13,7 +13,7 @@ from ...analytics.support.warnings import ConvergenceWarning, warn
 from .calculus import gaussian_integral
 from .comparison import proved_equal
 from .formulas import FORMULAS, exact, omega, q, speed, tau, temperature, theta, top
-from .named_integrals import BandAverage, Ctilde
+from .named_integrals import BandAverage, Ctilde, coth
 from .shape_checks import check_shape, first_right_transform, sampler
 
 _CHECK_SECONDS, _TRANSFORM_SECONDS = 2, 3
@@ -45,10 +45,10 @@ def closed_forms(potential: Any, x: Any) -> dict[str, Any]:
     Returns
     -------
     dict
-        ``"fourier_transform"`` is Φ_q = ∫Φ(x) exp(−iqx) dx, for every real q. ``"mode_loss"`` is the
-        energy that an ion of speed v leaves in the mode omega of a chain at rest; its average over
-        the band is the loss in one pass. ``"fast_asymptote"`` is that loss for a fast ion, on a
-        band whose top is W.
+        ``"fourier_transform"`` is Φ_q = ∫Φ(x) exp(−iqx) dx, for every real q. ``"mode_loss"`` is
+        the energy that an ion of speed v leaves in the mode omega of a chain at rest; its average
+        over the band is the loss in one pass. ``"fast_asymptote"`` is that loss for a fast ion, on
+        a band whose top is W.
 
         The rest are for a chain at the temperature omega_T, and are whole integrals.
         ``"force_correlation"`` is F(τ), the paper's Eq. 18, in the symbol tau. ``"mean"`` and
@@ -114,10 +114,7 @@ def _warm_chain(transform: Any, taken: set[str]) -> dict[str, Any]:
         return kind(2 / sp.pi * term.xreplace(mode), (angle, 0, sp.pi / 2))
 
     wave = sp.cos(2 * sp.pi * omega * tau)
-    # The argument of coth(ω/2ω_T) has no value at ω_T = 0. Below 1/1000 it is 1 to 400 digits.
-    warm = heat > sp.Rational(1, 1000)
-    thermal = sp.Piecewise((sp.coth(omega / (2 * heat)), warm), (1, True))
-    smearing = thermal * (1 - wave) / (2 * omega)
+    smearing = coth(omega / (2 * heat)) * (1 - wave) / (2 * omega)
     spread = sp.Dummy(positive=True)
     spectrum = q**2 * transform**2 * sp.exp(-(q**2) * spread) / (2 * sp.pi * speed)
     # The Gaussian integral runs over all q, but the transform is given for q > 0.

@@ -69,7 +69,7 @@ class Histogram:
 def compound_poisson(jumps: Array, rates: Array, variance: float) -> Histogram:
     """The sum of these jumps and of a Gaussian of this variance, less the mean of that sum."""
     jumps, rates = jumps[rates > 0], rates[rates > 0]
-    sizes, spectrum = _spectrum(jumps, rates, np.sqrt(variance + rates @ jumps**2))
+    sizes, spectrum = _spectrum(jumps, rates, float(np.sqrt(variance + rates @ jumps**2)))
     cell = _core_width(sizes, spectrum.sum(axis=0), variance) / _RESOLUTION
     limits = np.log(sizes[0]) + _BIN_WIDTH * (np.arange(_BINS + 1) - 0.5)
     squares = np.pad(np.cumsum(spectrum * sizes**2, axis=1), ((0, 0), (1, 0)))
@@ -112,7 +112,7 @@ def _spectrum(jumps: Array, rates: Array, spread: float) -> tuple[Array, Array]:
     upper = rates * (place - below)
     spectrum = np.bincount(side + below, rates - upper, 2 * _BINS)
     spectrum += np.bincount(side + below + 1, upper, 2 * _BINS)
-    return np.exp(logs), spectrum.reshape(2, _BINS)
+    return np.exp(logs), np.asarray(spectrum, float).reshape(2, _BINS)
 
 
 def _core_width(sizes: Array, rates: Array, variance: float) -> float:

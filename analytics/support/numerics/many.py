@@ -9,7 +9,7 @@ from ..validation import Array, Values
 from .blocks import chunks
 from .splines import EvenSpline
 
-Functions = Callable[[Array], Sequence[Array]]
+Functions = Callable[[Array], Sequence[Array] | Array]
 
 _NODES = np.polynomial.chebyshev.chebpts1(9)
 _TO_POWERS = np.linalg.inv(np.vander(_NODES, increasing=True))
@@ -45,7 +45,10 @@ class Tabulated:
         self._pieces: dict[int, Array] = {}
 
     def __call__(self, x: Values) -> Values:
-        """The value of each function at x. An array goes to `at_many`, with the arguments `many`."""
+        """The value of each function at x.
+
+        An array goes to `at_many`, with the arguments `many`.
+        """
         if not isinstance(x, float):
             return at_many(self._functions, x, *self._many)
         place = math.log2(x / self._start)

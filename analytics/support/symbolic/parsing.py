@@ -58,14 +58,20 @@ _END = Token("sign", "the end")
 
 
 def is_even(expression: Any, variable: Any) -> bool:
-    """Whether it is plainly even in the variable. A potential's transform Φ_q is an even function."""
+    """Whether it is plainly even in the variable.
+
+    A potential's transform Φ_q is an even function.
+    """
     transform = sp.Function("Phi_q", real=True)
     difference = expression - expression.subs(variable, -variable)
     return bool(difference.replace(transform, lambda q: transform(abs(q))) == 0)
 
 
 def parse_potential(text: str) -> Any:
-    """A potential. The letters e and E are parameters, unless they have symbols in their exponent."""
+    """A potential.
+
+    The letters e and E are parameters, unless they have symbols in their exponent.
+    """
     potential = parse(text, {letter: sp.Symbol(letter) for letter in "eEiI"})
     if isinstance(potential, sp.Eq):
         raise ValueError("give the potential without a left side or an equals sign")

@@ -1,8 +1,8 @@
 """Numbers that carry units or a mask. They are converted or refused, and never stripped.
 
 Quantities of pint and astropy are known by their attributes, so neither library is imported. An
-array of xarray or pandas may instead carry a label, ``attrs["units"]``, from the table of units, and
-text such as "30 keV" may end in a unit of that table.
+array of xarray or pandas may instead carry a label, ``attrs["units"]``, from the table of units,
+and text such as "30 keV" may end in a unit of that table.
 """
 
 import re

@@ -43,9 +43,8 @@ class Parser(argparse.ArgumentParser):
         flag = ""
         for word in words:
             flag = word if word.startswith("--") else flag
-            is_unit = flag in _WITH_UNITS and getattr(
-                find_unit(word, None, large=True), "dimension", 0
-            )
+            unit = find_unit(word, None, large=True) if flag in _WITH_UNITS else None
+            is_unit = unit and unit.dimension
             if is_unit and to_number(joined[-1].rpartition(":")[2]) is not None:
                 word = f"{joined.pop()} {word}"
             joined.append(word)

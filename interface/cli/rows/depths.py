@@ -38,7 +38,7 @@ _BINS = 40
 def depth_results(
     request: Request, sample: Sample, cost: Callable[[Request, float], Cost]
 ) -> Results:
-    """A summary of the depths of each launch or, with ``--bins`` and the like, what each bin has."""
+    """A summary of each launch's depths or, with ``--bins`` and the like, a row for each bin."""
     args, dose = request.args, getattr(request.args, "dose", None)
     bins = whole("bins", _BINS if args.bins is None else args.bins, 1, limits.GRID_POINTS)
     if (deposition := getattr(args, "deposition", None)) and dose is not None:

@@ -83,7 +83,10 @@ def _formula(atoms: Sequence[tuple[float, float, float]]) -> str:
 
 def _warn_of_correction(corrections: Sequence[float], path: object) -> None:
     if used := [x for x in corrections if x not in (0, 1)]:
-        cause = f"the compound correction of {used[0]:g} is ignored, since the fitted stopping has its own"
+        cause = (
+            f"the compound correction of {used[0]:g} is ignored, since the fitted stopping has "
+            "its own"
+        )
         warn(InputWarning, cause, "To scale the electronic stopping, give its factor.", path)
 
 
@@ -123,7 +126,8 @@ def _of_trim(rows: _Rows, path: object) -> dict[str, Any]:
     kind = rows.next("the kind of calculation", 1)[0]
     if kind > 3:
         raise ValueError(
-            "it takes its ions or recoils from TRIM.DAT, which is not read; give the energy of each ion in Python"
+            "it takes its ions or recoils from TRIM.DAT, which is not read; give the energy "
+            "of each ion in Python"
         )
     rows.next("the choice of output files", 1)
     elements, layers = map(int, rows.next("the numbers of elements and layers", 2)[-2:])
@@ -134,7 +138,10 @@ def _of_trim(rows: _Rows, path: object) -> dict[str, Any]:
     _warn_of_correction(rows.next("the compound corrections", layers), path)
     displacement = rows.next("the displacement energies", elements)
     if kind > 1:
-        cause = "it asks for full cascades, but recoils are not followed. The ions' depths hold, and the vacancies are those of the quick calculation"
+        cause = (
+            "it asks for full cascades, but recoils are not followed. The ions' depths hold, "
+            "and the vacancies are those of the quick calculation"
+        )
         warn(
             InputWarning,
             cause,
@@ -143,7 +150,8 @@ def _of_trim(rows: _Rows, path: object) -> dict[str, Any]:
         )
     few = " So is its number of ions, which is too small." * (particles < _FEWEST_IONS)
     note(
-        f"Its seed, output files, plots, and lattice and surface binding energies are ignored.{few}",
+        "Its seed, output files, plots, and lattice and surface binding energies are "
+        f"ignored.{few}",
         path,
     )
     described = []

@@ -61,21 +61,25 @@ def srim_table(beam: Beam, energy: ArrayLike, unit: str) -> str:
     name = periodictable.elements[ion.number].name.title()
     lines = [
         _RULER,
-        f"              SRIM version ---> chaindrag-{version('chaindrag')}, in the layout of SRIM-2013.00",
+        f"              SRIM version ---> chaindrag-{version('chaindrag')}, in the layout of "
+        "SRIM-2013.00",
         f"              Calc. date   ---> {datetime.date.today():%B %d, %Y} ",
         _RULER,
         "",
-        f" Disk File Name = {name} in {beam.materials[0].name.encode('ascii', 'replace').decode():.60}",
+        f" Disk File Name = {name} in "
+        f"{beam.materials[0].name.encode('ascii', 'replace').decode():.60}",
         "",
         f" Ion = {name} [{ion.number}] , Mass = {ion.mass:.3f} amu",
         "",
-        f" Target Density = {target.mass_density:11.4E} g/cm3 = {target.atoms_per_volume * 1e24:.4E} atoms/cm3",
+        f" Target Density = {target.mass_density:11.4E} g/cm3 = "
+        f"{target.atoms_per_volume * 1e24:.4E} atoms/cm3",
         " ======= Target  Composition ========",
         "    Atom   Atom   Atomic    Mass     ",
         "    Name   Numb   Percent   Percent  ",
         "    ----   ----   -------   -------  ",
         *(
-            f"{atom.symbol:>7}{atom.number:7d}    {100 * density / target.atoms_per_volume:06.2f}    {100 * mass:06.2f}   "
+            f"{atom.symbol:>7}{atom.number:7d}    "
+            f"{100 * density / target.atoms_per_volume:06.2f}    {100 * mass:06.2f}   "
             for atom, density, mass in zip(
                 target.elements, target.densities, mass_fractions, strict=True
             )

@@ -112,9 +112,10 @@ def load_system(path: str | os.PathLike[str]) -> Any:
     """Read a TOML file: a `Laboratory` if its keys carry units, otherwise a `System`.
 
     With the key ``target`` or ``layer`` it is a `Beam`, and so it is for SRIM's SR.IN or TRIM.IN.
-    Otherwise, with the key ``crystal`` it is a `Channel`, or the `Crystal` if the file names no ion. With the
-    network as its model, or with known barriers, it is a `Guest`. A `Laboratory` keeps the file's
-    ``model`` as its default. A `System` has no model of its own, so name the model in each call.
+    Otherwise, with the key ``crystal`` it is a `Channel`, or the `Crystal` if the file names no
+    ion. With the network as its model, or with known barriers, it is a `Guest`. A `Laboratory`
+    keeps the file's ``model`` as its default. A `System` has no model of its own, so name the model
+    in each call.
 
     Parameters
     ----------

@@ -189,7 +189,7 @@ def _electrons(values: Values, default: str) -> Electrons | None:
 
 
 def _describes_electrons(values: Values) -> bool:
-    """Whether the columns and the units are those of the stopping table, as no potential has one."""
+    """Whether the columns and the units are the stopping table's, as no potential has one."""
     name = values.text("electrons") if values.has("electrons") else "none"
     return _kind(name) not in ("none", "empirical", "lindhard-scharff") and not values.has("table")
 

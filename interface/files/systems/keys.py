@@ -96,8 +96,10 @@ CRYSTAL_NUMBERS = {
 }
 CRYSTAL_LISTS = {"supercell": "of the forces beside a POSCAR: three whole numbers, or nine"}
 KNOWN_ENERGIES = {
-    f"{name}_{unit}": f"of single {what} above the deepest site, such as {example} or, by position, "
-    "0,0.5,0.25=330; a whole number before the = is a row from 0"
+    f"{name}_{unit}": (
+        f"of single {what} above the deepest site, such as {example} or, by position, "
+        "0,0.5,0.25=330; a whole number before the = is a row from 0"
+    )
     for name, what, example in (
         ("barriers", "saddles", "hop_1=580"),
         ("well_energies", "sites", "well_2=40"),

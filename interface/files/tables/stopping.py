@@ -57,9 +57,8 @@ def read_stopping(path: str, pick: Picks, units: Sequence[str]) -> StoppingPoint
     text = read_text(path).replace("\N{NO-BREAK SPACE}", " ")  # as pasted from a web page
     if re.search(r"(?m)^\s*Energy \(MeV/u\)\d?\s.*electrical component", text):
         return about(path, lambda: _of_lise(text, units))
-    if _SRIM_ROW.search(text) and not re.search(_SRIM_FACTOR, text, re.M):
-        if not re.search(r"Stopping Units\s*=", text):
-            return about(path, lambda: _of_srim_rows(text, units))
+    if _SRIM_ROW.search(text) and not re.search(rf"Stopping Units\s*=|{_SRIM_FACTOR}", text, re.M):
+        return about(path, lambda: _of_srim_rows(text, units))
     layouts = (
         (rf"Stopping Units\s*=|{_SRIM_FACTOR}", _of_srim),
         (r"\ATable from Geant4", _of_nptool),

@@ -87,7 +87,7 @@ def test_a_coarse_repulsion_is_right_or_warns():
 
 
 SRIM = (
-    " Ion = Carbon {} Mass = 13.003 amu\n WantedUnits Density = 2.33E+00 g/cm3 = 4.996E+22 atoms/cm3\n"
+    " Ion = Carbon {} Mass = 13.003 amu\n Target Density = 2.33E+00 g/cm3 = 4.996E+22 atoms/cm3\n"
     "  Si 14 100.00 100.00\n Stopping Units = keV / micron\n"
     + "".join(
         f" {e * 13.003 / 12:.4f} eV {10 * s:.5E} 1.0E+00 9 A\n"

@@ -144,7 +144,8 @@ def bohr_straggling() -> Steps:
             assumed=True,
         ),
         Step(
-            "The collisions with n_e electrons in each volume are independent, so the variance for each "
+            "The collisions with n_e electrons in each volume are independent, so the "
+            "variance for each "
             "length is the integral of 2πp n_e T²",
             "Var_e",
             sp.simplify(variance),

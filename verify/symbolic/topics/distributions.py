@@ -22,7 +22,8 @@ from ..formulas import (
 
 def _cumulant_function() -> Steps:
     """ln⟨exp(qX)⟩ for the deviation X of the loss, from two sizes of transfer."""
-    count, number, size = sp.Symbol("n", integer=True), *sp.symbols("h T_1", positive=True)
+    count = sp.Symbol("n", integer=True)
+    number, size = sp.symbols("h T_1", positive=True)
     poisson = sp.exp(-number) * number**count / sp.factorial(count)
     z = sp.Symbol("z", positive=True)
     generating = sp.simplify(sp.summation(sp.powsimp(poisson * z**count), (count, 0, sp.oo)))
