@@ -6,7 +6,8 @@ PACKAGES := entry analytics random_walk verify interface examples
 .PHONY: demo test test-slow lint mypy floors bench docs figures clean
 
 demo: .venv/installed
-	$(BIN)/chaindrag stopping --ion B --target Si --plot stopping.png
+	$(BIN)/chaindrag stopping --ion B --target Si --energy 1 3 10 30 100 300 1000 3000 10000 \
+		--unit keV/um --length-unit nm --digits 4 --plot stopping.png
 
 PYTEST := pytest -n auto --maxprocesses 4 --dist worksteal
 
@@ -24,7 +25,7 @@ mypy: .venv/installed
 	$(BIN)/mypy -p chaindrag
 
 bench: .venv/installed
-	$(BIN)/pip install --quiet lunasrim
+	$(BIN)/pip install --quiet lunasrim pycatima
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/limits.py
 

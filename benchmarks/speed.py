@@ -42,7 +42,7 @@ def median_pair(pairs):
 
 
 def report(work, ours, baseline, *, least=None, most=None, cost=False):
-    """One row. The ratio is a lead over the baseline or, with `most` or `cost`, a cost."""
+    """One row. The ratio is a speed-up over the baseline or, with `most` or `cost`, a cost."""
     ratio = ours / baseline if most or cost else baseline / ours
     target = f"at most {most:g}" if most else f"at least {least:g}" if least else ""
     verdict = (
@@ -61,11 +61,11 @@ def tables():
     np.testing.assert_allclose(workloads.nested_quad(20), ours, 1e-6)
     for count, lead in (1000, 3), (100_000, 20):
         times = seconds(("table", count), ("plain_numpy", count))
-        report(f"lead over plain NumPy, {count:,} speeds [s]", *times, least=lead)
+        report(f"speed-up over plain NumPy, {count:,} speeds [s]", *times, least=lead)
         times = seconds(("bare_table", count), ("plain_numpy", count))
         report("the same, without the checks for warnings [s]", *times)
     ours, twenty = seconds(("table", 1000), ("nested_quad", 20))
-    report("lead over nested `quad`, 1000 speeds [s]", ours, 50 * twenty)
+    report("speed-up over nested `quad`, 1000 speeds [s]", ours, 50 * twenty)
     times = seconds(("mean_loss_figure",), ("plain_numpy", 1000))
     report("the mean-loss figure, over 1000 plain speeds [s]", *times, most=500)
 
@@ -86,7 +86,7 @@ def ranges():
     solved = workloads.solved_range("default", "lattice")
     ours, thirty = seconds(default, ("simulated_range", 30))
     sampled = thirty / 30 * (solved.std_passes / solved.mean_passes / 0.01) ** 2
-    report("lattice range, lead over the integrator at 1% [s]", ours, sampled)
+    report("lattice range, speed-up over the integrator at 1% [s]", ours, sampled)
 
 
 def diffusion():
@@ -102,14 +102,16 @@ def diffusion():
         ("solved_diffusion", "warm lithium"), ("simulated_diffusion", "warm lithium")
     )
     sampled = few * (error / value / 0.01) ** 2
-    report("diffusion, lead over the integrator at 1%, 870 K [s]", ours, sampled)
+    report("diffusion, speed-up over the integrator at 1%, 870 K [s]", ours, sampled)
 
 
 def crystals():
     solved = crystal_workloads.cubic_range()
     ours, few = seconds(("cubic_range",), ("simulated_cubic_range", 32))
     sampled = few / 32 * (solved.std_distance / solved.mean_distance / 0.03) ** 2
-    report("cubic crystal's range, lead over the integrator at 3% [s]", ours, sampled, least=100)
+    report(
+        "cubic crystal's range, speed-up over the integrator at 3% [s]", ours, sampled, least=100
+    )
     for name in "silicon", "rutile", "gan", "40 atoms":
         most = None if name == "40 atoms" else 5
         ours, mesh = seconds(("crystal_range", name), ("phonopy_mesh", name))
@@ -145,7 +147,7 @@ def networks():
 
 def materials():
     times = seconds(("stopping_table",), ("peer_stopping_table",))
-    report("a table of 131 energies for a new pair, lead over lunasrim [s]", *times, least=3)
+    report("a table of 131 energies for a new pair, speed-up over lunasrim [s]", *times, least=3)
     report(
         "stopping and range at a million energies [s]",
         measured("time", "million_energies"),
@@ -156,10 +158,33 @@ def materials():
     for ion, energy, few in ("As", 50, 400), ("B", 30, 200), ("He", 2000, 100):
         ours, peer = seconds(("layered_walk", ion, energy, 10_000), ("peer_walk", ion, energy, few))
         pairs.append((ours / 10, peer / few * 1000))
-        report(f"{energy} keV {ion} in Si, lead over lunasrim's TRIM [ms for each ion]", *pairs[-1])
-    report("the median of those three", *median_pair(pairs), least=100)
+        report(
+            f"{energy} keV {ion} in Si, speed-up over lunasrim's TRIM [ms for each ion]", *pairs[-1]
+        )
+    report(
+        "the Monte Carlo, median speed-up over lunasrim's TRIM [ms for each ion]",
+        *median_pair(pairs),
+        least=100,
+    )
     many, few = (measured("repeated", "layered_walk", "As", 50, n) for n in (100_000, 10_000))
-    report("that walk's memory at ten times the ions, results included [MB]", many, few, cost=True)
+    report("memory of the Monte Carlo, 100,000 ions over 10,000 [MB]", many, few, cost=True)
+
+
+def stacks():
+    for question in "mean_energy", "layer_losses", "energy_before":
+        report(
+            f"`{question}` of 500,000 ions behind three layers, speed-up over pycatima [s]",
+            *seconds(("events", question), ("peer_events",)),
+            least=2 if question == "mean_energy" else None,
+        )
+    for question in "stopping", "range", "through":
+        ours, peer = seconds(("single_calls", question), ("peer_single_calls", question))
+        report(
+            f"one `{question}`, cost in calls of pycatima [µs]", 500 * ours, 500 * peer, most=100
+        )
+    ours, few = seconds(("sputtering_table",), ("peer_sputtering", 100))
+    name = "210 sputtering yields of a new pair, speed-up over lunasrim's 1000 ions at 1 keV [s]"
+    report(name, ours, 10 * few, least=30)
 
 
 def beams():
@@ -167,7 +192,7 @@ def beams():
     assert abs(ours.mean() - plain.mean()) < 3 * np.sqrt((ours.var() + plain.var()) / ours.size)
     usual = "walked_beam", 1000
     report(
-        "1000 B ions of 2 keV, lead over the plain walk [s]",
+        "1000 B ions of 2 keV, speed-up over the plain walk [s]",
         *seconds(usual, ("plain_beam", 1000)),
         least=2,
     )
@@ -175,7 +200,12 @@ def beams():
         ("ten times the ions", ("walked_beam", 10_000), 12),
         ("100 keV", (*usual, 100), None),
     ):
-        report(f"the same at {name}, over that [s]", *seconds(work, usual), most=most, cost=True)
+        report(
+            f"{name} in the crystal, over 1000 ions of 2 keV [s]",
+            *seconds(work, usual),
+            most=most,
+            cost=True,
+        )
     many, few = (measured("repeated", "walked_beam", count) for count in (20_000, 2000))
     report("memory of ten blocks of ions, over that of one [MB]", many, few, most=1.2)
 
@@ -220,6 +250,7 @@ if __name__ == "__main__":
     print("| work | measured | ratio | target | |\n| --- | --- | --- | --- | --- |")
     for benchmark in (
         materials,
+        stacks,
         beams,
         networks,
         crystals,

@@ -19,14 +19,14 @@ OUTSIDE = {
 #: Markdown has no table of contents, so these are added to their pages as the site is built.
 CONTENTS = {
     "index": {
-        "Tutorials": "examples/paper stopping depth-profile diffusion formulas crystal chain "
-        "examples/index",
-        "Theory": "paper model beam-theory crystal-theory walk-theory network-theory derivations",
-        "How far to trust it": "accuracy validation examples/data performance",
-        "Reference": "reference command-line files units parallel glossary bibliography "
-        "changelog contributing",
+        "Ion beams": "stopping foils depth-profile sputtering beam-theory walk-theory",
+        "Diffusion": "diffusion crystal chain network-theory crystal-theory",
+        "The paper": "examples/paper paper formulas model derivations",
+        "How far to trust it": "accuracy warnings validation examples/data performance",
+        "Reference": "reference command-line files units parallel examples/index glossary "
+        "bibliography changelog contributing",
     },
-    "examples/index": {"": "network crystal stopping derivations"},
+    "examples/index": {"": "derivations"},
     "reference": {"": "api/interface api/analytics api/random_walk api/verify"},
 }
 

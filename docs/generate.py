@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from survey_tables import filled
+from survey_tables import filled, with_subscripts
 
 from chaindrag.interface.cli import main
 from chaindrag.interface.files.derivations import as_text
@@ -22,7 +22,7 @@ INTRODUCTION = """\
 # Derivations
 
 `chaindrag derive` prints these steps, and `chaindrag.derive()` returns them as SymPy expressions.
-SymPy computes each displayed result from those before it, unless the step is labelled as an
+SymPy computes each displayed result from the earlier ones, unless the step is labelled as an
 assumption. It compares the last of each section with the formula that the package claims, and you
 can [check your own](formulas.md) against it. The tests tie each claim to the fast numerics, and
 show that every check fails when its formula is altered. Each section ends with its domain. The
@@ -39,7 +39,10 @@ def tutorial_pictures():
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         for page in (
             ROOT / "README.md",
-            *(DOCS / f"{n}.md" for n in ("chain", "stopping", "depth-profile", "diffusion")),
+            *(
+                DOCS / f"{n}.md"
+                for n in ("chain", "stopping", "foils", "depth-profile", "sputtering", "diffusion")
+            ),
         ):
             blocks = re.findall(r"^```pycon\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
             doctest.run_docstring_examples("\n".join(blocks), {})
@@ -60,9 +63,9 @@ def accuracy_picture():
     figure, models = new_figure(), ["paper", "refined", "lattice", "channel"]
     figure.set_size_inches(12, 3.8)
     panels = {
-        "range": ["range", "reference range", "fresh range"],
+        "capture distance": ["range", "reference range", "fresh range"],
         "stopping power": ["stopping"],
-        "diffusion constant": ["barriers", "reference diffusion", "fresh diffusion"],
+        "diffusion coefficient": ["barriers", "reference diffusion", "fresh diffusion"],
     }
     axes = figure.subplots(1, 3, sharey=True)
     for ax, (title, kinds) in zip(axes, panels.items(), strict=True):
@@ -89,7 +92,9 @@ def schematic_picture():
 
 
 if __name__ == "__main__":
-    (DOCS / "derivations.md").write_text(INTRODUCTION + as_text(derive(), "markdown"), "utf-8")
+    (DOCS / "derivations.md").write_text(
+        with_subscripts(INTRODUCTION + as_text(derive(), "markdown")), "utf-8"
+    )
     for page in ROOT / "README.md", *DOCS.glob("*.md"):
         page.write_text(filled(page.read_text("utf-8")), "utf-8")
     PICTURES.mkdir(exist_ok=True)

@@ -11,7 +11,7 @@ import numpy as np
 
 SURVEY = Path(__file__).resolve().parents[1] / "benchmarks" / "survey"
 RECORDS = SURVEY.parents[1] / "verify" / "checks" / "data"
-SUMMARY = "cases", "median error", "without a warning", "worst of those"
+SUMMARY = "cases", "median error", "cases without a warning", "worst silent"
 
 
 def read(name, folder=SURVEY):
@@ -62,14 +62,19 @@ def headline():
         f"{float(pairs['srim']):.1%}",
     )
     against = "measurements, mostly of heavy ions in five light solids, with each pair left out"
-    yield "mean depth, without order", f"{float(ranges['median']):.1%}", ranges["cases"], against
+    yield "projected range, amorphous", f"{float(ranges['median']):.1%}", ranges["cases"], against
+    left_out, _, _, trim = read("sputtering")
+    factor, theirs = (np.exp(float(x)) for x in (left_out["all points"], [*trim.values()][-1]))
+    against = f"measurements, with each pair left out; TRIM has {theirs:.2f} on 40 of them"
+    count = f"{int(read('left_out_yields', RECORDS)[0]['points']):,}"
+    yield "sputtering yield", f"a factor of {factor:.2f}", count, against
     mean, theirs, tail, their_tail = numbers(
         read("wafers"), "mean", "reference_mean", "q99", "reference_q99"
     )
     both = " and ".join(
         f"{np.median(np.abs(x - 1)):.0%}" for x in (mean / theirs, tail / their_tail)
     )
-    against = "SIMS of B and P in Si and of Al in SiC, to which the electrons' split was fitted"
+    against = "SIMS of B and P in Si and of Al in SiC, to which the nonlocal stopping was fitted"
     yield "mean and 99% depth in a wafer", both, mean.size, against
     measured, ours = numbers(read("measured"), "prefactor_cm2_per_s", "calculated")
     factors = np.exp(np.abs(np.log(ours / measured)))
@@ -81,7 +86,7 @@ def headline():
         (
             "mean depth in a crystal",
             of_survey("walk", "depth", "beam"),
-            "MDRANGE, in silicon near [001] alone, with the same uniform electrons on both sides",
+            "MDRANGE, in silicon near [001] alone, with the same uniform electronic stopping on both sides",
         ),
         (
             "D in a crystal",
@@ -89,11 +94,11 @@ def headline():
             "simulations with the same potentials",
         ),
         (
-            'range on a chain, `model="lattice"`',
+            'capture distance on a chain, `model="lattice"`',
             of_errors("range", "lattice"),
             "simulations of chains",
         ),
-        ("range on a chain, the paper's model", of_errors("range", "paper"), "the same"),
+        ("capture distance on a chain, the paper's model", of_errors("range", "paper"), "the same"),
     ):
         yield quantity, cells[1], cells[0], against
 
@@ -102,7 +107,7 @@ def left_out():
     yield (
         "left out",
         "energies",
-        "rows",
+        "points",
         "pairs",
         "median error",
         "SRIM-2013",
@@ -116,7 +121,7 @@ def left_out():
 
 def measured_beams():
     yield "quantity", "against", "cases", "median error", "worst"
-    for row in read("whole_nist", RECORDS) + read("left_out_ranges", RECORDS):
+    for row in read("whole_tables", RECORDS) + read("left_out_ranges", RECORDS):
         shares = (f"{float(row[name]):.1%}" for name in ("median", "worst"))
         yield row["quantity"], row["against"], row["cases"], *shares
 
@@ -128,9 +133,9 @@ def layers():
         "quantity",
         "TRIM",
         "ours",
-        "with SRIM's electrons",
-        "reflected, and in TRIM",
-        "vacancies, and in TRIM",
+        "with SRIM's stopping",
+        "reflected: ours and TRIM",
+        "vacancies: ours and TRIM",
     )
     for row in read("layers"):
         quantity, names = "depth [Å]", ("reference", "depth", "with_srim")
@@ -157,18 +162,22 @@ def wafers():
 
 
 def beam_checks():
-    return of_checks("^(plain walk|walk against|channel's axis|MDRANGE)|network's")
+    return of_checks("Landau|ATIMA|measured angle|NIEL|^separate widths")
 
 
 def walk():
     yield "quantity", "against", *SUMMARY
     for quantity, against, cells in (
         ("mean depth of a beam", "MDRANGE", of_survey("walk", "depth", "beam")),
-        ("its straggle", "MDRANGE", of_survey("walk", "std", "beam", reference="reference_std")),
-        ("mean depth from a well", "an integrator", of_survey("walk", "depth", "well")),
-        ("the same, fresh", "our integrator", of_survey("walk", "depth", "fresh")),
+        (
+            "range straggling of a beam",
+            "MDRANGE",
+            of_survey("walk", "std", "beam", reference="reference_std"),
+        ),
+        ("mean depth from a site", "an integrator", of_survey("walk", "depth", "well")),
+        ("mean depth from a site, held out", "our integrator", of_survey("walk", "depth", "fresh")),
         ("mean depth", "half the step", of_survey("walk", "depth", "step")),
-        ("mean depth", "1.5 Å more reach", of_survey("walk", "depth", "reach")),
+        ("mean depth", "a cutoff 1.5 Å longer", of_survey("walk", "depth", "reach")),
     ):
         yield quantity, against, *cells
 
@@ -177,7 +186,7 @@ def integrator():
     yield "our integrator's", "against", *SUMMARY[:2], "worst"
     for quantity, against, kind in (
         ("depth of a free ion", "a separate integrator", "integrator"),
-        ("range of an ion on the axis", "LAMMPS", "held"),
+        ("capture distance on the axis", "LAMMPS", "held"),
     ):
         count, median, _, worst = of_survey("walk", "depth", kind)
         yield quantity, against, count, median, worst
@@ -191,21 +200,11 @@ def network():
     yield "quantity", "set", *SUMMARY
     for quantity, name, kind in (
         ("D", "real structures, reference", "reference"),
-        ("D", "real structures, fresh", "fresh"),
+        ("D", "real structures, held out", "fresh"),
         ("D", "cubic spring crystals", "cubic"),
         ("hop rate", "cubic spring crystals", "cubic rate"),
     ):
         yield quantity, name, *of_survey("network", "constant", kind)
-
-
-def network_cases():
-    yield "pair", "set", "T [K]", "calculated D [Å²/ps]", "simulated", "error", "warning"
-    for row in read("network"):
-        if row["kind"] in ("reference", "fresh"):
-            ours, theirs, error = numbers([row], "constant", "reference", "reference_error")[:, 0]
-            name = re.sub(r"phono3?py_params_|(/phonopy_disp|-fd)?\.yaml(\.xz)?", "", row["case"])
-            cells = f"{ours:.3g}", f"{theirs:.3g} ± {error:.2g}", signed(ours / theirs - 1)
-            yield name, row["kind"], row["temperature"], *cells, "yes" * int(row["warned"])
 
 
 def experiment():
@@ -227,9 +226,13 @@ def experiment():
 
 def channel():
     yield "quantity", "set", *SUMMARY
-    for quantity, kind in ("range on the axis", "range"), ("D", "diffusion"), ("hop rate", "rate"):
+    for quantity, kind in ("capture distance", "range"), ("D", "diffusion"), ("hop rate", "rate"):
         for name in "reference", "fresh":
-            yield quantity, name, *of_errors(f"{name} {kind}", "channel")
+            yield (
+                quantity,
+                name.replace("fresh", "held out"),
+                *of_errors(f"{name} {kind}", "channel"),
+            )
     count, median, _, worst = of_errors("flights", "channel")
     yield "flight factor", "high barriers", count, median, "not recorded", worst
 
@@ -244,15 +247,59 @@ def real_structures():
 
 def chain():
     yield "quantity", "model", *SUMMARY
-    for quantity, kind in ("range", "range"), ("stopping power", "stopping"):
+    for quantity, kind in ("capture distance", "range"), ("stopping power", "stopping"):
         for model in "lattice", "refined", "paper":
             yield quantity, model, *of_errors(kind, model)
     yield "D, at barriers of 6 to 14 k_BT", "lattice", *of_errors("barriers", "lattice")
     yield "late slope, at barriers up to 5 k_BT", "lattice", *of_errors("slope", "lattice")
-    yield "D, against that slope", "lattice", *of_errors("diffusion", "lattice")
+    yield "D, against the late slope", "lattice", *of_errors("diffusion", "lattice")
 
 
-def of_checks(pattern):
+def quantiles():
+    yield "fraction of the ions", "median error", "cases without a warning", "worst silent"
+    rows = [row for row in read("quantiles") if int(row["number"]) % 2]
+    for fraction in 0.05, 0.5, 0.95, 0.99, 0.999:
+        error, warned = numbers(
+            [r for r in rows if float(r["fraction"]) == fraction], "error", "warned"
+        )
+        silent = error[warned == 0]
+        worst = signed(silent[np.abs(silent).argmax()])
+        yield f"{100 * fraction:g}%", f"{np.median(np.abs(error)):.1%}", silent.size, worst
+
+
+def as_stored(name):
+    """A survey that is a table already, with two decimals."""
+    yield (rows := read(name))[0].keys()
+    for row in rows:
+        cells = (f"{float(x):.2f}" if re.match(r"-?\d+\.", x) else x for x in row.values())
+        yield [cell.replace("-0.", "−0.") for cell in cells]
+
+
+def sputtering():
+    return as_stored("sputtering")
+
+
+def sputtering_angles():
+    return as_stored("sputtering_angles")
+
+
+def timings():
+    """The rows of the benchmarks' own page that users need."""
+    wanted = (
+        "a table of 131|cold start|median speed-up|`mean_energy`|one `stopping`|one `through`|"
+        "sputtering|1000 B ions|D in rutile, over|lattice range, speed-up"
+    )
+    yield "job", "ours against the baseline", "ratio"
+    for line in (SURVEY.parent / "README.md").read_text("utf-8").splitlines():
+        if line.startswith("|") and re.search(wanted, line):
+            yield [cell.strip() for cell in line.split("|")[1:4]]
+
+
+def misses():
+    return of_checks("", "miss")
+
+
+def of_checks(pattern, verdict=""):
     """The rows of the stored `chaindrag verify --full` whose names match."""
 
     def shown(number):
@@ -260,9 +307,9 @@ def of_checks(pattern):
 
     yield "check", "ours", "reference", "tolerance", "verdict"
     for row in read("verify"):
-        if re.search(pattern, row["quantity"]):
+        if re.search(pattern, row["quantity"]) and verdict in row["verdict"]:
             values = shown(row["calculator"]), shown(row["reference"]), shown(row["tolerance"])
-            yield row["quantity"], *values, row["verdict"]
+            yield row["quantity"].replace("|", r"\|"), *values, row["verdict"]
 
 
 def verdicts():
@@ -271,58 +318,36 @@ def verdicts():
     yield len(found), *map(found.count, ("pass", "miss", "FAIL"))
 
 
-def numerics():
-    yield "check", "relative difference", "tolerance"
-    for row in read("verify"):
-        if re.match("quadrature|Gaussian as|lattice, ", row["quantity"]):
-            ours, theirs, tolerance = numbers([row], "calculator", "reference", "tolerance")[:, 0]
-            cells = (f"{abs(x / theirs):.0e}".replace("-", "−") for x in (ours - theirs, tolerance))
-            yield row["quantity"], *cells
-
-
-def single_passes():
-    return of_checks("^authors, (paper|refined)")
-
-
-def paper_ranges():
-    return of_checks("^simulated (range|drift)|^authors, (steady|drift)")
-
-
-def other_chains():
-    return of_checks("^simulated (solids|diffusion in)")
-
-
-def experiments():
-    return of_checks("^integrator vs (authors|paper)|Boltzmann")
-
-
-def cubic_crystal():
-    return of_checks("^crystal integrator")
-
-
 TABLES = (
     left_out,
     measured_beams,
     layers,
     wafers,
     beam_checks,
-    cubic_crystal,
     verdicts,
-    numerics,
-    single_passes,
-    paper_ranges,
-    other_chains,
-    experiments,
+    misses,
+    quantiles,
+    sputtering,
+    sputtering_angles,
+    timings,
     headline,
     walk,
     integrator,
     network,
-    network_cases,
     experiment,
     channel,
     real_structures,
     chain,
 )
+
+
+def with_subscripts(page):
+    """The page with symbols such as ω_T written as subscripts, outside its code and its formulas."""
+    kept = r"```.*?```|`[^`\n]*`|\$\$.*?\$\$|\$[^$\n]*\$|<!--.*?-->|\]\([^)]*\)"
+    symbol = r"(?<![A-Za-z_])([A-Za-zΑ-ω])_(B(?=T)|fast|slow|[A-Za-z](?![A-Za-z_]))"
+    return re.sub(
+        f"{kept}|{symbol}", lambda m: f"{m[1]}<sub>{m[2]}</sub>" if m[1] else m[0], page, flags=re.S
+    )
 
 
 def filled(page):
@@ -334,4 +359,6 @@ def filled(page):
         body = "".join(f"| {line} |\n" for line in lines)
         return f"<!-- survey: {match[1]} -->\n\n{body}\n<!-- end -->"
 
-    return re.sub(r"<!-- survey: (\w+) -->.*?<!-- end -->", table, page, flags=re.S)
+    return with_subscripts(
+        re.sub(r"<!-- survey: (\w+) -->.*?<!-- end -->", table, page, flags=re.S)
+    )

@@ -91,7 +91,7 @@ class Beam:
     >>> beam
     <Beam of 11B (11.009 u) on Si at 2.33 g/cm³>
     >>> print(f"{beam.stopping(30).total:.0f} eV/Å, {beam.range(30).mean_depth / 10:.0f} nm")
-    22 eV/Å, 113 nm
+    22 eV/Å, 112 nm
     """
 
     def __init__(
@@ -442,7 +442,7 @@ class Beam:
         --------
         >>> surface = Beam("Ar", "Cu").sputtering("1 keV")
         >>> print(f"{surface.total_yield:.1f} ± {surface.yield_error:.1f} atoms for each ion")
-        3.0 ± 0.2 atoms for each ion
+        3.0 ± 0.6 atoms for each ion
         """
         energy, tilt = self._launch(energy, tilt, bounds=limits.SPUTTER_ENERGY)
         top, thickness = self.materials[0], self.thicknesses[0]
@@ -523,6 +523,7 @@ class Beam:
 
         Examples
         --------
+        >>> from chaindrag import Layer
         >>> stack = Beam("P", [Layer("SiO2", 100), "Si"])
         >>> depths = stack.walk(30, tilt=7, rng=0)
         >>> print(f"{depths.mean_depth:.0f} ± {depths.mean_error:.0f} Å")  # doctest: +ELLIPSIS

@@ -38,3 +38,12 @@ def test_the_command_line_uses_no_private_member():
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.Attribute) and re.match("_(?!_|replace|asdict)", node.attr):
                 assert ast.unparse(node.value) in ("self", "os"), f"{path.name} uses {node.attr}"
+
+
+def test_no_folder_imports_a_sibling_that_imports_it_back():
+    edges = set()
+    for folder in (path for path in (ROOT / "random_walk").iterdir() if path.is_dir()):
+        used = [module.split(".") for _, module in imports(f"random_walk/{folder.name}")]
+        edges |= {(folder.name, parts[1]) for parts in used if parts[0] == "random_walk"}
+    assert ("amorphous", "monte_carlo") in edges
+    assert not {(a, b) for a, b in edges if a != b and (b, a) in edges}

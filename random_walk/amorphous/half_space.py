@@ -176,4 +176,4 @@ class HalfSpace:
             )
             # The extrapolation is in the logarithm, since a yield rises steeply from its threshold.
             found[:, rows] = fine * np.minimum(fine / coarse, 2)
-        return found
+        return np.where(found > 1e-20, found, 0.0)

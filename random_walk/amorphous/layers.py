@@ -47,7 +47,7 @@ class AmorphousLayers:
 
 
 class _Prepared:
-    block_size = 5000
+    block_size = 10_000
 
     def __init__(self, layers: Sequence[tuple[AmorphousSystem, float]], approach: Approach) -> None:
         self._top_energy, self._first_region = approach.highest_energy, approach.first_region
@@ -129,8 +129,9 @@ class _Prepared:
         It returns the node of the tables at the middle of the flight, and the flight's length.
         """
         steps, table, size = self._steps, self._table.take(layer), energy.size
-        waiting, area, spread = rng.standard_exponential((3, size), np.float32)
-        rounding, between, azimuth = rng.random((3, size), np.float32)
+        uniform = _uniform(rng, 8, size)
+        waiting, area, spread, softness = -np.log(uniform[:4])
+        rounding, between, azimuth, phase = uniform[4:]
         down = ~np.signbit(heading[2])
         ahead = np.abs(self._faces.take(layer + down) - position[2])
         to_face = ahead / (np.abs(heading[2]) + np.float32(1e-20))
@@ -146,7 +147,10 @@ class _Prepared:
         crossing, flight = to_face < free, np.minimum(free, to_face)
         position += flight * heading
         path = flight.astype(np.float32)
-        energy -= self._continuous_loss(node, path, rng)
+        soft = _nearly_gamma(path * steps.soft_rate.take(node), softness, phase)
+        energy -= soft * steps.soft_scale.take(node)
+        if self._has_hard_collisions:
+            energy -= self._hard_loss(node, path, rng)
         distant = np.minimum(path * steps.turning.take(node) * spread, 2)
 
         # Rounding the energy at random interpolates between the nodes.
@@ -169,27 +173,25 @@ class _Prepared:
         _deflect(heading, _clipped(deflection, 2), np.float32(2 * np.pi) * azimuth)
         return node, flight
 
-    def _continuous_loss(self, node: Indices, path: Single, rng: np.random.Generator) -> Single:
-        """The loss to electrons and distant collisions along a flight, never negative."""
+    def _hard_loss(self, node: Indices, path: Single, rng: np.random.Generator) -> Array:
+        """The loss to the hard collisions with electrons along each flight."""
         steps = self._steps
-        loss = rng.standard_gamma(path * steps.soft_rate.take(node), dtype=np.float32)
-        loss *= steps.soft_scale.take(node)
-        if self._has_hard_collisions:
-            expected = path * steps.hard_rate.take(node)
-            fast = np.flatnonzero(expected)
-            ions = fast.repeat(rng.poisson(expected.take(fast)))
-            own, (size, chance) = node.take(ions), rng.random((2, ions.size))
-            transfer = steps.hard_cut.take(own) / (1 - size * steps.hard_span.take(own))
-            transfer *= chance > transfer * steps.hard_thinning.take(own)
-            loss += np.bincount(ions, transfer, loss.size)
-        return loss
+        expected = path * steps.hard_rate.take(node)
+        fast = np.flatnonzero(expected)
+        ions = fast.repeat(rng.poisson(expected.take(fast)))
+        own, (size, chance) = node.take(ions), rng.random((2, ions.size))
+        transfer = steps.hard_cut.take(own) / (1 - size * steps.hard_span.take(own))
+        transfer *= chance > transfer * steps.hard_thinning.take(own)
+        return np.asarray(np.bincount(ions, transfer, path.size), float)
 
     @cached_property
     def _has_hard_collisions(self) -> bool:
         return bool(self._steps.hard_rate.any())
 
     def recoils(self, tally: Tally) -> Sequence[Recoils]:
-        lengths = np.asarray(tally.sums.get(("tracks", self._first_region), 0 * self._steps.path))
+        lengths = np.asarray(
+            tally.sums.get(("tracks", self._first_region), 0 * self._steps.path), float
+        )
         energy = nodes(self._top_energy, FINE)
         return [
             Recoils.of(system, self._top_energy, partial(recoils_above, system, energy, tracks))
@@ -201,6 +203,28 @@ class _Prepared:
     def checked(self, depths: Depths, tally: Tally) -> str:
         systems = list(dict.fromkeys(system for system, _ in self._numbers))
         return f"{about(systems, self._top_energy)} {displacement_note(systems)}"
+
+
+def _uniform(rng: np.random.Generator, rows: int, size: int) -> Single:
+    """An even number of rows of random numbers in (0, 1], two from each 64 random bits."""
+    halves = rng.integers(2**64, size=(rows // 2, size), dtype=np.uint64).view(np.int32)
+    halves = halves.reshape(rows, size)
+    return np.asarray(np.abs((halves | 1).astype(np.float32)) * np.float32(2.0**-31))
+
+
+def _nearly_gamma(shape: Single, exponential: Single, uniform: Single) -> Single:
+    """Variates that are never negative, and whose mean and variance are both `shape`.
+
+    Above a shape of 1 they are Wilson and Hilferty's cube of a normal variate. Below it they are
+    zero or exponential. Both are close to the gamma distribution, and several times as quick.
+    """
+    normal = np.sqrt(2 * exponential) * np.cos(np.float32(np.pi) * uniform)  # by Box and Muller
+    spread = 1 / (9 * np.maximum(shape, 1))
+    root = np.maximum(1 - spread + np.sqrt(spread) * normal, 0)
+    cube = shape * root * root * root / (1 - spread * spread * spread)
+    size = (1 + shape) / 2
+    rare = size * np.maximum(exponential + np.log(shape / size + np.float32(1e-30)), 0)
+    return np.where(shape > 1, cube, rare)
 
 
 def _clipped(values: Single, most: float) -> Single:

@@ -192,11 +192,18 @@ class Solution:
         )
         mean = self.panels.at(*around, self._mean)
         trace = 3 * parts[2, 0] + parts[2, 2]
+        # Just above the cutoff an ion stops at its first collision, and the polynomials can give a
+        # negative variance. The moments are then those of one exponential, nearly straight flight.
+        single = second <= 0
+        second, third, fourth = (
+            np.where(single, factor * (mean * cosine) ** n, moment)
+            for n, factor, moment in ((2, 1, second), (3, 2, third), (4, 9, fourth))
+        )
         return DepthMoments(
             mean * cosine,
             np.sqrt(second),
             np.asarray(third / second**1.5),
             np.asarray(fourth / second**2),
-            np.sqrt((trace - second) / 2),
+            np.sqrt(np.where(trace > second, (trace - second) / 2, (mean / 10) ** 2)),
             self.panels.at(*around, self._error) / mean,
         )

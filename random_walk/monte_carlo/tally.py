@@ -59,11 +59,11 @@ class Tally:
         """Spread scores evenly between two depths. They have the axes (flight, score)."""
         top, scale = self._tops.take(region), self._cells**2 / self._spans.take(region)
         last = (self._cells - 0.5) ** 2
-        first, beyond = (
-            np.sqrt(np.clip((x - top) * scale, 0, last)).astype(np.intp)
-            for x in (np.minimum(start, end), np.maximum(start, end))
+        one, other = (
+            np.sqrt(((x - top) * scale).astype(np.float32).clip(0, last)).astype(np.intp)
+            for x in (start, end)
         )
-        beyond += 1
+        first, beyond = np.minimum(one, other), np.maximum(one, other) + 1
         density = (scores * (scale / (beyond * beyond - first * first))[:, None]).view(complex)
         offset = region * ((self._cells + 1) * BATCHES) + batch
         first, beyond = first * BATCHES + offset, beyond * BATCHES + offset

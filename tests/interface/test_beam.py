@@ -58,7 +58,7 @@ def test_quantities_arrays_and_frames():
     units, energies = pint.UnitRegistry(), np.array([[10.0, 30], [100, 300]])
     depths = BORON.range(energies / 1000 * units.MeV)
     assert depths.mean_depth[0, 1] == pytest.approx(BORON.range(30).mean_depth, 1e-4)
-    assert depths.quantile([0.1, 0.5, 0.9]).shape == (2, 2, 3)
+    assert depths.quantile([0.3, 0.5, 0.9]).shape == (2, 2, 3)
     assert BORON.replace(energy_unit="eV").range(3e4).mean_depth == pytest.approx(
         depths.mean_depth[0, 1], 1e-4
     )

@@ -113,7 +113,11 @@ def test_rattling_is_not_counted_as_carrying():
         (lambda: LITHIUM.replace(barriers={0: np.nan}), "barriers"),
         (
             lambda: LITHIUM.replace(barriers={0: 50}, well_energies={0: 90}).hops,
-            "not above its well",
+            "zero of energy",
+        ),
+        (
+            lambda: LITHIUM.replace(barriers={0: -50}).hops,
+            "not above its site",
         ),
         (lambda: LITHIUM.replace(barriers={0: 500}, migration_barrier=500), "either"),
         (lambda: LITHIUM.replace(barriers={0: 500}).fit_barrier([500], [1e-9]), "whole landscape"),

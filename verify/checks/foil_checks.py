@@ -26,6 +26,13 @@ _CENTRAL = (
 # ΔL and X of bare ions at an energy in MeV/u, from a separate implementation that agrees with
 # ATIMA.
 _LINDHARD_SORENSEN = (1, 1000, 0.010, 0.620), (54, 100, -0.217, 1.225), (92, 30, -1.377, 1.288)
+# SR-NIEL 7 (M. J. Boschini, P. G. Rancoita and M. Tacconi): the target, its displacement energies in
+# eV, and the NIEL at energies in keV.
+_SR_NIEL: tuple[tuple[str, Any, dict[int, float]], ...] = (
+    ("Si", 21, {10: 2.5802, 100: 0.4798, 2000: 0.033142}),
+    ("GaAs", 21, {10: 1.2704, 100: 0.32118, 2000: 0.026588}),
+    ("SiC", {"Si": 35, "C": 21}, {100: 0.46144, 2000: 0.030236}),
+)
 # Projected angles of protons in aluminium: keV, mg/cm², θ₀ in mrad and its error, and the source.
 _MEASURED_ANGLES = (
     (766, 1.37, 54.8, 2.5, "Bichsel (1958)"),
@@ -76,6 +83,15 @@ def fast_ions() -> Iterator[Check]:
         0.01,
         0.005,
     )
+
+
+def damage() -> Iterator[Check]:
+    """The NIEL of protons against SR-NIEL's, in MeV cm²/g, to the package's aim of 4%."""
+    for target, thresholds, quoted in _SR_NIEL:
+        material = Material(target, displacement_energy=thresholds)
+        niel = system_of("H", material).damage(KEV * np.array(list(quoted), float))[0]
+        ours = niel / (10 * material.density)
+        yield worst(f"NIEL of protons in {target}", ours, list(quoted.values()), 0.04)
 
 
 def widths() -> Iterator[Check]:

@@ -57,6 +57,7 @@ def routes(full: bool) -> list[Route]:
         beam_checks.channel_limit,
         foil_checks.fast_ions,
         foil_checks.widths,
+        foil_checks.damage,
         foil_checks.limits,
         partial(foil_checks.sampled, full),
         partial(foil_checks.depth_quantiles, full),

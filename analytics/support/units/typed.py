@@ -39,4 +39,5 @@ def typed_quantity(name: str, text: str) -> tuple[float, Unit | None]:
     number, symbol = split_unit(text)
     if re.match("(?i)a? ?mev", symbol) and not re.search("meV|M[eE][vV]", symbol):
         raise ValueError(f"the unit of {name} {text!r} is ambiguous; write meV or MeV")
+    symbol = re.sub(r"(?<=[kMG]eV) ?/ ?A$", "/u", symbol)  # After a number, A counts nucleons.
     return typed_number(name, number), find_unit(symbol, None, large=True)

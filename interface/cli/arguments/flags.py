@@ -28,12 +28,16 @@ from .parser import Parser
 ASKED, ION, TARGET = "what is asked", "the ion and the solid", "an amorphous target"
 SAMPLING, OUTPUT, ON_A_CHAIN = "sampling", "output", "on a chain"
 _RUNNING = "several systems and processes"
-_ELECTRONS, _POTENTIAL, _CRYSTAL = "the electrons", "the potential", "more about a crystal"
+_ELECTRONS, _POTENTIAL, _CRYSTAL = (
+    "the electronic stopping",
+    "the potential",
+    "more about a crystal",
+)
 _REDUCED = "a chain in reduced units"
 _LABORATORY = "a chain or the cubic crystal in laboratory units; speeds are then in m/s"
 #: The order in the help. A command's own groups stand where the gap is.
 _FIRST = ASKED, ION, TARGET
-_LAST = OUTPUT, _RUNNING, ON_A_CHAIN, _ELECTRONS, _POTENTIAL, _CRYSTAL, _REDUCED, _LABORATORY
+_LAST = OUTPUT, _RUNNING, _ELECTRONS, _POTENTIAL, _CRYSTAL, ON_A_CHAIN, _REDUCED, _LABORATORY
 _EVERYDAY = (
     "ion",
     "crystal",

@@ -51,6 +51,9 @@ def _add_flags(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--niel", action="store_true", help="add the non-ionising energy loss, in the same unit"
     )
+    flags.group(parser, flags.OUTPUT).add_argument(
+        "--digits", type=int, choices=range(1, 16), metavar="N", help="significant ones, in a table"
+    )
     group.add_argument("--tilt", type=flags.number, metavar="X", help="of the beam, in degrees")
     flags.material(parser)
     flags.calculation(parser, False, "srim")
@@ -99,7 +102,7 @@ def _calculate(request: Request) -> Results:
     options: dict[str, Any] = {
         "unshown": _UNSHOWN,
         "title": str(beam),
-        "digits": 6 if args.energy or args.exit_energy or args.depth else 4,
+        "digits": args.digits or (6 if args.energy or args.exit_energy or args.depth else 4),
     }
     return Results(rows_of(**columns), units, draw, notes, method="", **options)
 
@@ -142,9 +145,8 @@ def _at_depths(request: Request, energy: Any) -> Results:
             ax.plot(depth[order], curve[order], ".-", label=f"{start:g} {beam.energy_unit}")
         labelled(ax, readable_axis(ax.xaxis, "depth", "Å"), f"electronic stopping [{there.unit}]")
 
-    return Results(
-        rows_of(**columns), units, draw, [there.note], "", unshown=_UNSHOWN, title=str(beam)
-    )
+    options = {"unshown": _UNSHOWN, "title": str(beam), "digits": request.args.digits or 6}
+    return Results(rows_of(**columns), units, draw, [there.note], "", **options)
 
 
 def _draw_curve(request: Request, energy: Any, depths: Any, figure: Any) -> None:

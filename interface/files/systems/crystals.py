@@ -86,22 +86,22 @@ def guest_from(values: Values, crystal: Crystal) -> Guest:
     )
 
 
+_KNOWN_ENERGY = r"[\s,]*([^=]+)=([^\s,]+)"  # a name or a position, and its energy
+
+
 def _known_energies(values: Values, name: str, word: str) -> dict[Label, float]:
     """Known energies: from a table of a system file, or from words such as hop_1=580."""
     key, *others = [key for key in values.settings if quantity_of(key) == name] or [""]
     if others:
         raise ValueError(f"give either {key!r} or {others[0]!r}, not both")
     given, energies = values.settings.get(key, {}), {}
-    words = (
-        [f"({k.strip('()')})={x!r}" if " " in k.strip() else f"{k}={x!r}" for k, x in given.items()]
-        if isinstance(given, dict)
-        else values.words(key)
+    pairs = given.items() if isinstance(given, dict) else ()
+    text = (
+        " ".join(f"{k}={x!r}" for k, x in pairs) if pairs else " ".join(given and values.words(key))
     )
-    entries = re.sub(r"\([^)]*\)", lambda m: re.sub(r"[\s,]+", ":", m[0]), " ".join(words or ()))
-    for text in re.sub(r"(=[^\s,]+),", r"\1 ", entries).replace(" ,", " ").split():
-        where, _, energy = text.partition("=")
-        if not energy:
-            raise ValueError(f"{key} takes entries such as {word}_1=580; got {text!r:.60}")
+    if rest := re.sub(_KNOWN_ENERGY, "", text).strip(" ,"):
+        raise ValueError(f"{key} takes entries such as {word}_1=580; got {rest!r:.60}")
+    for where, energy in re.findall(_KNOWN_ENERGY, text):
         if (label := label_of(name, where)) in energies:
             raise ValueError(f"{key} gives {'the row ' * isinstance(label, int)}{label} twice")
         energies[label] = Values({key: typed_number(key, energy)}, values.target).energy(name)

@@ -111,3 +111,41 @@ def test_the_whole_integrals_are_the_numerics(shape, stretched):
 def test_a_parameter_may_still_be_called_tau():
     forms = closed_forms("h*exp(-x**2/tau**2)", "x")
     assert {"tau", "tau'"} <= {symbol.name for symbol in forms["force_correlation"].free_symbols}
+
+
+def test_a_transform_with_a_cusp_gives_the_numerics(stretched):
+    text, values = "2/(1+(x/4)^2)^2", {"v": 120, "W": 10, "omega_T": 10}
+    forms = closed_forms(text, "x")
+    (q,) = forms["fourier_transform"].free_symbols
+    left, middle, right = (float(forms["fourier_transform"].subs(q, k)) for k in (-0.3, 0, 0.3))
+    assert left == right < middle == pytest.approx(4 * np.pi)
+    loss = single_pass(System(Chain(10, 4000, 10), SymbolicPotential(text)), 120)
+    ours = value(forms["variance"], values, {"tau": 0.5, "q": 2.0})
+    assert ours == pytest.approx(loss.variance, rel=2e-3)  # The cut-off of τ leaves out so much.
+
+
+def test_a_wrong_transform_is_not_returned(monkeypatch):
+    from chaindrag import ConvergenceWarning
+    from chaindrag.verify.symbolic import transforms
+
+    wrong = transforms._Transform(sp.sqrt(sp.pi) * sp.exp(-(transforms.q**2) / 5), sp.sqrt(sp.pi))
+    monkeypatch.setattr(transforms, "_transform", lambda shape, x: wrong)
+    with pytest.warns(ConvergenceWarning):
+        assert closed_forms("exp(-x^2)", "x")["fourier_transform"].has(sp.Integral)
+
+
+def test_the_gaussian_integrals_print_shortly_and_hold_on_a_cold_chain(stretched):
+    forms = closed_forms("2 exp(-x^2/32)", "x")
+    assert all("Ctilde" in (x := str(forms[n])) and len(x) < 250 for n in ("mean", "variance"))
+    heat = next(symbol for symbol in forms["mean"].free_symbols if symbol.name == "omega_T")
+    ours = value(forms["variance"].subs(heat, 0), {"v": 120, "W": 10}, {"tau": 0.36})
+    potential = SymbolicPotential("2 exp(-x^2/32)")
+    assert ours == pytest.approx(
+        single_pass(System(Chain(10, 400, 0), potential), 120).variance, 1e-4
+    )
+
+
+def test_erfc_is_decided_and_a_misprint_is_named():
+    assert check_formula("truncated_mean", "m - σ √(2/π) exp(-ξ²/2)/erfc(-ξ/√2)").holds
+    assert "misprint" in str(check_formula("walk_step", "√(v² − 8π² Φ₀ Δ/μ)"))
+    assert "misprint" not in str(check_formula("walk_step", "√(v² − 4π² Δ/μ)"))

@@ -130,6 +130,6 @@ def test_unusable_tables(x, values, cause):
 
 def test_unusable_expressions():
     with pytest.raises(TypeError, match="SymPy expression"):
-        SymbolicPotential("exp(-x**2)")
+        SymbolicPotential(np.exp)
     with pytest.raises(ValueError, match="one free symbol"):
         SymbolicPotential(sympy.exp(-(X**2)) * sympy.Symbol("a"))
