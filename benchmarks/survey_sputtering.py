@@ -131,8 +131,8 @@ def main() -> None:
         "sputtering_angles": pd.DataFrame(
             angles(against_trimsp(args.folder)),
             columns=[
-                *("cases", "points", "Y(θ)/Y(0): median ratio", "95% within the factor"),
-                *("reflection: median difference", "95% within"),
+                *("cases", "points", "Y(θ)/Y(0): median ratio", "95% lie within a factor of"),
+                *("reflection: median difference", "95% of the differences are below"),
             ],
         ),
         "sputtering": pd.DataFrame(

@@ -86,7 +86,8 @@ def headline():
         (
             "mean depth in a crystal",
             of_survey("walk", "depth", "beam"),
-            "MDRANGE, in silicon near [001] alone, with the same uniform electronic stopping on both sides",
+            "MDRANGE, in silicon near [001] alone, with the same uniform electronic "
+            "stopping on both sides",
         ),
         (
             "D in a crystal",
@@ -162,7 +163,7 @@ def wafers():
 
 
 def beam_checks():
-    return of_checks("Landau|ATIMA|measured angle|NIEL|^separate widths")
+    return of_checks("Landau|θ₀|NIEL of protons in Si$|Monte Carlo, half|fwhm: worst")
 
 
 def walk():
@@ -235,14 +236,6 @@ def channel():
             )
     count, median, _, worst = of_errors("flights", "channel")
     yield "flight factor", "high barriers", count, median, "not recorded", worst
-
-
-def real_structures():
-    yield "Li in", "quantity", "calculated", "simulated", "warning"
-    for row in read("real_structures"):
-        simulated = " ± ".join(filter(None, (row["simulated"], row["error"])))
-        cells = f"{float(row['calculated']):.3g}", simulated, "yes" * int(row["warned"])
-        yield row["case"].replace("gan", "GaN"), row["quantity"], *cells
 
 
 def chain():
@@ -336,13 +329,12 @@ TABLES = (
     network,
     experiment,
     channel,
-    real_structures,
     chain,
 )
 
 
 def with_subscripts(page):
-    """The page with symbols such as ω_T written as subscripts, outside its code and its formulas."""
+    """The page with symbols such as ω_T as subscripts, outside its code and its formulas."""
     kept = r"```.*?```|`[^`\n]*`|\$\$.*?\$\$|\$[^$\n]*\$|<!--.*?-->|\]\([^)]*\)"
     symbol = r"(?<![A-Za-z_])([A-Za-zΑ-ω])_(B(?=T)|fast|slow|[A-Za-z](?![A-Za-z_]))"
     return re.sub(

@@ -270,7 +270,7 @@ class Beam:
             *self._launch(energy, tilt), self._target.depths(depth)
         )
         within(
-            "the number of depths times that of layers",
+            "the number of depths times the number of layers",
             depth.size * len(self._layers),
             limits.BEAM_ENERGIES,
         )

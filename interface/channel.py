@@ -43,7 +43,7 @@ class Channel(IonInCrystal, Solid):
     """An ion on a straight line through a `Crystal`.
 
     Units are u, Å, meV (or eV or keV), K and m/s, and any number may be a quantity of pint or
-    astropy. A launch energy is the kinetic energy in a well. The loss and the range are those of an
+    astropy. A launch energy is the kinetic energy in a site. The loss and the range are those of an
     ion that is held on the axis, and far from those in the bulk, which a `Beam` gives. `walk` frees
     that ion, and D is that of a free ion along the axis.
 
@@ -141,7 +141,7 @@ class Channel(IonInCrystal, Solid):
 
     @property
     def capture_speed(self) -> float:
-        """In m/s. An ion that is slower in a well cannot leave it along the axis."""
+        """In m/s. An ion that is slower in a site cannot leave it along the axis."""
         return float(self._on_axis.speed(self._on_axis.barrier)) * self._units.factor("speed")
 
     @property
@@ -157,7 +157,7 @@ class Channel(IonInCrystal, Solid):
         Parameters
         ----------
         speed : array_like
-            In m/s, in a well.
+            In m/s, in a site.
         model : str, optional
             A channel has only one.
 
@@ -184,14 +184,14 @@ class Channel(IonInCrystal, Solid):
         executor: Executor | None = None,
         progress: bool = False,
     ) -> Depths:
-        """Launch free ions from a well along the axis, and find where they stop.
+        """Launch free ions from a site along the axis, and find where they stop.
 
         This is `Guest.walk`, but inside an endless crystal.
 
         Parameters
         ----------
         speed : float
-            The speed in the well, in m/s.
+            The speed in the site, in m/s.
         particles : int
             The number of ions.
         rng : int or numpy.random.Generator, optional
@@ -204,7 +204,7 @@ class Channel(IonInCrystal, Solid):
         Returns
         -------
         Depths
-            The depth is the distance from the well along the axis.
+            The depth is the distance from the site along the axis.
 
         Warns
         -----
@@ -231,7 +231,7 @@ class Channel(IonInCrystal, Solid):
         executor: Executor | None = None,
         progress: bool = False,
     ) -> Depths:
-        """Launch ions from a well in the integrator, to check `walk` or `stopping_range`.
+        """Launch ions from a site in the integrator, to check `walk` or `stopping_range`.
 
         The atoms move together as a classical, harmonic crystal, so this holds for slow ions too.
         A hundred ions of 10 eV take a few seconds.
@@ -239,7 +239,7 @@ class Channel(IonInCrystal, Solid):
         Parameters
         ----------
         speed : float
-            The speed in the well, in m/s.
+            The speed in the site, in m/s.
         particles : int
             The number of ions.
         free : bool

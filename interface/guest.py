@@ -236,7 +236,7 @@ class Guest(IonInCrystal):
     def diffusion(self, model: str) -> NetworkDiffusion | DiffusionResult: ...
 
     def diffusion(self, model: str = "network") -> NetworkDiffusion | DiffusionResult:
-        r"""The diffusion tensor of the thermal ion, from its wells and the hops between them.
+        r"""The diffusion tensor of the thermal ion, from its sites and the hops between them.
 
         The crystal relaxes about the ion. Each hop has the flux of transition-state theory,
 
@@ -281,7 +281,7 @@ class Guest(IonInCrystal):
         Returns
         -------
         str
-            "channel" if the ion hops along a straight line of equal wells in the widest channel,
+            "channel" if the ion hops along a straight line of equal sites in the widest channel,
             and else "network".
         """
         self.crystal._structure.require_phonons("diffusion")
@@ -380,7 +380,7 @@ class Guest(IonInCrystal):
 
     @property
     def wells(self) -> WellTable:
-        """The distinct wells, each with its place, multiplicity and energy."""
+        """The distinct sites, each with its place, multiplicity and energy."""
         return in_units(self._run(self._hopping.wells), self._units)
 
     @property
@@ -392,7 +392,7 @@ class Guest(IonInCrystal):
     def migration_barrier(self) -> float:
         """The known barrier in the `energy_unit`, or else the calculated one.
 
-        That is the climb from the deepest well to the lowest level at which the hops connect the
+        That is the climb from the deepest site to the lowest level at which the hops connect the
         crystal in some direction.
         """
         barrier = self._known_barrier or self._run(lambda: self._hopping.migration_barrier)

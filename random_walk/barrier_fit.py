@@ -64,7 +64,9 @@ def fit_barrier(
         else real_array("errors", errors, 1e-250, dimension="diffusivity").ravel()
     )
     if not heat.size or not heat.size == measured.size == spread.size:
-        raise ValueError("give one diffusion constant, and one error if any, for each temperature")
+        raise ValueError(
+            "give one diffusion coefficient, and one error if any, for each temperature"
+        )
     within("the number of measurements", heat.size, limits.MEASUREMENTS)
     weight = (measured / spread) ** 2
     distinct, row = np.unique(heat, return_inverse=True)

@@ -133,10 +133,10 @@ def with_ranges(
     pairs, targets = solved(update.ranges.pairs), solved(rows.target.to_numpy())
     ratios = {
         "mean depth, pairs left out": pairs[0] / rows.depth,
-        "its spread": pairs[1] / rows.std_depth,
+        "range straggling": pairs[1] / rows.std_depth,
         "mean depth, whole targets left out": targets[0] / rows.depth,
         "mean depth, with no range in the fit": solved(np.zeros(len(rows)))[0] / rows.depth,
-        "mean depth, with SRIM's electrons": rows.with_srim / rows.depth,
+        "mean depth, with SRIM's stopping": rows.with_srim / rows.depth,
     }
     errors = {name: (ratio - 1).abs().dropna() for name, ratio in ratios.items()}
     report = [(name, "measured ranges", len(x), x.median(), x.max()) for name, x in errors.items()]

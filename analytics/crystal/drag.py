@@ -37,7 +37,7 @@ class Drag:
         if ion is None or NO_ELEMENT in structure.elements:
             raise ValueError(
                 "the loss to electrons needs the elements of the ion and of the crystal; give "
-                "them, or leave the electrons out with electrons=None"
+                "them, or leave the electronic stopping out with electrons=None"
             )
         numbers = np.array([element("an element", s).number for s in structure.elements], float)
         sections = lindhard_scharff(ion.number, numbers, 1)
@@ -57,7 +57,8 @@ class Drag:
     def note(self) -> str:
         """What a result says of the electrons."""
         return (
-            f"{self.bulk.note} Their split in the crystal, which is the least certain part, has "
+            f"{self.bulk.note} Its division into a local and a nonlocal part, which is the "
+            "least certain part, has "
             f"the uniform share {self.split.uniform_share:g} and the decay {self.split.decay:g}."
         )
 

@@ -73,7 +73,7 @@ class Structure:
         if self.phonons is None:
             raise ValueError(
                 f"{purpose} needs the crystal's phonons, but {self.name} has only a structure, "
-                "which serves the walk; give a phonopy file"
+                "which serves a beam; give a phonopy file"
             )
 
     def symmetrised(self, tensors: Array) -> Array:

@@ -14,7 +14,8 @@ CALCULATED_BARRIER = (
     "D, give a known one with migration_barrier=."
 )
 KNOWN_BARRIER = (
-    "The model's error is that against simulations with the same potential. Measured prefactors "
+    "The model's error is measured against simulations with the same potential. Measured "
+    "prefactors "
     "have been up to 100 times off."
 )
 _MOST_QUANTUM = 4.0  # ħω/k_BT of one mode, at which its weight is wrong by a factor of 1.8
@@ -73,7 +74,7 @@ def prefactor_warnings(scale: float, each_known: bool = False) -> Iterator[Cavea
 
 
 def quantum_warnings(well: Array, saddle: Array, mass: float, heat: float) -> Iterator[Caveat]:
-    """From the ion's three stiffnesses in the well and on the saddle, and k_BT.
+    """From the ion's three stiffnesses in the site and on the saddle, and k_BT.
 
     Each mode is tested alone, since their corrections to the rate can cancel by chance.
     """
@@ -82,7 +83,7 @@ def quantum_warnings(well: Array, saddle: Array, mass: float, heat: float) -> It
     if (classical := max(max(in_well, on_saddle) / _MOST_QUANTUM, net)) > heat:
         yield Caveat(
             QuantumWarning,
-            f"the ion is not classical here: its ħω/k_BT is {in_well / heat:.2g} in the well and "
+            f"the ion is not classical here: its ħω/k_BT is {in_well / heat:.2g} in the site and "
             f"{on_saddle / heat:.2g} at the saddle. Its zero-point motion and its tunnelling are "
             "left out",
             f"D holds above about {quoted(classical, 'temperature', 2)}.",

@@ -24,7 +24,7 @@ _MOST_CHANNELS = 12
 
 
 def describe_crystal(built: Built, model: str | None, energy_unit: str) -> Description:
-    """With an ion, its channel and its network of wells are described as well."""
+    """With an ion, its channel and its network of sites are described as well."""
     subject = built.subject
     if not isinstance(subject, Crystal | Channel | Guest):
         raise WrongKindError(f"there is no description of a {type(subject).__name__}")
@@ -124,7 +124,7 @@ def _of_the_network(guest: Guest) -> Iterator[Entry]:
     if incomplete := guest._hopping.survey.network.incomplete:
         warn(
             ConvergenceWarning,
-            f"the search for wells and saddles may be incomplete, because {incomplete}",
+            f"the search for sites and saddles may be incomplete, because {incomplete}",
             "Check D with Guest.simulate_diffusion().",
         )
 

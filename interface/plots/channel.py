@@ -61,7 +61,7 @@ def plot_phonons(ax: Axes, frequencies: Array) -> Array:
     edges = np.linspace(0, 1.02 * quanta.max(), _BINS + 1)
     ax.hist(quanta, list(edges), density=True, color="0.8", label="all modes")
     ax.set_title("phonons", fontsize="medium")
-    labelled(ax, "phonon energy [meV]", "share per meV")
+    labelled(ax, "phonon energy [meV]", "fraction per meV")
     return edges
 
 

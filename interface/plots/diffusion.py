@@ -67,7 +67,7 @@ def plot_arrhenius(result: Arrhenius | BarrierFit, *, ax: Axes | None = None) ->
             )
     mark_warned(ax, scale / result.temperature, result.constant, result._warned)
     inverse = "1000/T [1/K]" if units.scales else r"$1/\omega_T$"
-    return labelled(ax, inverse, units.label("diffusion constant", "diffusivity"))
+    return labelled(ax, inverse, units.label("diffusion coefficient", "diffusivity"))
 
 
 def _plot_fit(ax: Axes, fit: BarrierFit) -> Axes:
@@ -77,7 +77,7 @@ def _plot_fit(ax: Axes, fit: BarrierFit) -> Axes:
     ax.semilogy(x, fit.measured[order], "o", color=ORANGE, label="measured")
     ax.plot(x, fit.constant[order], ".-", color=BLUE, label=f"with a barrier of {barrier}")
     across = "1000/T [1/K]" if units.scales else r"$1/\omega_T$"
-    return labelled(ax, across, units.label("diffusion constant", "diffusivity"))
+    return labelled(ax, across, units.label("diffusion coefficient", "diffusivity"))
 
 
 def plot_fit_and_residuals(figure: Figure, fit: BarrierFit) -> None:
@@ -146,7 +146,7 @@ def plot_flights(result: DiffusionResult, *, ax: Axes | None = None) -> Axes:
     shown = np.minimum.accumulate(share) > _RAREST_FLIGHTS * share[0]
     ax.loglog(length[shown], share[shown], "o-", ms=3, color=BLUE, label="calculated")
     ax.axvline(result.mean_flight_length, ls=":", color=BLACK, label="mean")
-    return labelled(ax, units.label("flight length", "length"), "share of the flights")
+    return labelled(ax, units.label("flight length", "length"), "fraction of the flights")
 
 
 def _require(result: object, kind: type, maker: str) -> None:

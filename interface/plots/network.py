@@ -1,4 +1,4 @@
-"""Plots of the wells and hops of an ion in a crystal."""
+"""Plots of the sites and hops of an ion in a crystal."""
 
 import itertools
 from typing import TYPE_CHECKING, Any
@@ -80,7 +80,7 @@ def _plot_path(ax: Any, outline: Outline, units: UnitSystem) -> None:
 
 
 def plot_network(guest: "Guest", figure: "Figure | None" = None) -> "Figure":
-    """Draw an ion's wells and hops in the unit cell, and the energy along its easiest path.
+    """Draw an ion's sites and hops in the unit cell, and the energy along its easiest path.
 
     Parameters
     ----------

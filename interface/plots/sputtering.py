@@ -77,6 +77,7 @@ def plot_sputtering(
         ax.set_ylim(bottom=0, auto=None)
     else:
         ax.set(xscale="log", yscale="log")
-        ax.set_ylim(bottom=max(ax.get_ylim()[0], totals.max() / 2000), auto=None)
+        highest = max(np.max(drawn.get_ydata()) for drawn in ax.lines)
+        ax.set_ylim(highest / 5000, 8 * highest)
     abscissa = "tilt from the normal [°]" if by_tilt else f"energy [{beam.energy_unit}]"
     return labelled(ax, abscissa, "sputtering yield [atoms/ion]", "bands: two standard deviations")

@@ -169,7 +169,7 @@ class Foils:
     def loss_fractions(self, energy: Array, cosine: Values) -> Array:
         """The fraction of the whole loss that each layer takes, on a new first axis."""
         within(
-            "the number of energies times that of layers",
+            "the number of energies times the number of layers",
             energy.size * len(self.layers),
             10 * limits.BEAM_ENERGIES,
         )
@@ -194,7 +194,7 @@ class Foils:
             direct = np.flatnonzero(excess < 1e-3 * least)
             excess[direct] = max(excess.max(), 1e-3 * least)
             found = at_many(lambda excess: columns(least + excess, cosine), excess)
-        work = "the number of energies that stop or have their own tilt, times that of layers"
+        work = "the number of energies that stop or have their own tilt, times the number of layers"
         within(work, direct.size * len(self.layers), 10 * limits.BEAM_ENERGIES)
         cosines = np.broadcast_to(cosine, energy.shape).reshape(-1)
         for rows in chunks(direct.size, 1, 4096):
@@ -213,7 +213,7 @@ class Foils:
             losses = at_many(lambda aim: [np.log(self.before(aim, cosine) - aim)], aim)
             return aim + np.exp(losses[0])
         within(
-            "the number of tilts times that of layers",
+            "the number of tilts times the number of layers",
             aim.size * len(self.layers),
             limits.BEAM_ENERGIES / 2,
         )

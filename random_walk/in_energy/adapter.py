@@ -238,7 +238,7 @@ def walk(
 
 @keeps_warnings
 def diffusion(system: System, model: str = "lattice") -> DiffusionResult:
-    """The hop rate, the flights and the diffusion constant of a thermal ion, without sampling.
+    """The hop rate, the flights and the diffusion coefficient of a thermal ion, without sampling.
 
     An ion that fails to cross a barrier turns round, and its energy walks on until it succeeds.
     Ions cross with the energy E at the rate j(E) = 2κ exp(−G(E))/Z, and each crossing is followed

@@ -257,7 +257,8 @@ def _check_heating(hops: ThermalHops, result: DiffusionResult) -> None:
     warn(
         QuantumWarning,
         f"zero-point motion heats the ion from {quoted(result.temperature, 'temperature')} to "
-        f"{quoted(theta, 'temperature')} and {effect}. That is an artefact of treating the ion "
+        f"{quoted(theta, 'temperature')} and {effect}. This heating is an artefact of "
+        "treating the ion "
         "classically",
         "Use a classical chain, with classical=True.",
     )

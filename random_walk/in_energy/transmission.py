@@ -117,7 +117,7 @@ def _spread(table: MomentTable, launch: float, passes: int) -> tuple[Array, Arra
     else:
         warn(
             ConvergenceWarning,
-            f"the surviving share {share:.4g} is resolved only to ± {change:.2g}",
+            f"the surviving fraction {share:.4g} is resolved only to ± {change:.2g}",
             "Sample it with walk().",
         )
     if share < _FEWEST:

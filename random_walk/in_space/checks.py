@@ -135,7 +135,7 @@ def check_outcome(system: CrystalSystem, launch: Launch, depths: Depths, closest
         warn(
             ApproximationWarning,
             "many ions turn round in their first collisions, so the mean depth depends on how "
-            "the crystal has relaxed about the start, which the walk leaves out",
+            "the crystal has relaxed about the start, which the molecular dynamics leaves out",
             "Use the simulation, simulate_walk(), a wider channel or more energy.",
         )
     return note

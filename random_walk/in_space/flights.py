@@ -67,7 +67,7 @@ class StraightLine:
             return Flights()  # the ion pushes atoms out of its way, and cannot fly on
         try:
             if self._environment.column.wells != self._hops:
-                return Flights(problem="its wells are not those of a channel")
+                return Flights(problem="its sites do not form a channel")
             hops = FreeHops(self._environment, mass, temperature, _NOMINAL_BARRIER * temperature)
             with collected_warnings():
                 result = diffusion(hops)

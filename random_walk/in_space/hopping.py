@@ -299,7 +299,7 @@ class Hopping:
             yield Caveat(
                 ApproximationWarning,
                 f"D {'' if guessed[0] else 'in the slower directions '}rests on hops without a "
-                f"known barrier, such as that in row {row} (hop_{row + 1}), whose energies are "
+                f"known barrier, such as the hop in row {row} (hop_{row + 1}), whose energies are "
                 "only scaled from the pair potential's",
                 "Give them too, with barriers=.",
             )
@@ -341,7 +341,7 @@ class Hopping:
         ):
             yield Caveat(
                 ApproximationWarning,
-                "the ion may fly on along a straight line of hops, but those flights are not "
+                "the ion may fly on along a straight line of hops, but such flights are not "
                 f"accounted for, because {next(filter(None, problems))}. D may be too low, by up "
                 "to a factor of three",
                 "Check it with Guest.simulate_diffusion().",
@@ -353,8 +353,8 @@ class Hopping:
         ):
             yield Caveat(
                 ApproximationWarning,
-                "the path runs through a well that is too shallow to hold the ion, so it may fly "
-                "through. Those flights are not accounted for, and D may be too low by up to a "
+                "the path runs through a site that is too shallow to hold the ion, so it may fly "
+                "through. Such flights are not accounted for, and D may be too low by up to a "
                 "factor of four",
                 "Check it with Guest.simulate_diffusion().",
             )
@@ -369,14 +369,14 @@ class Hopping:
         if noise > _MOST_NOISE:
             yield Caveat(
                 ConvergenceWarning,
-                "the wells or saddles are so far from harmonic that sampling them leaves an "
+                "the sites or saddles are so far from harmonic that sampling them leaves an "
                 f"error of {noise:.0%} in D",
                 "Use a lower temperature, or check D with Guest.simulate_diffusion().",
             )
         if network.incomplete:
             yield Caveat(
                 ConvergenceWarning,
-                "the search for wells and saddles may be incomplete, because "
+                "the search for sites and saddles may be incomplete, because "
                 f"{network.incomplete}. D may be too low",
                 "Check it with Guest.simulate_diffusion().",
             )

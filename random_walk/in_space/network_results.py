@@ -1,4 +1,4 @@
-"""What a `Guest` says of its wells, its hops and its diffusion."""
+"""What a `Guest` says of its sites, its hops and its diffusion."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -34,7 +34,7 @@ class _Places(Tabular):
 
 @dataclass(frozen=True, eq=False)
 class WellTable(_Places):
-    """The distinct wells of an ion in a crystal, the deepest first.
+    """The distinct sites of an ion in a crystal, the deepest first.
 
     Attributes
     ----------
@@ -43,7 +43,7 @@ class WellTable(_Places):
     multiplicity : ndarray of int
         The number of copies in the primitive cell.
     energy : ndarray
-        Above the well of row 0, in the `energy_unit`. Known energies scale or replace it, and leave
+        Above the site of row 0, in the `energy_unit`. Known energies scale or replace it, and leave
         the order of the rows as it is.
     """
 
@@ -59,12 +59,12 @@ class HopTable(_Places):
     multiplicity : ndarray of int
         The number of copies in the primitive cell.
     energy : ndarray
-        That of the saddle above the well of row 0, in the `energy_unit`. Known energies scale or
+        That of the saddle above the site of row 0, in the `energy_unit`. Known energies scale or
         replace it, and leave the order of the rows as it is.
     start, end : ndarray of int
-        The rows of the two wells in the table of wells. The start is the deeper one.
+        The rows of the two sites in the table of sites. The start is the deeper one.
     length : ndarray
-        The distance between the two wells, in Å.
+        The distance between the two sites, in Å.
     rate, reverse_rate : ndarray
         How often an ion in the start, or in the end, leaves over one such saddle, in 1/s.
     """
@@ -87,7 +87,7 @@ class HopTable(_Places):
 
 @dataclass(frozen=True, eq=False)
 class NetworkDiffusion(Transport):
-    """The diffusion of one thermal ion through the network of its wells.
+    """The diffusion of one thermal ion through the network of its sites.
 
     Attributes
     ----------
@@ -108,7 +108,7 @@ class NetworkDiffusion(Transport):
         What the model's median error against simulation comes to, in cm²/s. It is NaN under a
         warning, and does not cover an error in the barrier.
     barriers : ndarray, shape (3,)
-        The energies above the deepest well at which the hops connect one, two and three directions,
+        The energies above the deepest site at which the hops connect one, two and three directions,
         in the `energy_unit`. They are infinite where no hops within some eV do.
     hop_rate : float
         How often the ion hops in any direction, in 1/s. Quick hops to and fro count too.

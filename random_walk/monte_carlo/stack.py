@@ -33,7 +33,9 @@ def plan_run(
         pilot = partial(_pilot, targets[:number], source, energy)
         prepared.append(target.prepared(Approach(highest, particles, top, len(regions), pilot)))
     seconds = sum(target.seconds for target in prepared)
-    cost = Cost("the seconds of the walk", seconds, limits.WALK_SECONDS, "use fewer particles")
+    cost = Cost(
+        "the seconds of the Monte Carlo", seconds, limits.WALK_SECONDS, "use fewer particles"
+    )
     return Plan(cost, partial(_run, prepared, source, energies))
 
 

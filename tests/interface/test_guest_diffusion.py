@@ -1,4 +1,4 @@
-"""Diffusion through the network of wells, as users ask for it."""
+"""Diffusion through the network of sites, as users ask for it."""
 
 import json
 import re
@@ -188,7 +188,7 @@ def test_searches_that_do_not_converge_end_with_their_cause(monkeypatch):
         with pytest.raises(ValueError, match="no path of hops.*may be incomplete"):
             fresh().diffusion()
     monkeypatch.setattr(stationary, "_CONVERGED", 0)
-    with pytest.raises(ValueError, match="no well was found"):
+    with pytest.raises(ValueError, match="no site was found"):
         fresh().diffusion()
 
 

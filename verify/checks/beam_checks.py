@@ -155,7 +155,7 @@ def layers(full: bool) -> Iterator[Check]:
     yield Check("TRIM, depth in layers: median error", float(np.median(depth_errors)), 0, 0.05)
     # A share of 20,000 ions has a standard error of up to 0.0035.
     noise = SIGMAS * 0.0035
-    yield Check("TRIM, reflected share: worst", max(reflected), 0, 0.09).missed_by_up_to(
+    yield Check("TRIM, reflected fraction: worst", max(reflected), 0, 0.09).missed_by_up_to(
         0.09 + noise
     )
 
@@ -165,7 +165,7 @@ def layers(full: bool) -> Iterator[Check]:
             walked([(system, np.inf)], energy * KEV, 0, count),
             _solved(system, energy * KEV),
         )
-        name = f"walk against solved moments, {energy} keV {ion} in {target}"
+        name = f"Monte Carlo against the transport equation, {energy} keV {ion} in {target}"
         yield worst(name, ours.mean_depth, solved.mean_depth, 0.015)
 
     stack = [

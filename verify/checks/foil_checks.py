@@ -26,8 +26,8 @@ _CENTRAL = (
 # ΔL and X of bare ions at an energy in MeV/u, from a separate implementation that agrees with
 # ATIMA.
 _LINDHARD_SORENSEN = (1, 1000, 0.010, 0.620), (54, 100, -0.217, 1.225), (92, 30, -1.377, 1.288)
-# SR-NIEL 7 (M. J. Boschini, P. G. Rancoita and M. Tacconi): the target, its displacement energies in
-# eV, and the NIEL at energies in keV.
+# SR-NIEL 7 (M. J. Boschini, P. G. Rancoita and M. Tacconi): the target, its displacement energies
+# in eV, and the NIEL at energies in keV.
 _SR_NIEL: tuple[tuple[str, Any, dict[int, float]], ...] = (
     ("Si", 21, {10: 2.5802, 100: 0.4798, 2000: 0.033142}),
     ("GaAs", 21, {10: 1.2704, 100: 0.32118, 2000: 0.026588}),

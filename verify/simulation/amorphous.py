@@ -1,4 +1,4 @@
-"""The plain walk through materials without order, which takes every pass one by one.
+"""The plain walk through amorphous materials, which takes every pass one by one.
 
 It checks the solved moments and the walk through layers, and is the one to read first. It shares
 their potentials and their electrons, and none of their numerics. It is not relativistic.

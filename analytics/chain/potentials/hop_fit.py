@@ -42,15 +42,15 @@ def one_hop(s: Array, e: Array) -> tuple[Array, Array]:
     s, e = s[order] - s.min(), e[order] - e.min()
     if not e.max() or max(e[0], e[-1]) > _MOST_TILT * e.max():
         raise ValueError(
-            "the profile must run from one well over the barrier to the next, but it is lopsided "
+            "the profile must run from one site over the barrier to the next, but it is lopsided "
             "or has no barrier: one of its ends is more than halfway up to its highest point"
         )
     depth = dip_depths(e)
     if (wells := np.flatnonzero(np.diff(1 * (depth > _MOST_TILT * e.max())) > 0)).size:
         hops = "two" if wells.size == 1 else wells.size + 1
         raise ValueError(
-            f"the profile has {hops} hops, with a well between them at {s[depth.argmax()]:g} "
-            "from its start; give the points of one hop, from a well to the next"
+            f"the profile has {hops} hops, with a site between them at {s[depth.argmax()]:g} "
+            "from its start; give the points of one hop, from a site to the next"
         )
     return s, e
 
@@ -86,14 +86,14 @@ def check_resemblance(share: Array, energy: Array, residual: float, fitted: floa
             InputWarning,
             f"the profile is lopsided: its two halves differ by up to {asymmetry:.0%} of the "
             "barrier. The chain is symmetric, so the fit describes their average",
-            "Give a profile between two equal wells.",
+            "Give a profile between two equal sites.",
         )
     elif residual > _POOR_FIT:
         warn(
             InputWarning,
             f"a sum of Gaussians fits the profile poorly, with a residual of {residual:.0%} of "
-            "the barrier. The hop may pass through a well on its way",
-            "If so, give the profile of one hop between neighbouring wells.",
+            "the barrier. The hop may pass through a site on its way",
+            "If so, give the profile of one hop between neighbouring sites.",
         )
 
 

@@ -337,7 +337,7 @@ def _account(
     messages = [Caveat(None, cause)]
     if level_share > _WORTH_SAYING:
         cause = (
-            f"the table's tail levels off at {level:.6g}, not at zero. That offset was subtracted"
+            f"the table's tail levels off at {level:.6g}, not at zero. This offset was subtracted"
         )
         messages.append(Caveat(InputWarning, cause, "Subtract it yourself if that is right."))
     if tail > _WORTH_SAYING:

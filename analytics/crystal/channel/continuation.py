@@ -114,7 +114,7 @@ class RecoilCurve:
         return self._kept()[0]
 
     def slow_end(self, excess: Callable[[SteadyMotion], float]) -> tuple[float, float]:
-        """The energies in the well and on the top where `excess`, which falls with the speed, is 0.
+        """The energies in the site and on the top where `excess`, which falls with the speed, is 0.
 
         They are interpolated between two motions, so they do not depend on where those fall.
         """

@@ -153,7 +153,7 @@ class ChannelHops(Hops):
         return work, slope, error
 
     def _on_electrons(self, energy: Array) -> Array:
-        """The work of one hop, at the mean of the kinetic energies in the well and on the top."""
+        """The work of one hop, at the mean of the kinetic energies in the site and on the top."""
         assert self.drag
         return self.length * self.drag(np.maximum(energy, self.hold_energy) - self.barrier / 2)
 

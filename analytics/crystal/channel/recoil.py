@@ -17,7 +17,7 @@ from .steady_motion import MotionSolver, SteadyMotion
 _SUBSTEPS = 4
 # Fewer than one thermal crossing in a million has more than this many k_BT on top of the barrier.
 _THERMAL = 15.0
-USE_NETWORK = "For D along any path, use the network of wells: Guest.diffusion()"
+USE_NETWORK = "For D along any path, use the network of sites: Guest.diffusion()"
 
 
 class OffAxisError(OutsideModelError):

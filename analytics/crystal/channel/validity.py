@@ -27,7 +27,7 @@ ELECTRONS_LEFT_OUT = Caveat(
 )
 _SIMULATE = "Check it with simulate_walk()."
 _UNEQUAL_WELLS = (
-    "the channel has unequal wells, but the theory takes a hop as one climb from a deepest well to "
+    "the channel has unequal sites, but the theory takes a hop as one climb from a deepest well to "
     "the next"
 )
 
@@ -207,7 +207,7 @@ def _of_the_crystal(hops: Hops, curve: RecoilCurve, if_heavy: str) -> Iterator[C
             InputWarning,
             f"{response.spoilt:.1%} of the phonons are imaginary or nearly so, and are left out. "
             "The soft modes, which give way most, are not to be trusted in this crystal",
-            "Converge the phonons, or use those of the stable phase.",
+            "Converge the phonons, or use the phonons of the stable phase.",
         )
 
 

@@ -33,7 +33,7 @@ def explore(system: CrystalSystem, seed: int = 0, extra_reach: float = 0.0) -> N
     explorer, seeds = _Explorer(system, extra_reach), find_seeds(system)
     if explorer.well_below(unrelaxed(seeds.lowest)) is None:
         raise OutsideModelError(
-            "no well was found for the ion: the crystal does not settle about it, so the potential "
+            "no site was found for the ion: the crystal does not settle about it, so the potential "
             "is too strong for so soft a crystal, or too weak to hold the ion anywhere"
         )
     explorer.try_passes(seeds)

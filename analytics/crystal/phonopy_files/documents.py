@@ -39,7 +39,7 @@ _WRONG_FILES = {
     rb"\s*<\?xml": f"it is a calculator's output, which phonopy has to read first; {_GIVE}",
     rb"[^\n]*\n\s*-?[\d.]+[^\n]*\n(\s*(-?[\d.eE+-]+\s+){2}-?[\d.eE+-]+\s*\n){3}": (
         "it is a POSCAR. Give the supercell of the FORCE_SETS or FORCE_CONSTANTS beside it with "
-        "supercell=, or else a Debye temperature, which serves the walk"
+        "supercell=, or else a Debye temperature, which serves a beam"
     ),
 }
 

@@ -121,7 +121,7 @@ def model(parser: argparse.ArgumentParser, default: str = "paper") -> None:
         "--model",
         choices=[*MODELS, *CRYSTAL_MODELS],
         help=f"on a chain lattice is the accurate one (default: the system file's, or {default}). "
-        "In a crystal, D comes from the network of wells wherever no straight channel serves",
+        "In a crystal, D comes from the network of sites wherever no straight channel serves",
     )
 
 

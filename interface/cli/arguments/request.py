@@ -63,7 +63,7 @@ class Request:
             raise ValueError(f"the model {named!r} is for a chain, and does not apply to a crystal")
         if getattr(args, "model", None) == "network" and args.command not in _NETWORK_COMMANDS:
             raise ValueError(
-                f"the network of wells gives diffusion, and does not apply to {args.command}"
+                f"the network of sites gives diffusion, and does not apply to {args.command}"
             )
         kind = "beam" if is_beam(settings) else "channel"
         return cls(args, settings, kind, kind, named, executor)

@@ -1,4 +1,4 @@
-"""``chaindrag diffusion``: hops, flights and the diffusion constant of a thermal ion."""
+"""``chaindrag diffusion``: hops, flights and the diffusion coefficient of a thermal ion."""
 
 import argparse
 from dataclasses import replace
@@ -117,7 +117,7 @@ def _prepare(request: Request) -> Request:
     if all(network.at(p).ion.diffusion_model() == "channel" for p in ends[: 1 + bool(ends[0])]):
         crystal = network.built.crystal if request.settings["crystal"] != "cubic" else None
         return replace(request, crystal=crystal)
-    note("No straight channel describes this diffusion, so the network of wells has answered.")
+    note("No straight channel describes this diffusion, so the network of sites has answered.")
     return network
 
 
@@ -223,7 +223,7 @@ def _swept(request: Request) -> Results:
 
     def draw(figure: Any) -> None:
         if not heat:
-            label = request.units.label("diffusion constant", "diffusivity")
+            label = request.units.label("diffusion coefficient", "diffusivity")
             return plot_along(
                 figure.subplots(), request, [r.constant for r in results], marked, label
             )
@@ -255,7 +255,7 @@ def _arrhenius(request: Request, results: list[Any], marked: list[bool]) -> tupl
 COMMAND = Command(
     "diffusion",
     5,
-    "the diffusion constant of a thermal ion, or in a crystal its tensor",
+    "the diffusion coefficient of a thermal ion, or in a crystal its tensor",
     [
         "--crystal example:silicon.yaml --ion Li --temperature-K 600 --migration-barrier-eV 0.655",
         "--classical --spacing 16 --width 3 --time 1 10 100",

@@ -30,7 +30,7 @@ def _add_flags(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         metavar="P",
         default=["0.05", "0.25", "0.5", "0.75", "0.95"],
-        help="shares of the ions, for their passes and distances (default: %(default)s)",
+        help="fractions of the ions, for their passes and distances (default: %(default)s)",
     )
     flags.group(parser, flags.ASKED).add_argument(
         "--csda", action="store_true", help="add the continuous-slowing-down range"

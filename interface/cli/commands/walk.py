@@ -88,7 +88,7 @@ def _calculate(request: Request) -> Results:
     of_a_chain = "bias", "max_passes", "no_exclusion", "duration"
     flags.refuse(request.args, of_a_chain, "a walk in a crystal or through layers")
     if request.args.from_well:
-        flags.refuse(request.args, ("dose", "deposition", "target", "layer"), "a walk from a well")
+        flags.refuse(request.args, ("dose", "deposition", "target", "layer"), "a walk from a site")
     bare = any(not split_unit(word.partition(":")[0])[1] for word in request.args.energy or ())
     if bare and "crystal" in request.settings and not request.args.energy_unit:
         note(f"An energy without a unit was taken to be in {request.energy_unit}.")

@@ -87,8 +87,10 @@ CRYSTAL_VECTORS = {
 }
 CRYSTAL_NUMBERS = {
     "debye_temperature_K": "of a crystal that is given by its structure alone",
-    "electron_factor": "multiplies the electrons' stopping (default: 1)",
-    "electron_uniform_share": "the share of the stopping that is spread evenly in a crystal",
+    "electron_factor": "multiplies the electronic stopping (default: 1)",
+    "electron_uniform_share": (
+        "the nonlocal fraction of the stopping, which is spread evenly in a crystal"
+    ),
     "electron_decay": "the rate at which the rest thins out about an atom, per screening length",
     "decay_angstrom": "decay length of the Born–Mayer potential",
     "first_spring_meV_per_angstrom2": "of the cubic crystal, to first neighbours",

@@ -100,7 +100,7 @@ def test_a_guest_walks_as_a_beam_does():
 
 @pytest.mark.slow
 def test_ions_pass_both_ways_between_a_layer_and_a_crystal():
-    """At a large tilt a slow ion is not channelled, so the crystal acts as if without order."""
+    """At a large tilt a slow ion is not channelled, so the crystal acts as if amorphous."""
     cap, launch = Layer("Si", 15), {"tilt": 55, "twist": 20, "rng": 0}
     ordered, random = (Beam("B", [cap, below]).walk(1, 2000, **launch) for below in (SILICON, "Si"))
     assert ordered.reflected_share == pytest.approx(random.reflected_share, abs=0.045)  # 4 errors

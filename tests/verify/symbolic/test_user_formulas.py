@@ -1,6 +1,7 @@
 import json
 import os
 import random
+import re
 import sys
 import threading
 from pathlib import Path
@@ -76,6 +77,7 @@ def test_each_formula_is_derived_and_in_the_manual_and_can_be_pasted_back(name):
     (derivation,) = derive(name)
     assert derivation.holds == derivation.should_hold
     page = (Path(__file__).parents[3] / "docs" / "derivations.md").read_text("utf-8")
+    page = re.sub(r"<sub>(\w+)</sub>", r"_\1", page)
     # Versions of SymPy differ in where they print a dot.
     assert sp.latex(derivation.formula).replace(r"\cdot ", "") in page.replace(r"\cdot ", "")
     assert all(text in page for text, _ in derivation.steps)

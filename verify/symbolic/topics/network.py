@@ -1,4 +1,4 @@
-"""The network of wells: taking out a well, and scaling the landscape to a known barrier."""
+"""The network of sites: taking out a well, and scaling the landscape to a known barrier."""
 
 from functools import cache
 

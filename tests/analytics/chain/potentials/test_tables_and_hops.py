@@ -140,7 +140,7 @@ def test_profiles_that_do_not_suit_the_model():
     pinned = fit_hop(s, sinusoid, width=1.1, attractive=True).potential
     assert pinned.amplitude < 0
     assert System(Chain(10, 3, 1), pinned).migration_barrier == pytest.approx(250, rel=1e-3)
-    with pytest.raises(ValueError, match="from one well over the barrier"):
+    with pytest.raises(ValueError, match="from one site over the barrier"):
         fit_hop(s, -bell)
     with pytest.raises(ValueError, match="at least 5 images"):
         fit_hop(s[::4], bell[::4])
