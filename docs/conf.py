@@ -13,6 +13,7 @@ DOCS = Path(__file__).resolve().parent
 #: The pages that live outside this folder, and their names in the site.
 OUTSIDE = {
     "examples/README.md": "examples/index.md",
+    "benchmarks/README.md": "examples/benchmarks.md",
     "verify/checks/data/README.md": "examples/data.md",
     **{f"examples/{p.name}": f"examples/{p.name}" for p in DOCS.parent.glob("examples/*.ipynb")},
 }
@@ -22,7 +23,8 @@ CONTENTS = {
         "Ion beams": "stopping foils depth-profile sputtering beam-theory walk-theory",
         "Diffusion": "diffusion crystal chain network-theory crystal-theory",
         "The paper": "examples/paper paper formulas model derivations",
-        "How far to trust it": "accuracy warnings validation examples/data performance",
+        "How far to trust it": "accuracy warnings validation examples/data performance "
+        "examples/benchmarks",
         "Reference": "reference command-line files units parallel examples/index glossary "
         "bibliography changelog contributing",
     },

@@ -59,7 +59,8 @@ def checked_path(system: CrystalSystem, launch: Launch) -> float:
     if system.drag:
         stopping += system.drag.bulk(energies) / 2
     path = np.sum(energy / 100 / np.maximum(stopping, 1e-30))
-    remedy = f"use a lower energy, or {QUICK_WAY if system.drag else 'count the electrons'}"
+    other = QUICK_WAY if system.drag else "count the electronic stopping"
+    remedy = f"use a lower energy, or {other}"
     within("the path of one ion in Å", path, limits.WALK_PATH, remedy)
     skimming = limits.PAIR_REACH * launch.speed / launch.velocity[2]
     within(

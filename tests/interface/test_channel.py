@@ -173,7 +173,7 @@ def test_each_cause_is_named(changes, energy, cause, stretched):
 def test_unequal_wells_are_named(stretched):
     channel = MODEL.replace(axis=(2, 1, 0), through=(0.1, 0, 0.5), potential=BornMayer(3e4, 0.25))
     channel.stopping_range(channel.speed(2000))
-    assert "unequal wells" in stretched.warnings
+    assert "unequal sites" in stretched.warnings
 
 
 @pytest.mark.parametrize(

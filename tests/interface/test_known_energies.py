@@ -56,7 +56,7 @@ def test_an_ion_of_the_hosts_own_element_warns(kind):
 def test_cold_hydrogen_is_not_classical(kind, stretched):
     kind(CUBE, ion="H", temperature=50, potential=BornMayer(1e5, 0.3)).diffusion()
     (caveat,) = (caveat for caveat in stretched.caveats if caveat.kind is QuantumWarning)
-    assert "in the well" in caveat.cause
+    assert "in the site" in caveat.cause
     assert "%" not in caveat.cause
 
 
@@ -158,3 +158,13 @@ def test_a_fit_is_drawn_over_its_data():
     data, model = plot_arrhenius(fit, ax=Figure().subplots()).lines
     np.testing.assert_allclose(data.get_xydata(), [[2, 4.35e-10], [1000 / 700, 3.5e-8]])
     np.testing.assert_allclose(model.get_ydata(), fit.constant)
+
+
+def test_a_guessed_site_energy_that_decides_d_warns_on_both_routes(stretched):
+    low = dict(enumerate(IN_GAN.hops.energy / 3))
+    for known in {"barriers": low}, {"migration_barrier": low[0]}:
+        assert "sites without a known energy" in " ".join(
+            IN_GAN.replace(**known).diffusion().warnings
+        )
+    given = IN_GAN.replace(barriers=low, well_energies={"well_2": 130})
+    assert "sites without a known energy" not in " ".join(given.diffusion().warnings)

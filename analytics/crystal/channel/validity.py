@@ -27,7 +27,7 @@ ELECTRONS_LEFT_OUT = Caveat(
 )
 _SIMULATE = "Check it with simulate_walk()."
 _UNEQUAL_WELLS = (
-    "the channel has unequal sites, but the theory takes a hop as one climb from a deepest well to "
+    "the channel has unequal sites, but the theory takes a hop as one climb from a deepest site to "
     "the next"
 )
 

@@ -145,7 +145,11 @@ def _at_depths(request: Request, energy: Any) -> Results:
             ax.plot(depth[order], curve[order], ".-", label=f"{start:g} {beam.energy_unit}")
         labelled(ax, readable_axis(ax.xaxis, "depth", "Å"), f"electronic stopping [{there.unit}]")
 
-    options = {"unshown": _UNSHOWN, "title": str(beam), "digits": request.args.digits or 6}
+    options: dict[str, Any] = {
+        "unshown": _UNSHOWN,
+        "title": str(beam),
+        "digits": request.args.digits or 6,
+    }
     return Results(rows_of(**columns), units, draw, [there.note], "", **options)
 
 

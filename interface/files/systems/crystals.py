@@ -96,9 +96,7 @@ def _known_energies(values: Values, name: str, word: str) -> dict[Label, float]:
         raise ValueError(f"give either {key!r} or {others[0]!r}, not both")
     given, energies = values.settings.get(key, {}), {}
     pairs = given.items() if isinstance(given, dict) else ()
-    text = (
-        " ".join(f"{k}={x!r}" for k, x in pairs) if pairs else " ".join(given and values.words(key))
-    )
+    text = " ".join(f"{k}={x!r}" for k, x in pairs) if pairs else " ".join(values.words(key) or ())
     if rest := re.sub(_KNOWN_ENERGY, "", text).strip(" ,"):
         raise ValueError(f"{key} takes entries such as {word}_1=580; got {rest!r:.60}")
     for where, energy in re.findall(_KNOWN_ENERGY, text):

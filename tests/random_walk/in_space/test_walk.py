@@ -228,7 +228,7 @@ def test_warnings(call, cause):
         (lambda: BORON.walk(1e5, axis=(0, 0, 0)), "not zero"),
         (lambda: BORON.walk([1e5, 2e5]), "single number"),
         (lambda: BORON.walk(1e5, 0), "particles"),
-        (lambda: BORON.walk(1e6, 1e7), "seconds of the walk.*limit"),
+        (lambda: BORON.walk(1e6, 1e7), "seconds of the Monte Carlo.*limit"),
         (lambda: BORON.replace(electrons=None).walk(3e6), "count the electronic stopping"),
         (lambda: BORON.replace(electrons="none"), "electrons must be"),
         (lambda: BORON.simulate_diffusion(), "needs the crystal's phonons"),

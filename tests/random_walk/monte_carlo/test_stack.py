@@ -61,7 +61,8 @@ def test_the_vacancies_are_trims():
     for row in cases.reference("layers"):
         if row["vacancies"] > 30 and row["energy_keV"] < 100:
             depths = cases.on_layers(row).walk(row["energy_keV"], 3000, tilt=row["tilt"], rng=0)
-            assert depths.vacancies == pytest.approx(row["vacancies"], 0.05)
+            allowed = 0.05 * row["vacancies"] + 3 * depths.vacancies_error
+            assert depths.vacancies == pytest.approx(row["vacancies"], abs=allowed)
             assert "displacement energies are 40 eV" in depths.note
 
 
