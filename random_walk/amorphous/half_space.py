@@ -12,6 +12,8 @@ No particle gains energy, so all of these matrices are block triangular.
 """
 
 from collections.abc import Sequence
+from functools import cache
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -42,6 +44,18 @@ _TO_SERIES = np.linalg.inv(legendre.legvander(2 * _COSINES - 1, _ANGLES - 1))
 def _lagrange(cosine: Array) -> Array:
     """The weight of each Gauss node in the polynomial through them, on a new last axis."""
     return np.asarray(legendre.legvander(2 * cosine - 1, _ANGLES - 1) @ _TO_SERIES)
+
+
+@cache
+def _between_nodes() -> Any:
+    """The weight of each node in a spline against √μ.
+
+    A fast ion's results rise so steeply towards grazing incidence that the one polynomial through
+    all nodes would ring at normal incidence, and even change sign there.
+    """
+    from scipy.interpolate import CubicSpline
+
+    return CubicSpline(np.sqrt(_COSINES), np.eye(_ANGLES))
 
 
 def _projections() -> Array:
@@ -169,7 +183,7 @@ class HalfSpace:
         """
         found = np.empty((len(self._barriers) + 2, energy.size))
         for rows in chunks(energy.size, len(found)):
-            weights = _lagrange(cosine[rows]).T
+            weights = _between_nodes()(np.sqrt(np.maximum(cosine[rows], _COSINES[0]))).T
             fine, coarse = (
                 np.maximum(np.sum(spline(np.log(energy[rows])) * weights, axis=1), 1e-30)
                 for spline in self._splines

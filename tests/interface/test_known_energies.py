@@ -161,10 +161,10 @@ def test_a_fit_is_drawn_over_its_data():
 
 
 def test_a_guessed_site_energy_that_decides_d_warns_on_both_routes(stretched):
-    low = dict(enumerate(IN_GAN.hops.energy / 3))
+    low = dict(enumerate(IN_GAN.hops.energy / 4))
     for known in {"barriers": low}, {"migration_barrier": low[0]}:
         assert "sites without a known energy" in " ".join(
             IN_GAN.replace(**known).diffusion().warnings
         )
-    given = IN_GAN.replace(barriers=low, well_energies={"well_2": 130})
+    given = IN_GAN.replace(barriers=low, well_energies={"well_2": 100})
     assert "sites without a known energy" not in " ".join(given.diffusion().warnings)

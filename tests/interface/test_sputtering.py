@@ -94,3 +94,11 @@ def test_the_range_points_here_when_many_ions_are_reflected():
 def test_the_plot_shows_the_yields():
     (line,) = plot_sputtering(COPPER, 5, [0, 30, 45]).lines
     np.testing.assert_allclose(line.get_ydata(), COPPER.sputtering(5, [0, 30, 45]).total_yield)
+
+
+@pytest.mark.parametrize(("ion", "target"), [("D", "B"), ("H", "W")])
+def test_a_fast_light_ion_sputters_in_proportion_to_its_nuclear_stopping(ion, target):
+    """Sigmund's law holds only roughly, since the spectrum of the recoils hardens."""
+    beam, energy = Beam(ion, target), np.array([100, 300, 1000])
+    ratio = beam._surface.uncorrected(1e6 * energy, np.zeros(3))[0] / beam.stopping(energy).nuclear
+    assert 0 < ratio.max() < 1.3 * ratio.min()
