@@ -27,6 +27,7 @@ CORRECTED = 0.025
 # Corrected results. The straggling of release 0.5.0 was not Chu's and Yang's, and the widths rest
 # on it. The mean depth feels it only to second order, and is compared to the second number.
 WIDTHS = {"straggling", "std_energy", "std_depth", "skewness", "kurtosis", "reflected_share"}
+WIDTHS |= {"lateral_spread"}  # It lacked the scattering by electrons.
 MEANS_OF_A_BEAM = 2e-3
 # Notes may be reworded, and the estimates of errors restated.
 FREE = {"version", "notes", "diffusion_error", "model_error", "barrier_model_error", "warnings"}

@@ -72,7 +72,8 @@ def first_right_transform(candidates: Iterable[Any], area: Any, shape: Any, x: A
     try:
         width = max(np.geomspace(1e-6, 1e6, 61), key=lambda place: _weight(value, shape, place))
         size = 2 * _weight(value, shape, width)
-        exact = {0.0: quad(scaled, 0, np.inf, full_output=True)[0]}
+        # Zero is approached, since a formula such as q/sinh(q) has only a limit there.
+        exact = {(zero := 1e-40 / width): quad(scaled, 0, np.inf, full_output=True)[0]}
         for k in 0.7, 2.3:
             found = quad(
                 scaled, 0, np.inf, weight="cos", wvar=k, epsabs=1e-7 * size, full_output=True
@@ -80,7 +81,7 @@ def first_right_transform(candidates: Iterable[Any], area: Any, shape: Any, x: A
             exact[k / width] = exact[-k / width] = found[0]
     except ArithmeticError:
         return None
-    if not (area.has(sp.Integral) or near(area, exact[0])):
+    if not (area.has(sp.Integral) or near(area, exact[zero])):
         return None
     for formula in candidates:
         if all(near(formula.subs(q, sp.Rational(k)), number) for k, number in exact.items()):

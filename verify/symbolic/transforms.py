@@ -45,10 +45,10 @@ def closed_forms(potential: Any, x: Any) -> dict[str, Any]:
     Returns
     -------
     dict
-        ``"fourier_transform"`` is Φ_q = ∫Φ(x) exp(−iqx) dx, for every real q. ``"mode_loss"`` is
-        the energy that an ion of speed v leaves in the mode omega of a chain at rest; its average
-        over the band is the loss in one pass. ``"fast_asymptote"`` is that loss for a fast ion, on
-        a band whose top is W.
+        ``"fourier_transform"`` is Φ_q = ∫Φ(x) exp(−iqx) dx, for every real q; at zero it may need a
+        limit. ``"mode_loss"`` is the energy that an ion of speed v leaves in the mode omega of a
+        chain at rest; its average over the band is the loss in one pass. ``"fast_asymptote"`` is
+        that loss for a fast ion, on a band whose top is W.
 
         The rest are for a chain at the temperature omega_T, and are whole integrals.
         ``"force_correlation"`` is F(τ), the paper's Eq. 18, in the symbol tau. ``"mean"`` and
@@ -80,7 +80,7 @@ def closed_forms(potential: Any, x: Any) -> dict[str, Any]:
         waves = sp.cos(q * position), 1
         found = _Transform(*(sp.Integral(2 * shape * wave, (position, 0, sp.oo)) for wave in waves))
     transform, area = found
-    rightward = _for_positive_q(transform)
+    rightward = transform.xreplace({sp.Abs(q): q})
     if transform.has(sp.Integral) or area.has(sp.Integral):
         warn(
             ConvergenceWarning,
@@ -173,19 +173,12 @@ def _same(first: Any, second: Any, x: Any) -> bool:
     return all(abs(a - b) <= 1e-30 * abs(a) for a, b in pairs) and proved_equal(first, second)
 
 
-def _for_positive_q(formula: Any) -> Any:
-    return formula.replace(
-        lambda part: part.func == sp.Piecewise, lambda part: part.args[-1].expr
-    ).xreplace({sp.Abs(q): q})
-
-
 def _for_every_q(found: _Transform, shape: Any, x: Any) -> _Transform | None:
     """The simplest form that agrees with quadrature at both signs of q and at zero, if any does."""
     if found.at_q.has(sp.Integral):
         return found
     even = found.at_q.xreplace({q: sp.Abs(q)})
-    candidates = [found.at_q, even]
-    candidates += [sp.Piecewise((found.area, sp.Eq(q, 0)), (form, True)) for form in candidates]
+    candidates = found.at_q, even
     right = attempt(
         lambda: first_right_transform(candidates, found.area, shape, x), _CHECK_SECONDS * 3
     )

@@ -71,6 +71,12 @@ def assert_reads_back(formula):
             ), text
 
 
+def written_out(formula):
+    """With SymPy's own classes in place of the paper's named parts."""
+    formula = formula.replace(lambda x: isinstance(x, sp.coth), lambda x: sp.coth(*x.args))
+    return formula.replace(lambda x: isinstance(x, sp.Integral), lambda x: sp.Integral(*x.args))
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("name", FORMULAS)
 def test_each_formula_is_derived_and_in_the_manual_and_can_be_pasted_back(name):
@@ -429,7 +435,7 @@ def test_closed_forms_against_the_numerics(name, stretched):
     forms, numbers = closed_forms(SHAPES[name], X), {H: -3, A: 2, S: 1.5}
     assert not stretched
     for form in forms.values():
-        assert_reads_back(form)
+        assert_reads_back(written_out(form))
 
     def value(key, **variables):
         formula = forms[key].subs(numbers)

@@ -36,10 +36,11 @@ def _cumulant_function() -> Steps:
     )
     return [
         Step(
-            "Collisions are independent, so the number n of those that transfer one energy has "
+            "Collisions are independent, so the number n of collisions that transfer one "
+            "energy has "
             "Poisson's distribution. With h for its mean, it is",
             "p_n",
-            poisson,
+            poisson.rewrite(sp.gamma),
             assumed=True,
         ),
         Step("The mean of zⁿ is", "G_z", generating),
