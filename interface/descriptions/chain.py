@@ -115,7 +115,8 @@ def _longest_stretch(
         reasons = [error.cause] * energy.size
     serves = np.array([reason is None for reason in reasons])
     if not serves.any():
-        yield f"{name}_from", None, None, f"does not serve: {reasons[len(reasons) // 2]}"
+        first_sentence = str(reasons[len(reasons) // 2]).partition(". ")[0]
+        yield f"{name}_from", None, None, f"does not serve: {first_sentence}"
         return
     stretches = np.flatnonzero(np.diff(np.r_[0, serves, 0])).reshape(-1, 2)
     start, end = stretches[np.argmax(np.diff(stretches))]

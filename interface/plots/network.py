@@ -50,7 +50,7 @@ def _plot_cell(ax: Any, outline: Outline, units: UnitSystem) -> None:
             ax.plot(
                 *broken.reshape(-1, 3).T, color=colour, lw=width, label=f"{name}, up to {highest}"
             )
-    ax.plot(*outline.wells.T, "o", ms=4, color=RED, label="wells")
+    ax.plot(*outline.wells.T, "o", ms=4, color=RED, label="sites")
     ax.set(xlabel="x [Å]", ylabel="y [Å]", zlabel="z [Å]", aspect="equal")
     ax.set_box_aspect(np.ptp(corners @ outline.cell, axis=0), zoom=0.85)  # room for the label of z
     ax.set_title("the network in the unit cell", fontsize="medium")
@@ -73,7 +73,7 @@ def _plot_path(ax: Any, outline: Outline, units: UnitSystem) -> None:
             color=BLUE,
             label="a guide to the eye",
         )
-        ax.plot(distance[::2], energy[::2], "o", color=RED, label="wells")
+        ax.plot(distance[::2], energy[::2], "o", color=RED, label="sites")
         ax.plot(distance[1::2], energy[1::2], "^", color=BLACK, label="saddles")
         ax.set_ylim(top=1.35 * energy.max())  # with room for the legend
     labelled(ax, "distance along the path [Å]", units.label("energy", "energy"))

@@ -118,7 +118,7 @@ def test_a_table_that_does_not_fit_is_refused_or_warned_of(lithium, tmp_path):
         )
     for text, cause in (
         (srim(density=3.26), "1.40 times the density"),
-        (srim().replace("Si     14", "Ge     32"), "target of Ge"),
+        (srim().replace("Si     14", "Ge     32"), "target of 100% Ge"),
         ("10 0.1654\n1e6 52.3\n", "Check its units"),
         ("E (keV), S (eV/Å)\n1, 1.654\n100, 16.54\n", "starts only at 1000 eV"),
     ):

@@ -259,7 +259,7 @@ def motion_warnings(system: System, model: Model) -> Iterator[Caveat]:
         yield Caveat(
             ApproximationWarning,
             f"the ion pushes a mass by about {quoted(coupling * form.width, 'length')}, against "
-            f"the potential's width of {width}. That coupling is too strong for the {model.name} "
+            f"the potential's width of {width}. This coupling is too strong for the {model.name} "
             "model",
             remedy,
         )
