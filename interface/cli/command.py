@@ -29,6 +29,8 @@ _NEWEST = (
     *("distance_quantiles", "vacancies", "concentration", "dpa", "carrying_hop_rate"),
     *("vacancies_error", "powder_conductivity"),
 )
+#: The columns that say what a beam's result is for.
+BEAM_LABELS = "ion", "ion_mass", "target", "density"
 Run = Callable[[argparse.Namespace, Executor | None], Printout]
 
 

@@ -281,8 +281,7 @@ def _shape_warnings(
 def through(foils: Foils, energy: Values, tilt: Values) -> BehindFoil:
     """The ions behind some foils. The tilt is one number, or has the shape of the energy."""
     top, cosine = largest(energy), cosine_of(tilt)
-    for system in foils.systems:
-        warn_all(system.check(top))
+    warn_all(foils.check(top))
     ion = foils.behind_many(energy, cosine)
     warn_all(at_energies(_STOPS, energy, ion.energy == 0))
     warn_all(crossing_warnings(energy, cosine, ion))
@@ -309,8 +308,7 @@ def energy_before(foils: Foils, exit_energy: Values, tilt: Values) -> Values:
             f"no energy up to the limit of {quoted(foils.highest_energy, 'energy')} leaves "
             f"{quoted(np.max(exit_energy), 'energy')} behind these layers"
         )
-    for system in foils.systems:
-        warn_all(system.check(min(top, foils.highest_energy)))
+    warn_all(foils.check(min(top, foils.highest_energy)))
     ion = foils.behind_many(energy, cosine)
     # At the punch-through energy the ions are always spread widely, as its documentation says.
     warn_all(crossing_warnings(energy, cosine, ion, exit_energy > 0))
@@ -328,8 +326,7 @@ def at_depth(
 ) -> StoppingPower:
     """The stopping power of the mean ion at depths that lie in these entries of the stack."""
     top, cosine = largest(energy), cosine_of(tilt)
-    for system in foils.systems:
-        warn_all(system.check(top))
+    warn_all(foils.check(top))
     ion = foils.at_depth(energy, cosine, depth)
     caveat = replace(_STOPS, cause="the ion stops above some of these depths")
     warn_all(at_energies(caveat, energy, ion.energy == 0))

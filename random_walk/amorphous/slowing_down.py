@@ -8,7 +8,7 @@ look-up in a table of G and one in its inverse.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
@@ -21,6 +21,7 @@ from ...analytics.support.numerics.many import at_many
 from ...analytics.support.numerics.roots import bisect
 from ...analytics.support.numerics.splines import EvenLines, EvenSpline
 from ...analytics.support.validation import Array, Values, within
+from ...analytics.support.warnings import Caveat
 
 # The nodes in one unit of ln E. Straight lines between the fine ones give a thin foil's loss to
 # 0.1%.
@@ -124,6 +125,11 @@ class Foils:
     def highest_energy(self) -> float:
         """The highest energy that may be asked for."""
         return min(system.highest_energy for system in self.systems)
+
+    def check(self, energy: float) -> Iterator[Caveat]:
+        """Each material's check of the highest energy, as if the ion had it in every layer."""
+        for system in self.systems:
+            yield from system.check(energy)
 
     def behind(self, energy: Values, cosine: Values) -> MeanIon:
         """The mean ion behind the last layer."""

@@ -1,7 +1,7 @@
 """Sputtering yields and reflection coefficients, with their error bar and their warnings."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -21,6 +21,7 @@ from ...analytics.support.warnings import (
 )
 from .half_space import HalfSpace
 from .ranges import LEAST_BINARY
+from .slowing_down import cosine_of
 
 _LEAST_BINDING = 0.3 * EV  # Only the noble gases have less.
 # The parts of the error of ln Y that no measurement here sets. The first is a judgement, and is
@@ -121,7 +122,7 @@ class SputteringSolver:
             top = 10 ** max(np.ceil(np.log10(max(top, 1)) - 1e-6), 7) * (1 + 1e-5)
             barriers = surface.BARRIER_FRACTION * self.binding
             solution = self._solution = HalfSpace(self._systems, barriers, top)
-        found = solution(np.maximum(energy, CUTOFF_ENERGY), np.cos(np.radians(tilt)))
+        found = solution(np.maximum(energy, CUTOFF_ENERGY), cosine_of(tilt))
         found[:-2] *= np.maximum(1 - (self.thresholds[:, None] / energy) ** 4, 0)
         found[-2] = np.minimum(found[-2], 1) * (energy > CUTOFF_ENERGY)
         found[-1] = np.minimum(found[-1], found[-2])
@@ -143,12 +144,13 @@ class SputteringSolver:
         curves = [fit(self.ion, atom)(own) for atom, own in zip(atoms, x, strict=True)]
         correction, error = np.tensordot(fractions, curves, 1)
         foreign = min(4 * (1 - max(self.target.atomic_fractions.values())), 1)
-        obliqueness = 1 - np.cos(np.radians(tilt))
+        obliqueness = 1 - cosine_of(tilt)
         unfitted = (_COMPOUND_ERROR * foreign) ** 2 + (_TILT_ERROR * obliqueness) ** 2
         error = np.sqrt(error**2 + unfitted)
-        partial = found[:-2] * np.exp(correction)
+        factor = np.exp(correction)
+        partial = found[:-2] * factor
         total = partial.sum(axis=0)
-        warn_all(self._warnings(energy, tilt, np.exp(correction)))
+        warn_all(self._warnings(energy, tilt, factor))
 
         def shaped(values: Array) -> Values:
             return values.reshape(shape) if shape else float(values[0])
@@ -176,7 +178,7 @@ class SputteringSolver:
 
     def grazes(self, energy: Array, tilt: Array) -> Any:
         """Where the surface's atoms turn the ion together."""
-        turned = energy * np.cos(np.radians(tilt)) ** 3 < _GRAZING_FRACTION * self.planar_potential
+        turned = energy * cosine_of(tilt) ** 3 < _GRAZING_FRACTION * self.planar_potential
         return turned & (np.abs(tilt) > _LEAST_GRAZING_TILT)
 
     def _warnings(self, energy: Array, tilt: Array, factor: Array) -> Iterator[Caveat]:
@@ -186,7 +188,7 @@ class SputteringSolver:
         if (grazes := self.grazes(energy, tilt)).any():
             cause = f"and tilts from {np.abs(tilt[grazes]).min():g}° {_GRAZING.cause}"
             distinct = np.unique(energy)
-            caveat = Caveat(_GRAZING.kind, cause, _GRAZING.way_out)
+            caveat = replace(_GRAZING, cause=cause)
             yield from at_energies(caveat, distinct, np.isin(distinct, energy[grazes]))
         if self.ion.number >= _SPIKE_ION:
             distinct, first = np.unique(energy, return_index=True)
@@ -216,8 +218,8 @@ class SputteringSolver:
         if len(binding) > 1:
             note += (
                 " The yields are those of the fresh surface, before preferential sputtering "
-                "changes "
-                "its composition. No measurement on a compound backs them, so their error is wider."
+                "changes its composition. No measurement on a compound backs them, so their error "
+                "is wider."
             )
         if energy.min(initial=np.inf) < (
             slow := _SLOW_FRACTION * self.planar_potential + LEAST_BINARY

@@ -181,7 +181,6 @@ class Hopping:
 
         flux, length = self._flux(0), np.linalg.norm(network.vectors, axis=1)
         flights = flux / flux.max() / mean  # how often one begins on each edge
-        bottleneck = flux[percolate(network.edges, -flux).closing[0]]
         # What a far scale makes of the slower directions is no result.
         unknown = self._blown_up()
         tensor = axes.T * (values * ~unknown) @ axes
@@ -202,7 +201,7 @@ class Hopping:
             principal_axes=axes,
             barriers=np.where(unknown, math.nan, self.barriers),
             hop_rate=2 * float(flux.sum()),
-            carrying_hop_rate=2 * float(flux[flux <= _RATTLING * bottleneck].sum()),
+            carrying_hop_rate=2 * float(flux[~self._rattles].sum()),
             mobility=float(values[0]) / self.temperature,
             mean_flight_length=float(np.average(mean * length, weights=flights)),
             rms_flight_length=math.sqrt(np.average((rms * length) ** 2, weights=flights)),
@@ -274,11 +273,16 @@ class Hopping:
                 "Give them with well_energies=, and the saddles with barriers=.",
             )
 
+    @cached_property
+    def _rattles(self) -> NDArray[np.bool_]:
+        """Which edges only take the ion to and fro."""
+        flux = self._flux(0)
+        bottleneck = flux[percolate(self.survey.network.edges, -flux).closing[0]]
+        return np.asarray(flux > _RATTLING * bottleneck)
+
     def _rattling_rows(self) -> list[int]:
-        """The hops with a known barrier that only take the ion to and fro."""
-        network, flux = self.survey.network, self._flux(0)
-        bottleneck = flux[percolate(network.edges, -flux).closing[0]]
-        rattling = network.edge_saddles[flux > _RATTLING * bottleneck]
+        """The rattling hops that have a known barrier."""
+        rattling = self.survey.network.edge_saddles[self._rattles]
         return [row for row in self.known.barriers if self.survey.rows[1][row] in rattling]
 
     def _rattling_in_words(self) -> str:

@@ -5,10 +5,11 @@ also stores what the calculator gave at some probes, and a check calculates thes
 """
 
 import csv
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...analytics import ZBL, EmpiricalStopping, Material
 from ...analytics.amorphous.system import AmorphousSystem
@@ -68,7 +69,7 @@ def record_probes(record: str, folder: Path) -> None:
         )
 
 
-def drift(record: str) -> float:
+def drift(record: str, probes: Callable[[], ArrayLike] = _probes) -> float:
     """The largest change of the logarithm of a probe since the record was made."""
     stored = [row["value"] for row in rows_of(f"probes_of_{record}")]
-    return float(np.abs(np.log(np.divide(_probes(), stored))).max())
+    return float(np.abs(np.log(np.divide(probes(), stored))).max())

@@ -14,7 +14,7 @@ from ...analytics.support.warnings import collected_warnings
 from ...random_walk.amorphous.half_space import HalfSpace
 from ...random_walk.amorphous.sputtering import SputteringSolver
 from ..simulation.cascade import cascades
-from .beam_systems import KEV, system_of, walked
+from .beam_systems import KEV, drift, system_of, walked
 from .check import SIGMAS, Check
 from .published import rows_of
 
@@ -94,6 +94,4 @@ def recorded_yields() -> Iterator[Check]:
         aim = _MEDIAN_AIMS[row["left_out"]]
         yield Check(f"{name}: median of |ln(calculated/measured)|", row["median"], 0, aim)
         yield Check(f"{name}: fraction within two errors", row["within_two_errors"], 1, 0.1)
-    stored = [row["value"] for row in rows_of("probes_of_yields")]
-    change = float(np.abs(np.log(probes() / stored)).max())
-    yield Check("change of the yields since that record", change, 0, 1e-3)
+    yield Check("change of the yields since that record", drift("yields", probes), 0, 1e-3)

@@ -35,6 +35,8 @@ _ELECTRONS, _POTENTIAL, _CRYSTAL = (
 )
 _REDUCED = "a chain in reduced units"
 _LABORATORY = "a chain or the cubic crystal in laboratory units; speeds are then in m/s"
+#: The options of a flag that takes numbers and grids, and may be repeated.
+GRID: dict[str, Any] = {"nargs": "+", "action": "extend"}
 #: The order in the help. A command's own groups stand where the gap is.
 _FIRST = ASKED, ION, TARGET
 _LAST = OUTPUT, _RUNNING, _ELECTRONS, _POTENTIAL, _CRYSTAL, ON_A_CHAIN, _REDUCED, _LABORATORY

@@ -10,23 +10,21 @@ from ....analytics.support.units.table import size_of
 from ...files.output import rows_of
 from ..arguments import flags
 from ..arguments.request import Request
-from ..command import Command, Results, about_a_system, symbols
+from ..command import BEAM_LABELS, Command, Results, about_a_system, symbols
 
-_NAMED = "ion", "ion_mass", "target", "density"
 _USUAL_ENERGIES = np.append(np.outer([10, 100, 1e3, 1e4], [1, 2, 3, 5, 7]), 1e5)  # in eV
 
 
 def _add_flags(parser: argparse.ArgumentParser) -> None:
     group = flags.group(parser, flags.ASKED)
-    grid: dict[str, Any] = {"nargs": "+", "action": "extend"}
     group.add_argument(
         "--energy",
         metavar="E",
         help="such as 500eV or 0.1:10:21:log; a bare number is in keV (default: 10 eV to 100 keV)",
-        **grid,
+        **flags.GRID,
     )
     group.add_argument(
-        "--tilt", metavar="X", help="in degrees from the normal, such as 45 or 0:75:6", **grid
+        "--tilt", metavar="X", help="in degrees from the normal, such as 45 or 0:75:6", **flags.GRID
     )
     flags.material(parser)
     flags.calculation(parser, False)
@@ -38,7 +36,7 @@ def _calculate(request: Request) -> Results:
     energy = request.grid("energy", "energy") if args.energy else energy
     tilt = request.grid("tilt") if args.tilt else np.zeros(1)
     result = beam.sputtering(energy[:, None], tilt)
-    columns = result.to_dict() | {name: getattr(result, name) for name in _NAMED}
+    columns = result.to_dict() | {name: getattr(result, name) for name in BEAM_LABELS}
     units = result.units | symbols(request, {"ion_mass": "mass", "density": "mass density"})
 
     def draw(figure: Any) -> None:
@@ -47,7 +45,7 @@ def _calculate(request: Request) -> Results:
         given = energy if args.energy else None, tilt if args.tilt else None
         plot_sputtering(beam, *given, ax=figure.subplots())
 
-    options: dict[str, Any] = {"unshown": _NAMED, "title": str(beam), "digits": 3}
+    options: dict[str, Any] = {"unshown": BEAM_LABELS, "title": str(beam), "digits": 3}
     return Results(rows_of(**columns), units, draw, [result.note], method="", **options)
 
 

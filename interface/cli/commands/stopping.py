@@ -13,35 +13,33 @@ from ...files.output import rows_of
 from ...files.srim.table import is_reduced
 from ..arguments import flags
 from ..arguments.request import Request
-from ..command import Command, Results, about_a_system, symbols
+from ..command import BEAM_LABELS, Command, Results, about_a_system, symbols
 
-_NAMED = "ion", "ion_mass", "target", "density"
-_UNSHOWN = "straggling", "skewness", "kurtosis", "reflected_share", *_NAMED, "formula"
+_UNSHOWN = "straggling", "skewness", "kurtosis", "reflected_share", *BEAM_LABELS, "formula"
 _FEW = 10  # Fewer energies than this are drawn with their profiles or their spectra.
 
 
 def _add_flags(parser: argparse.ArgumentParser) -> None:
     group = flags.group(parser, flags.ASKED)
     given = group.add_mutually_exclusive_group()
-    grid: dict[str, Any] = {"nargs": "+", "action": "extend"}
     given.add_argument(
         "--energy",
         metavar="E",
         help="such as 30keV, 5MeV/u or 1keV:1MeV:31:log; a bare number is in keV (default: many)",
-        **grid,
+        **flags.GRID,
     )
     given.add_argument(
         "--exit-energy",
         metavar="E",
         help="energies behind the layers, to find those in front; 0 gives the punch-through energy",
-        **grid,
+        **flags.GRID,
     )
     group.add_argument(
         "--depth",
         metavar="Z",
         help="such as 100nm or 2g/cm2. With --energy: the energy and the LET at these depths. "
         "Without: the energies that have these projected ranges",
-        **grid,
+        **flags.GRID,
     )
     group.add_argument(
         "--unit",
@@ -75,7 +73,7 @@ def _calculate(request: Request) -> Results:
     parts = [beam.stopping(energy, _unit(request))] if len(set(beam.materials)) == 1 else []
     columns = {name: x for part in (*parts, result) for name, x in part.to_dict().items()}
     units = {name: unit for part in (*parts, result) for name, unit in part.units.items()}
-    columns |= {name: getattr(result, name) for name in _NAMED}
+    columns |= {name: getattr(result, name) for name in BEAM_LABELS}
     newer = (
         ["fwhm", "most_probable_energy", "angular_spread"] if is_foil else ["fwhm", "csda_range"]
     )
